@@ -1,0 +1,1 @@
+//! Abstract values and their operators. Internal to bitan: there is no stable interface.

@@ -1,0 +1,1 @@
+//! Abstract states. Internal to bitan: there is no stable interface.

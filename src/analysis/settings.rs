@@ -1,0 +1,113 @@
+//! What a caller can ask of the analysis.
+
+use std::ops::RangeInclusive;
+use std::sync::Mutex;
+use std::sync::atomic::{AtomicBool, AtomicU32, AtomicU64};
+use std::time::Instant;
+
+use bitan_frontend::source::Span;
+
+use super::KindSet;
+
+/// The names that `--disable-domain` takes.
+pub const DOMAINS: &[&str] =
+    &["modular", "stride", "bitfield", "float-predicate", "exponent", "symbolic", "octagon", "affine"];
+
+#[derive(Clone, Debug)]
+pub struct Settings {
+    /// When empty: `main`, or every external function if there is no `main`.
+    pub entries: Vec<String>,
+    pub interrupts: Vec<String>,
+    pub effort: Effort,
+    pub checks: KindSet,
+    /// Members of [`DOMAINS`].
+    pub disabled_domains: Vec<String>,
+    pub volatile: Volatile,
+    /// Addresses that may be read and written.
+    pub memory: Vec<RangeInclusive<u64>>,
+    pub allocation_may_fail: bool,
+    pub ranges: Vec<InputRange>,
+    /// Refinement stops then.
+    pub deadline: Option<Instant>,
+    pub watch: Watch,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Settings {
+            entries: Vec::new(),
+            interrupts: Vec::new(),
+            effort: Effort::Auto,
+            checks: KindSet::defaults(),
+            disabled_domains: Vec::new(),
+            volatile: Volatile::Any,
+            memory: Vec::new(),
+            allocation_may_fail: true,
+            ranges: Vec::new(),
+            deadline: None,
+            watch: Watch::Nothing,
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Effort {
+    Quick,
+    Auto,
+    Max,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Volatile {
+    /// A volatile read is any value.
+    Any,
+    /// Volatile objects that the program defines change only by its own writes.
+    Program,
+}
+
+/// The user's promise that an input stays within bounds.
+#[derive(Clone, Debug, PartialEq)]
+pub struct InputRange {
+    pub input: Input,
+    pub low: Bound,
+    pub high: Bound,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Input {
+    /// A volatile global.
+    Variable(String),
+    /// A device register.
+    Address(u64),
+    /// A parameter of an entry.
+    Argument { function: String, parameter: String },
+    /// What a function without a body returns.
+    Result(String),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Bound {
+    Int(i128),
+    Float(f64),
+}
+
+/// Where the values of variables are recorded.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Watch {
+    Nothing,
+    /// Every variable in scope and every global that the function names, before the first statement
+    /// that starts within this text.
+    Before(Span),
+    /// Every read and write of a scalar outside system headers.
+    Accesses,
+}
+
+/// Lets another thread follow a run, or stop it.
+#[derive(Debug, Default)]
+pub struct Monitor {
+    pub cancel: AtomicBool,
+    pub pass: AtomicU32,
+    pub work: AtomicU64,
+    /// A statement analysed a moment ago; after a panic, the one that caused it.
+    pub place: Mutex<Option<Span>>,
+}

@@ -1,0 +1,3 @@
+//! A sound static analyzer for C.
+
+mod analysis;
