@@ -4,5 +4,6 @@ pub mod diagnostic;
 pub mod ir;
 pub mod options;
 pub mod source;
+pub mod syntax;
 pub mod target;
 pub mod token;
