@@ -6,12 +6,17 @@
 
 mod expr;
 mod ids;
+mod print;
 mod program;
 mod stmt;
 mod types;
+mod verify;
+mod visit;
 
 pub use expr::*;
 pub use ids::*;
+pub use print::print;
 pub use program::*;
 pub use stmt::*;
 pub use types::*;
+pub use verify::verify;
