@@ -1,6 +1,7 @@
 //! From C source to a typed IR. Internal to bitan: there is no stable interface.
 
 pub mod diagnostic;
+pub mod headers;
 pub mod ir;
 pub mod options;
 pub mod source;

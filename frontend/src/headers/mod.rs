@@ -1,0 +1,42 @@
+//! What a compiler and its C library would supply: the headers of `include/` and the predefined macros.
+//! One set of headers serves every target, since the macros carry all that differs.
+
+mod float_limits;
+mod predefined;
+
+pub use self::predefined::predefined;
+
+/// Sorted by name.
+static HEADERS: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/headers.rs"));
+
+/// The text of a header, by the name that `#include` gives it, such as `sys/types.h`.
+pub fn bundled(name: &str) -> Option<&'static str> {
+    let index = HEADERS.binary_search_by_key(&name, |(name, _)| name).ok()?;
+    Some(HEADERS[index].1)
+}
+
+pub fn bundled_names() -> impl Iterator<Item = &'static str> {
+    HEADERS.iter().map(|(name, _)| *name)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn headers_are_found_by_name() {
+        assert!(bundled("stddef.h").unwrap().contains("offsetof"));
+        assert!(bundled_names().all(|name| bundled(name).is_some()));
+        assert_eq!(bundled("windows.h"), None);
+    }
+
+    #[test]
+    fn headers_include_only_each_other() {
+        for name in bundled_names() {
+            for included in bundled(name).unwrap().lines().filter_map(|line| line.strip_prefix("#include <"))
+            {
+                assert!(bundled(included.trim_end_matches('>')).is_some(), "{name} includes <{included}");
+            }
+        }
+    }
+}
