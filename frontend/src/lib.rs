@@ -3,7 +3,9 @@
 pub mod diagnostic;
 pub mod headers;
 pub mod ir;
+pub mod limits;
 pub mod options;
+pub mod preprocess;
 pub mod source;
 pub mod syntax;
 pub mod target;

@@ -1,5 +1,7 @@
 //! The preprocessor's output.
 
+use std::sync::Arc;
+
 use crate::source::Span;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -33,8 +35,8 @@ pub struct Symbol(pub u32);
 /// The spellings of one translation unit.
 #[derive(Clone, Debug, Default)]
 pub struct Interner {
-    texts: Vec<std::sync::Arc<str>>,
-    symbols: rustc_hash::FxHashMap<std::sync::Arc<str>, Symbol>,
+    texts: Vec<Arc<str>>,
+    symbols: rustc_hash::FxHashMap<Arc<str>, Symbol>,
 }
 
 impl Interner {
@@ -42,10 +44,26 @@ impl Interner {
         if let Some(&symbol) = self.symbols.get(text) {
             return symbol;
         }
+        self.add(text.into())
+    }
+
+    /// Like [`Self::intern`], but shares the text instead of copying it.
+    pub(crate) fn intern_shared(&mut self, text: &Arc<str>) -> Symbol {
+        match self.symbols.get(text) {
+            Some(&symbol) => symbol,
+            None => self.add(text.clone()),
+        }
+    }
+
+    fn add(&mut self, text: Arc<str>) -> Symbol {
         let symbol = Symbol(self.texts.len() as u32);
-        self.texts.push(text.into());
-        self.symbols.insert(self.texts[symbol.0 as usize].clone(), symbol);
+        self.texts.push(text.clone());
+        self.symbols.insert(text, symbol);
         symbol
+    }
+
+    pub(crate) fn shared_text(&self, symbol: Symbol) -> &Arc<str> {
+        &self.texts[symbol.0 as usize]
     }
 
     pub fn text(&self, symbol: Symbol) -> &str {

@@ -1,0 +1,32 @@
+//! How large an input may be. Each limit is far above real code, and low enough that passing it is
+//! noticed within seconds and a gigabyte. `docs/limits.md` lists them for users.
+
+/// Bytes in one file.
+pub const FILE_BYTES: usize = 64 << 20;
+
+/// Files that are open at once through `#include`.
+pub const INCLUDE_DEPTH: usize = 200;
+
+/// `#include` directives run for one translation unit.
+pub const INCLUDES: usize = 500_000;
+
+/// Tokens in one file, and in one preprocessed translation unit.
+pub const UNIT_TOKENS: usize = 20_000_000;
+
+/// Tokens copied while one macro invocation in the user's text is expanded.
+pub const EXPANSION_TOKENS: usize = 16_000_000;
+
+/// Tokens read or copied while one translation unit is preprocessed.
+pub const PREPROCESSING_STEPS: usize = 80_000_000;
+
+/// Bytes of the spellings that `#`, `##` and pragmas make in one translation unit.
+pub const SPELLING_BYTES: usize = 64 << 20;
+
+/// Macro invocations within the arguments of one another.
+pub const ARGUMENT_NESTING: usize = 400;
+
+/// Brackets and operators within one another in the condition of an `#if`.
+pub const CONDITION_NESTING: usize = 400;
+
+/// Bytes that one `#embed` brings in.
+pub const EMBEDDED_BYTES: usize = 8 << 20;
