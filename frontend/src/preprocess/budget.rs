@@ -52,13 +52,27 @@ impl Budget {
 
     #[inline]
     pub fn expand(&mut self, tokens: usize, span: Span) -> Outcome<()> {
-        spend(&mut self.this_expansion, tokens, span, "expanding this macro takes", self.per_expansion, "tokens")?;
+        spend(
+            &mut self.this_expansion,
+            tokens,
+            span,
+            "expanding this macro takes",
+            self.per_expansion,
+            "tokens",
+        )?;
         self.step(tokens, span)
     }
 
     #[inline]
     pub fn step(&mut self, steps: usize, span: Span) -> Outcome<()> {
-        spend(&mut self.steps, steps, span, "preprocessing this unit takes", limits::PREPROCESSING_STEPS, "steps")
+        spend(
+            &mut self.steps,
+            steps,
+            span,
+            "preprocessing this unit takes",
+            limits::PREPROCESSING_STEPS,
+            "steps",
+        )
     }
 
     pub fn include(&mut self, span: Span) -> Outcome<()> {

@@ -15,14 +15,21 @@ impl Preprocessor<'_> {
         let mut expanded = self.rescan.take_buffer();
         self.isolated(tokens, |this| {
             while let Some(token) = this.next_expanded()? {
-                expanded.push(if token.text == symbols::DEFINED { this.defined_operator(token)? } else { token });
+                expanded.push(if token.text == symbols::DEFINED {
+                    this.defined_operator(token)?
+                } else {
+                    token
+                });
             }
             Ok(())
         })?;
         let mut parser = Parser { preprocessor: self, place, tokens: &expanded, depth: 0 };
         let value = parser.expression(COMMA, true)?;
         if let Some(extra) = parser.tokens.first() {
-            return fail(extra.span, format!("expected an operator in this condition, found `{}`", self.text(extra)));
+            return fail(
+                extra.span,
+                format!("expected an operator in this condition, found `{}`", self.text(extra)),
+            );
         }
         self.rescan.return_buffer(expanded);
         Ok(value.number())
@@ -80,7 +87,9 @@ impl<'a> Parser<'a> {
     fn expect(&mut self, wanted: &str) -> Outcome<()> {
         match self.peek() {
             Some((text, _)) if text == wanted => self.tokens = &self.tokens[1..],
-            Some((text, span)) => return fail(span, format!("expected `{wanted}` in this condition, found `{text}`")),
+            Some((text, span)) => {
+                return fail(span, format!("expected `{wanted}` in this condition, found `{text}`"));
+            }
             None => return fail(self.place, format!("expected `{wanted}` before the end of this condition")),
         }
         Ok(())
@@ -89,7 +98,10 @@ impl<'a> Parser<'a> {
     /// Reads operators of precedence `lowest` and above. Only an operand that `is_used` can divide by zero.
     fn expression(&mut self, lowest: u8, is_used: bool) -> Outcome<Value> {
         if self.depth == limits::CONDITION_NESTING {
-            return fail(self.place, format!("this condition is nested deeper than the limit of {}", self.depth));
+            return fail(
+                self.place,
+                format!("this condition is nested deeper than the limit of {}", self.depth),
+            );
         }
         self.depth += 1;
         let mut left = self.operand(is_used)?;
@@ -102,7 +114,10 @@ impl<'a> Parser<'a> {
                 let yes = self.expression(COMMA, is_used && holds)?;
                 self.expect(":")?;
                 let no = self.expression(CHOICE, is_used && !holds)?;
-                left = Value { bits: if holds { yes.bits } else { no.bits }, is_unsigned: yes.is_unsigned || no.is_unsigned };
+                left = Value {
+                    bits: if holds { yes.bits } else { no.bits },
+                    is_unsigned: yes.is_unsigned || no.is_unsigned,
+                };
                 continue;
             }
             let is_decided = matches!((operator, holds), ("&&", false) | ("||", true));
@@ -129,7 +144,9 @@ impl<'a> Parser<'a> {
                 Ok(value)
             }
             "+" => self.expression(PREFIX, is_used),
-            "-" => self.expression(PREFIX, is_used).map(|value| Value { bits: value.bits.wrapping_neg(), ..value }),
+            "-" => self
+                .expression(PREFIX, is_used)
+                .map(|value| Value { bits: value.bits.wrapping_neg(), ..value }),
             "~" => self.expression(PREFIX, is_used).map(|value| Value { bits: !value.bits, ..value }),
             "!" => self.expression(PREFIX, is_used).map(|value| Value::signed((value.bits == 0).into())),
             _ => self.atom(token, text),
@@ -145,7 +162,8 @@ impl<'a> Parser<'a> {
                 constant::character(&escape_saved_bytes(text), is_signed, target.int.size * 8)
             }
             TokenKind::Identifier if matches!(self.peek(), Some(("(", _))) => {
-                let message = format!("`{text}` is used like a macro with arguments in this condition, but is not one");
+                let message =
+                    format!("`{text}` is used like a macro with arguments in this condition, but is not one");
                 let help = "include the header that defines it, or define it with `-D`";
                 return Err(Diagnostic::error(token.span, message).with_help(help).into());
             }
@@ -182,7 +200,10 @@ fn apply(operator: &str, left: Value, right: Value) -> Value {
         "<<" | ">>" => {
             let count = right.number().abs().min(64);
             let goes_left = (operator == "<<") == (right.number() >= 0);
-            Value { bits: if goes_left { left.number() << count } else { left.number() >> count } as u64, ..left }
+            Value {
+                bits: if goes_left { left.number() << count } else { left.number() >> count } as u64,
+                ..left
+            }
         }
         _ => right,
     }

@@ -25,7 +25,8 @@ pub(super) fn integer(text: &str) -> Result<Value, &'static str> {
         [b'0', ..] => (8, &text[..]),
         _ => (10, &text[..]),
     };
-    let (digits, suffix) = rest.split_at(rest.find(|digit: char| !digit.is_digit(radix)).unwrap_or(rest.len()));
+    let (digits, suffix) =
+        rest.split_at(rest.find(|digit: char| !digit.is_digit(radix)).unwrap_or(rest.len()));
     let size = suffix.strip_prefix('u').or(suffix.strip_suffix('u')).unwrap_or(suffix);
     if digits.is_empty() || !matches!(size, "" | "l" | "ll" | "wb") {
         return Err("is not an integer constant");
@@ -58,7 +59,8 @@ pub(super) fn code_units(body: &str, is_narrow: bool) -> Option<Vec<u32>> {
             let is_octal = characters.peek()?.is_digit(8);
             let letter = if is_octal { '0' } else { characters.next()? };
             let mut number = |radix: u32, most: usize| {
-                let digits = std::iter::from_fn(|| characters.next_if(|digit| digit.is_digit(radix))?.to_digit(radix));
+                let digits =
+                    std::iter::from_fn(|| characters.next_if(|digit| digit.is_digit(radix))?.to_digit(radix));
                 digits.take(most).reduce(|value, digit| value.wrapping_mul(radix) | digit)
             };
             character = match letter {

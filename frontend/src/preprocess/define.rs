@@ -132,23 +132,33 @@ impl Preprocessor<'_> {
             let Some(close) = rest.iter().position(|token| token.text == symbols::CLOSE) else {
                 return fail(rest[0].span, "this list of macro parameters has no `)`");
             };
-            parameters = Some(self.parameters(&rest[1..close], rest[0].span.to(rest[close].span), &mut indices)?);
+            parameters =
+                Some(self.parameters(&rest[1..close], rest[0].span.to(rest[close].span), &mut indices)?);
             rest = &rest[close + 1..];
         }
         let is_variadic = parameters.is_some_and(|parameters| parameters.is_variadic);
-        let body = pieces(rest, Scope { indices: &indices, is_function_like: parameters.is_some(), is_variadic })?;
+        let body =
+            pieces(rest, Scope { indices: &indices, is_function_like: parameters.is_some(), is_variadic })?;
         if let Some(Definition::Written(old)) = self.macros.get(name.text)
             && (old.parameters != parameters || old.body != body)
             && !self.sources.is_system(old.span)
         {
             let message = format!("macro `{}` is defined again, differently", self.text(&name));
-            self.warn(Diagnostic::warning(name.span, message).with_related(old.span, "the earlier definition"));
+            self.warn(
+                Diagnostic::warning(name.span, message).with_related(old.span, "the earlier definition"),
+            );
         }
-        self.macros.set(name.text, Some(Definition::Written(Rc::new(Macro { span: name.span, parameters, body }))));
+        self.macros
+            .set(name.text, Some(Definition::Written(Rc::new(Macro { span: name.span, parameters, body }))));
         Ok(())
     }
 
-    fn parameters(&self, list: &[PpToken], span: Span, indices: &mut FxHashMap<Symbol, usize>) -> Outcome<Parameters> {
+    fn parameters(
+        &self,
+        list: &[PpToken],
+        span: Span,
+        indices: &mut FxHashMap<Symbol, usize>,
+    ) -> Outcome<Parameters> {
         let mut is_variadic = false;
         for parameter in list.split(|token| token.text == symbols::COMMA).filter(|_| !list.is_empty()) {
             if is_variadic {
@@ -161,7 +171,10 @@ impl Preprocessor<'_> {
                 _ => return fail(span, "the parameters of a macro must be names with commas between them"),
             };
             if indices.insert(name, indices.len()).is_some() {
-                return fail(parameter[0].span, format!("two parameters are named `{}`", self.interner.text(name)));
+                return fail(
+                    parameter[0].span,
+                    format!("two parameters are named `{}`", self.interner.text(name)),
+                );
             }
         }
         Ok(Parameters { count: indices.len(), is_variadic })
@@ -191,7 +204,8 @@ fn pieces(mut tokens: &[PpToken], scope: Scope<'_>) -> Outcome<Vec<Piece>> {
             return fail(first.span, "`#` must be followed by a parameter of the macro");
         }
         let space_before = first.has_space_before() && !pieces.is_empty();
-        let is_variable_arguments = scope.is_variadic && !is_stringised && content == Content::Parameter(scope.indices.len() - 1);
+        let is_variable_arguments =
+            scope.is_variadic && !is_stringised && content == Content::Parameter(scope.indices.len() - 1);
         pieces.push(Piece { content, space_before, is_stringised, is_pasted, is_variable_arguments });
         (is_pasted, tokens) = (false, rest);
     }

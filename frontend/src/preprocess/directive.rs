@@ -19,7 +19,9 @@ impl Preprocessor<'_> {
         let text = self.input.frame_mut().resume_after(last);
         self.budget.step(1 + text, directive.span)?;
         let action: fn(&mut Self, &Directive, &[PpToken]) -> Outcome<()> = match directive.kind {
-            DirectiveKind::If(_) | DirectiveKind::ElseIf(_) | DirectiveKind::Else | DirectiveKind::EndIf => return Ok(()),
+            DirectiveKind::If(_) | DirectiveKind::ElseIf(_) | DirectiveKind::Else | DirectiveKind::EndIf => {
+                return Ok(());
+            }
             DirectiveKind::NoEffect => return Ok(()),
             DirectiveKind::Define if self.is_preprocessed => return Ok(()),
             DirectiveKind::Define => Self::define,
@@ -54,7 +56,9 @@ impl Preprocessor<'_> {
     fn first_true_branch(&mut self, mut index: usize) -> Outcome<usize> {
         loop {
             let branch = self.input.frame().directive(index);
-            let (DirectiveKind::If(test) | DirectiveKind::ElseIf(test)) = branch.kind else { return Ok(index) };
+            let (DirectiveKind::If(test) | DirectiveKind::ElseIf(test)) = branch.kind else {
+                return Ok(index);
+            };
             let holds = self.with_operands(&branch, |this, branch, operands| match test {
                 Test::Expression => Ok(this.evaluate(branch.span, operands)? != 0),
                 Test::Defined | Test::Undefined => {
@@ -84,7 +88,9 @@ impl Preprocessor<'_> {
     pub(super) fn macro_name(&self, place: Span, token: Option<&PpToken>) -> Outcome<PpToken> {
         match token {
             Some(name) if name.kind == TokenKind::Identifier => Ok(*name),
-            Some(other) => fail(other.span, format!("expected the name of a macro, found `{}`", self.text(other))),
+            Some(other) => {
+                fail(other.span, format!("expected the name of a macro, found `{}`", self.text(other)))
+            }
             None => fail(place, "the name of a macro is missing"),
         }
     }
@@ -113,8 +119,10 @@ impl Preprocessor<'_> {
     }
 
     fn refuse_unknown(&mut self, directive: &Directive, _: &[PpToken]) -> Outcome<()> {
-        const COMMON: [&str; 12] =
-            ["include", "define", "undef", "if", "ifdef", "ifndef", "elif", "else", "endif", "pragma", "error", "warning"];
+        const COMMON: [&str; 12] = [
+            "include", "define", "undef", "if", "ifdef", "ifndef", "elif", "else", "endif", "pragma",
+            "error", "warning",
+        ];
         let name = self.input.token(directive.first + 1, &mut self.interner);
         let text = self.text(&name);
         let mut error = Diagnostic::error(name.span, format!("unknown directive `#{text}`"));

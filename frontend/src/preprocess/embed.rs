@@ -40,9 +40,13 @@ impl Preprocessor<'_> {
             return Ok(());
         }
         if bytes.len() > limits::EMBEDDED_BYTES {
-            return fail(span, format!("this embeds more than the limit of {} bytes", limits::EMBEDDED_BYTES));
+            return fail(
+                span,
+                format!("this embeds more than the limit of {} bytes", limits::EMBEDDED_BYTES),
+            );
         }
-        let numbers: Vec<_> = (0..=u8::MAX).map(|byte| self.make_token(TokenKind::Number, &byte.to_string(), span)).collect();
+        let numbers: Vec<_> =
+            (0..=u8::MAX).map(|byte| self.make_token(TokenKind::Number, &byte.to_string(), span)).collect();
         let comma = self.make_token(TokenKind::Punctuator, ",", span);
         self.rescan.push_front(parameters.suffix);
         for (index, &byte) in bytes.iter().enumerate().rev() {
@@ -68,10 +72,12 @@ impl Preprocessor<'_> {
             let close = closing_bracket(rest);
             tokens = close.map_or(rest, |close| &rest[close + 1..]);
             match (self.text(name), close.map(|close| &rest[1..close])) {
-                ("limit" | "__limit__", Some(clause)) => match usize::try_from(self.evaluate(name.span, clause)?) {
-                    Ok(limit) => parameters.limit = Some(limit),
-                    Err(_) => return fail(name.span, "the limit of `#embed` cannot be negative"),
-                },
+                ("limit" | "__limit__", Some(clause)) => {
+                    match usize::try_from(self.evaluate(name.span, clause)?) {
+                        Ok(limit) => parameters.limit = Some(limit),
+                        Err(_) => return fail(name.span, "the limit of `#embed` cannot be negative"),
+                    }
+                }
                 ("prefix" | "__prefix__", Some(clause)) => parameters.prefix = clause,
                 ("suffix" | "__suffix__", Some(clause)) => parameters.suffix = clause,
                 ("if_empty" | "__if_empty__", Some(clause)) => parameters.if_empty = clause,
@@ -92,7 +98,9 @@ impl Preprocessor<'_> {
                     return Ok(Some(bytes));
                 }
                 Err(error) if is_absent(error.kind()) => {}
-                Err(error) => return Err(LoadError::Read(Arc::new(error)).diagnostic(&path, Some(operand.span)).into()),
+                Err(error) => {
+                    return Err(LoadError::Read(Arc::new(error)).diagnostic(&path, Some(operand.span)).into());
+                }
             }
         }
         Ok(None)

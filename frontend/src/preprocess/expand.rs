@@ -68,7 +68,10 @@ impl Preprocessor<'_> {
     pub(super) fn next_expanded(&mut self) -> Outcome<Option<PpToken>> {
         loop {
             let Some(token) = self.next_unexpanded()? else { return Ok(None) };
-            if !self.macros.is_defined(token.text) || token.marks.has(Marks::PAINTED) || !self.invoke(token)? {
+            if !self.macros.is_defined(token.text)
+                || token.marks.has(Marks::PAINTED)
+                || !self.invoke(token)?
+            {
                 return Ok(Some(token));
             }
         }
@@ -125,7 +128,11 @@ impl Preprocessor<'_> {
     }
 
     /// Calls `read`, which must read to the end, with `tokens` as all the input that there is.
-    pub(super) fn isolated<T>(&mut self, tokens: &[PpToken], read: impl FnOnce(&mut Self) -> Outcome<T>) -> Outcome<T> {
+    pub(super) fn isolated<T>(
+        &mut self,
+        tokens: &[PpToken],
+        read: impl FnOnce(&mut Self) -> Outcome<T>,
+    ) -> Outcome<T> {
         self.rescan.push_front(tokens);
         self.isolate_front(tokens.len(), read)
     }
@@ -140,7 +147,11 @@ impl Preprocessor<'_> {
             let limit = limits::ARGUMENT_NESTING;
             return fail(first.span, format!("macro arguments are nested deeper than the limit of {limit}"));
         }
-        rescan.floor = Floor { pending: rescan.pending.len() - count, active: rescan.active.len(), depth: outer.depth + 1 };
+        rescan.floor = Floor {
+            pending: rescan.pending.len() - count,
+            active: rescan.active.len(),
+            depth: outer.depth + 1,
+        };
         let result = read(self);
         (self.rescan.floor, self.rescan.owes_space) = (outer, owed);
         result
@@ -169,7 +180,9 @@ impl Preprocessor<'_> {
             self.budget.start_expansion();
         }
         match self.macros.get(name.text).cloned() {
-            Some(Definition::Written(definition)) if definition.parameters.is_none() || self.bracket_follows() => {
+            Some(Definition::Written(definition))
+                if definition.parameters.is_none() || self.bracket_follows() =>
+            {
                 self.replace(name, &definition)?;
             }
             Some(Definition::Builtin(builtin)) => {
@@ -190,7 +203,11 @@ impl Preprocessor<'_> {
         }
         if !name.marks.has(Marks::FROM_MACRO) || invocation.span != name.span {
             let name = self.interner.shared_text(name.text).clone();
-            self.expansions.push(Expansion { invocation: invocation.span, name, definition: definition.span });
+            self.expansions.push(Expansion {
+                invocation: invocation.span,
+                name,
+                definition: definition.span,
+            });
         }
         let mut replacement = self.rescan.take_buffer();
         self.substitute(&definition.body, &mut invocation, &mut replacement)?;
@@ -202,7 +219,11 @@ impl Preprocessor<'_> {
             !is_placemarker
         });
         self.macros.set_expanding(name.text, true);
-        self.rescan.active.push(Active { name: name.text, base: self.rescan.pending.len(), space_after: owes_space });
+        self.rescan.active.push(Active {
+            name: name.text,
+            base: self.rescan.pending.len(),
+            space_after: owes_space,
+        });
         self.rescan.push_front(&replacement);
         self.rescan.return_buffer(replacement);
         self.rescan.return_buffer(invocation.tokens);
@@ -210,13 +231,21 @@ impl Preprocessor<'_> {
     }
 
     /// Reads from the `(` that comes next to its `)`. There is always at least one argument.
-    pub(super) fn collect_arguments(&mut self, name: PpToken, parameters: Parameters, invocation: &mut Invocation) -> Outcome<()> {
+    pub(super) fn collect_arguments(
+        &mut self,
+        name: PpToken,
+        parameters: Parameters,
+        invocation: &mut Invocation,
+    ) -> Outcome<()> {
         self.next_unexpanded()?;
         let mut arguments = SmallVec::new();
         let (mut start, mut depth) = (0, 0usize);
         loop {
             let Some(token) = self.next_unexpanded()? else {
-                return fail(name.span, format!("the arguments of macro `{}` have no closing `)`", self.text(&name)));
+                return fail(
+                    name.span,
+                    format!("the arguments of macro `{}` have no closing `)`", self.text(&name)),
+                );
             };
             self.budget.expand(1, name.span)?;
             let takes_the_rest = parameters.is_variadic && arguments.len() + 1 == parameters.count;
@@ -258,17 +287,28 @@ impl Preprocessor<'_> {
         } else if given == parameters.count || (is_blank && parameters.count == 0) {
             invocation.omits_variable_arguments = is_blank && !self.unit.flags.strict;
         } else {
-            return Err(wrong_count(self.text(&name), invocation.span, definition.span, parameters, given).into());
+            return Err(
+                wrong_count(self.text(&name), invocation.span, definition.span, parameters, given).into()
+            );
         }
         Ok(())
     }
 }
 
-fn wrong_count(name: &str, invocation: Span, definition: Span, parameters: Parameters, given: usize) -> Diagnostic {
+fn wrong_count(
+    name: &str,
+    invocation: Span,
+    definition: Span,
+    parameters: Parameters,
+    given: usize,
+) -> Diagnostic {
     let needed = parameters.count - usize::from(parameters.is_variadic);
     let at_least = if parameters.is_variadic { "at least " } else { "" };
     let plural = if needed == 1 { "" } else { "s" };
     let given = if given > needed { "more".to_owned() } else { format!("only {given}") };
-    Diagnostic::error(invocation, format!("macro `{name}` takes {at_least}{needed} argument{plural}, but is given {given}"))
-        .with_related(definition, "defined here")
+    Diagnostic::error(
+        invocation,
+        format!("macro `{name}` takes {at_least}{needed} argument{plural}, but is given {given}"),
+    )
+    .with_related(definition, "defined here")
 }

@@ -32,7 +32,8 @@ impl Preprocessor<'_> {
         };
         if found.differs_in_case {
             let path = &self.sources.file(found.file).path;
-            let message = format!("`{}` is found as `{}`, whose letter case differs", request.name, path.display());
+            let message =
+                format!("`{}` is found as `{}`, whose letter case differs", request.name, path.display());
             self.report(Diagnostic::new(Severity::Note, Some(span), message));
         }
         self.budget.include(span)?;
@@ -40,7 +41,8 @@ impl Preprocessor<'_> {
             let message = format!("includes are nested deeper than the limit of {}", limits::INCLUDE_DEPTH);
             let mut error = Diagnostic::error(span, message);
             if self.input.is_open(found.file) {
-                error = error.with_help(format!("`{}` includes itself: give it an include guard", request.name));
+                error =
+                    error.with_help(format!("`{}` includes itself: give it an include guard", request.name));
             }
             return Err(error.into());
         }
@@ -60,8 +62,11 @@ impl Preprocessor<'_> {
         let found = match self.sources.try_load(self.fs, path, false) {
             Ok(file) => Found { file, next_folder: Some(0), differs_in_case: false },
             Err(error) if error.is_absent() => {
-                let request = Request { name: path.to_string_lossy().into_owned(), beside: None, first_folder: 0 };
-                let missing = |this: &Self| this.search.not_found(&request, None, None).with_help("it is named by `-include`");
+                let request =
+                    Request { name: path.to_string_lossy().into_owned(), beside: None, first_folder: 0 };
+                let missing = |this: &Self| {
+                    this.search.not_found(&request, None, None).with_help("it is named by `-include`")
+                };
                 self.search.find(&request, None)?.ok_or_else(|| missing(self))?
             }
             Err(error) => return Err(error.diagnostic(path, None).into()),
@@ -90,7 +95,12 @@ impl Preprocessor<'_> {
     }
 
     /// Reads `"name"` or `<name>`, which macros may produce.
-    pub(super) fn file_operand(&mut self, place: Span, operands: &[PpToken], is_next: bool) -> Outcome<FileOperand> {
+    pub(super) fn file_operand(
+        &mut self,
+        place: Span,
+        operands: &[PpToken],
+        is_next: bool,
+    ) -> Outcome<FileOperand> {
         let is_literal = operands.first().is_some_and(|first| first.kind == TokenKind::String);
         let mut tokens = if is_literal { operands.to_vec() } else { self.expand_all(operands)? };
         let length = match tokens.first().map(|first| (first.kind, self.text(first))) {
@@ -109,7 +119,9 @@ impl Preprocessor<'_> {
         let frame = self.input.frame();
         let request = match frame.inclusion.and_then(|inclusion| inclusion.next_folder).filter(|_| is_next) {
             Some(first_folder) => Request { name, beside: None, first_folder },
-            None if written.starts_with('"') => Request { name, beside: Some(frame.file.id), first_folder: 0 },
+            None if written.starts_with('"') => {
+                Request { name, beside: Some(frame.file.id), first_folder: 0 }
+            }
             None => Request { name, beside: None, first_folder: self.search.first_angle_folder },
         };
         Ok(FileOperand { request, span, rest })

@@ -132,7 +132,15 @@ impl Input {
 
     fn push(&mut self, id: FileId, inclusion: Option<Inclusion>) -> usize {
         let (file, lexed, first_symbol) = self.known[&id].clone();
-        let mut frame = Frame { file, inclusion, markers: Vec::new(), lexed, first_symbol, text: 0..0, next_directive: 0 };
+        let mut frame = Frame {
+            file,
+            inclusion,
+            markers: Vec::new(),
+            lexed,
+            first_symbol,
+            text: 0..0,
+            next_directive: 0,
+        };
         frame.resume(0, 0);
         self.frames.push(frame);
         self.frame().text.len()

@@ -13,7 +13,9 @@ impl Preprocessor<'_> {
     pub(super) fn set_line(&mut self, directive: &Directive, operands: &[PpToken]) -> Outcome<()> {
         let operands = self.expand_all(operands)?;
         let number = operands.first().and_then(|number| self.text(number).replace('\'', "").parse().ok());
-        let Some(presumed_line) = number else { return fail(directive.span, "expected a line number in decimal") };
+        let Some(presumed_line) = number else {
+            return fail(directive.span, "expected a line number in decimal");
+        };
         let mut marker = self.marker_after(directive.line_end);
         marker.presumed_line = presumed_line;
         if let [_, name, flags @ ..] = &operands[..] {
@@ -43,7 +45,10 @@ impl Preprocessor<'_> {
     fn marker_after(&self, offset: u32) -> LineMarker {
         let frame = self.input.frame();
         let line = frame.file.line(offset) + 1;
-        let path = frame.markers.last().map_or_else(|| frame.file.path.as_path().into(), |marker| marker.path.clone());
+        let path = frame
+            .markers
+            .last()
+            .map_or_else(|| frame.file.path.as_path().into(), |marker| marker.path.clone());
         LineMarker { line, presumed_line: frame.presumed_line(line), path, is_system: frame.is_system() }
     }
 }

@@ -21,6 +21,8 @@ mod pp_token;
 mod pragma;
 mod search;
 mod substitute;
+#[cfg(test)]
+mod tests;
 
 use std::path::Path;
 use std::sync::Arc;
@@ -213,7 +215,8 @@ impl<'a> Preprocessor<'a> {
 
 /// Whether this is a `.i` file that needs no preprocessing. `gcc -dD` keeps the definitions in one.
 fn is_compiler_output(path: &Path, lexed: &Lexed) -> bool {
-    let has = |wanted: fn(DirectiveKind) -> bool| lexed.directives.iter().any(|directive| wanted(directive.kind));
+    let has =
+        |wanted: fn(DirectiveKind) -> bool| lexed.directives.iter().any(|directive| wanted(directive.kind));
     path.extension().is_some_and(|extension| extension == "i")
         && !has(|kind| kind.names_a_file() || kind == DirectiveKind::EndIf)
         && (has(|kind| kind == DirectiveKind::LineMarker) || !has(|kind| kind == DirectiveKind::Define))

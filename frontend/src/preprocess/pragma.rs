@@ -23,7 +23,9 @@ impl Preprocessor<'_> {
             ("GCC" | "clang", "system_header") => self.mark_system_header(span),
             // These guard a build against its authors, and change no meaning.
             ("GCC", "poison" | "dependency") => {}
-            ("GCC", "error") => return fail(span, unquote(word(2)).unwrap_or_else(|| "#pragma GCC error".into())),
+            ("GCC", "error") => {
+                return fail(span, unquote(word(2)).unwrap_or_else(|| "#pragma GCC error".into()));
+            }
             ("GCC", "warning") => {
                 let message = unquote(word(2)).unwrap_or_else(|| "#pragma GCC warning".into());
                 self.report(Diagnostic::warning(span, message));
@@ -54,7 +56,8 @@ impl Preprocessor<'_> {
 
     fn bracketed_string(&self, tokens: &[PpToken]) -> Option<String> {
         let [open, string, close, ..] = tokens else { return None };
-        let is_well_formed = open.text == symbols::OPEN && string.kind == TokenKind::String && close.text == symbols::CLOSE;
+        let is_well_formed =
+            open.text == symbols::OPEN && string.kind == TokenKind::String && close.text == symbols::CLOSE;
         unquote(self.text(string)).filter(|_| is_well_formed)
     }
 

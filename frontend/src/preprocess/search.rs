@@ -62,10 +62,22 @@ impl<'a> Search<'a> {
             .chain(system.into_iter().chain([&bundled]).map(|path| (path, true)));
         let folders = paths
             .enumerate()
-            .map(|(index, (path, is_system))| Folder { path: path.clone(), is_system, next_folder: Some(index + 1) })
+            .map(|(index, (path, is_system))| Folder {
+                path: path.clone(),
+                is_system,
+                next_folder: Some(index + 1),
+            })
             .collect();
         let first_angle_folder = flags.quote_folders.len();
-        Search { fs, sources, flags, folders, first_angle_folder, results: FxHashMap::default(), once: FxHashSet::default() }
+        Search {
+            fs,
+            sources,
+            flags,
+            folders,
+            first_angle_folder,
+            results: FxHashMap::default(),
+            once: FxHashSet::default(),
+        }
     }
 
     pub fn include_only_once(&mut self, file: FileId) {
@@ -100,7 +112,9 @@ impl<'a> Search<'a> {
         }
         let folders = self.folders(request);
         let mut found = None;
-        for (differs_in_case, folder) in [false, true].into_iter().flat_map(|pass| folders.iter().map(move |folder| (pass, folder))) {
+        for (differs_in_case, folder) in
+            [false, true].into_iter().flat_map(|pass| folders.iter().map(move |folder| (pass, folder)))
+        {
             if let Some(file) = self.open(folder, &request.name, differs_in_case, place)? {
                 found = Some(Found { file, next_folder: folder.next_folder, differs_in_case });
                 break;
@@ -110,7 +124,13 @@ impl<'a> Search<'a> {
         Ok(found)
     }
 
-    fn open(&self, folder: &Folder, name: &str, any_case: bool, place: Option<Span>) -> Outcome<Option<FileId>> {
+    fn open(
+        &self,
+        folder: &Folder,
+        name: &str,
+        any_case: bool,
+        place: Option<Span>,
+    ) -> Outcome<Option<FileId>> {
         if folder.path.starts_with(BUNDLED) {
             let name = if any_case { &name.to_lowercase() } else { name };
             return Ok(self.open_bundled(&folder.path.join(name)));
@@ -140,7 +160,11 @@ impl<'a> Search<'a> {
                 continue;
             };
             let wanted = part.to_string_lossy().to_lowercase();
-            let matches = self.fs.list(&path).into_iter().filter(|entry| entry.to_string_lossy().to_lowercase() == wanted);
+            let matches = self
+                .fs
+                .list(&path)
+                .into_iter()
+                .filter(|entry| entry.to_string_lossy().to_lowercase() == wanted);
             path.push(matches.min_by_key(|entry| (entry != part, entry.clone()))?);
         }
         Some(path)
@@ -150,7 +174,9 @@ impl<'a> Search<'a> {
     pub fn not_found(&self, request: &Request, place: Option<Span>, includer: Option<FileId>) -> Diagnostic {
         let name = &request.name;
         let describe = |folder: Folder| match folder.path.to_string_lossy().as_ref() {
-            path if path.starts_with(BUNDLED) => (!self.flags.no_bundled_headers).then(|| "the bundled headers".to_owned()),
+            path if path.starts_with(BUNDLED) => {
+                (!self.flags.no_bundled_headers).then(|| "the bundled headers".to_owned())
+            }
             "" => Some("`.`".to_owned()),
             path => Some(format!("`{path}`")),
         };
@@ -165,7 +191,10 @@ impl<'a> Search<'a> {
             None if self.flags.no_bundled_headers && headers::bundled(name).is_some() => {
                 "add its folder with `-isystem FOLDER`, or drop `-nostdinc` to use the bundled one".to_owned()
             }
-            None => "add its folder with `-I FOLDER`, or take the build's flags with `-p compile_commands.json`".to_owned(),
+            None => {
+                "add its folder with `-I FOLDER`, or take the build's flags with `-p compile_commands.json`"
+                    .to_owned()
+            }
         };
         error.with_help(format!("looked in {looked}")).with_help(advice)
     }
@@ -177,7 +206,10 @@ impl<'a> Search<'a> {
         let includer = self.sources.file(includer);
         let roots = includer.path.ancestors().skip(1).take(LEVELS_UP);
         // The folders near the root hold other people's projects.
-        let mut queue: Vec<PathBuf> = roots.filter(|root| root.is_relative() || root.components().count() > 3).map(Path::to_owned).collect();
+        let mut queue: Vec<PathBuf> = roots
+            .filter(|root| root.is_relative() || root.components().count() > 3)
+            .map(Path::to_owned)
+            .collect();
         for index in 0..FOLDERS_TRIED {
             let folder = queue.get(index)?.clone();
             if self.fs.read(&folder.join(name)).is_ok() {

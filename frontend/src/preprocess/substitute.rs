@@ -42,7 +42,12 @@ impl Argument {
 
 impl Preprocessor<'_> {
     /// Appends the replacement to `out`, with a placemarker for each piece that is empty.
-    pub(super) fn substitute(&mut self, pieces: &[Piece], invocation: &mut Invocation, out: &mut Vec<PpToken>) -> Outcome<()> {
+    pub(super) fn substitute(
+        &mut self,
+        pieces: &[Piece],
+        invocation: &mut Invocation,
+        out: &mut Vec<PpToken>,
+    ) -> Outcome<()> {
         let span = invocation.span;
         self.budget.expand(pieces.len() + 1, span)?;
         for (index, piece) in pieces.iter().enumerate() {
@@ -79,7 +84,9 @@ impl Preprocessor<'_> {
                 continue;
             }
             out[start].set_space_before(piece.space_before);
-            if piece.is_pasted && let Some(joined) = self.paste(out[start - 1], out[start], span)? {
+            if piece.is_pasted
+                && let Some(joined) = self.paste(out[start - 1], out[start], span)?
+            {
                 out[start - 1] = joined;
                 out.remove(start);
             }
@@ -150,7 +157,8 @@ impl Preprocessor<'_> {
         let scanned = lex::scan(&text, 0, self.dialect);
         if scanned.end != text.len() {
             let (left, right) = (self.text(&left), self.text(&right));
-            let message = format!("pasting `{left}` and `{right}` does not give one token, so they stay apart");
+            let message =
+                format!("pasting `{left}` and `{right}` does not give one token, so they stay apart");
             self.warn(Diagnostic::warning(span, message));
             return Ok(None);
         }

@@ -137,7 +137,8 @@ fn reads_as_japanese(bytes: &[u8]) -> bool {
             common += usize::from(matches!(lead, 0x81..=0x9f));
             at += if starts_pair(lead) { 2 } else { 1 };
         }
-        let is_apostrophe = characters == 1 && bytes[run] == 0x92 && run > 0 && bytes[run - 1].is_ascii_alphabetic();
+        let is_apostrophe =
+            characters == 1 && bytes[run] == 0x92 && run > 0 && bytes[run - 1].is_ascii_alphabetic();
         if common > 0 && !is_apostrophe {
             japanese += characters;
         } else if characters == 1 {

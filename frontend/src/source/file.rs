@@ -111,7 +111,9 @@ impl SourceFile {
     pub fn presumed(&self, offset: u32) -> (&Path, Position) {
         let position = self.position(offset);
         match self.markers.get().and_then(|markers| LineMarker::at(markers, position.line)) {
-            Some(marker) => (&marker.path, Position { line: marker.presume(position.line).max(1), ..position }),
+            Some(marker) => {
+                (&marker.path, Position { line: marker.presume(position.line).max(1), ..position })
+            }
             None => (&self.path, position),
         }
     }

@@ -89,8 +89,14 @@ impl SourceMap {
         let absolute = |path: &Path| without_dots(&std::path::absolute(path).unwrap_or_else(|_| path.into()));
         let wanted = absolute(path);
         let files = self.files.read().expect(NOT_POISONED);
-        let same = |file: &&Arc<SourceFile>| file.path.file_name() == wanted.file_name() && absolute(&file.path) == wanted;
-        files.iter().filter(same).min_by_key(|file| (file.is_system, file.path != path, &file.path)).map(|file| file.id)
+        let same = |file: &&Arc<SourceFile>| {
+            file.path.file_name() == wanted.file_name() && absolute(&file.path) == wanted
+        };
+        files
+            .iter()
+            .filter(same)
+            .min_by_key(|file| (file.is_system, file.path != path, &file.path))
+            .map(|file| file.id)
     }
 
     /// Reads and decodes a file, unless that has been done.
@@ -98,7 +104,12 @@ impl SourceMap {
         self.try_load(fs, path, is_system).map_err(|error| error.diagnostic(path, None))
     }
 
-    pub(crate) fn try_load(&self, fs: &dyn FileSystem, path: &Path, is_system: bool) -> Result<FileId, LoadError> {
+    pub(crate) fn try_load(
+        &self,
+        fs: &dyn FileSystem,
+        path: &Path,
+        is_system: bool,
+    ) -> Result<FileId, LoadError> {
         let path = shortest_name(fs, path);
         self.loaded.get_or_compute((path.clone(), is_system), || {
             let bytes = fs.read(&path).map_err(|error| LoadError::Read(Arc::new(error)))?;
@@ -140,9 +151,10 @@ impl SourceMap {
     pub fn expansion_at(&self, span: Span) -> Option<(String, Span)> {
         let candidates = lock(&self.file(span.file).expansions).around(span);
         // Units may define a header's macro in different places; ids must not decide between them.
-        let innermost = candidates.into_iter().min_by_key(|Expansion { invocation, definition, .. }| {
-            (invocation.end - invocation.start, self.file(definition.file).path.clone(), definition.start)
-        })?;
+        let innermost =
+            candidates.into_iter().min_by_key(|Expansion { invocation, definition, .. }| {
+                (invocation.end - invocation.start, self.file(definition.file).path.clone(), definition.start)
+            })?;
         Some((innermost.name.to_string(), innermost.definition))
     }
 

@@ -9,13 +9,20 @@ use crate::source::LegacyCharacter;
 const FIRST_STAND_IN: u32 = 0x10_ff00;
 
 /// The literal `text`, which starts at `start` in joined text, with stand-ins for its saved bytes.
-pub(super) fn protect(text: &str, start: usize, mut offsets: Offsets<'_>, saved: &[LegacyCharacter]) -> String {
+pub(super) fn protect(
+    text: &str,
+    start: usize,
+    mut offsets: Offsets<'_>,
+    saved: &[LegacyCharacter],
+) -> String {
     let mut spelling = String::new();
     for (at, character) in text.char_indices() {
         let offset = offsets.start(start + at);
         match saved.binary_search_by_key(&offset, |entry| entry.offset) {
             Ok(index) => {
-                spelling.extend(saved[index].bytes().filter_map(|byte| char::from_u32(FIRST_STAND_IN + u32::from(byte))));
+                spelling.extend(
+                    saved[index].bytes().filter_map(|byte| char::from_u32(FIRST_STAND_IN + u32::from(byte))),
+                );
             }
             Err(_) => spelling.push(character),
         }

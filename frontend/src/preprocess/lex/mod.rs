@@ -159,14 +159,19 @@ impl<'a> Lexer<'a> {
     /// Adds the token at `start` and returns its end.
     #[inline]
     fn token(&mut self, start: usize, mut marks: Marks) -> Result<usize, Diagnostic> {
-        let header = (self.in_directive && self.expects_header_name()).then(|| scan::header_name(self.text, start));
+        let header =
+            (self.in_directive && self.expects_header_name()).then(|| scan::header_name(self.text, start));
         let is_header = matches!(header, Some(Some(_)));
         let scanned = header.flatten().unwrap_or_else(|| scan(self.text, start, self.dialect));
         let text = &self.text[start..scanned.end];
         let spelling = if scanned.form != Form::Plain {
             marks = marks.with_if(Marks::DIGRAPH, scanned.form == Form::Digraph);
             scanned.respell(text).map_or(Cow::Borrowed(text), Cow::Owned)
-        } else if !self.file.legacy.is_empty() && !is_header && text.starts_with(['"', '\'']) && !text.is_ascii() {
+        } else if !self.file.legacy.is_empty()
+            && !is_header
+            && text.starts_with(['"', '\''])
+            && !text.is_ascii()
+        {
             marks = marks.with(Marks::SAVED_BYTES);
             Cow::Owned(legacy::protect(text, start, self.offsets.clone(), &self.file.legacy))
         } else {
@@ -181,7 +186,13 @@ impl<'a> Lexer<'a> {
             return Err(Diagnostic::error(span, message));
         }
         let spelling = self.index_of(spelling);
-        self.lexed.tokens.push(FileToken { kind: scanned.kind, marks, spelling, start: span.start, end: span.end });
+        self.lexed.tokens.push(FileToken {
+            kind: scanned.kind,
+            marks,
+            spelling,
+            start: span.start,
+            end: span.end,
+        });
         Ok(scanned.end)
     }
 
@@ -207,7 +218,10 @@ impl<'a> Lexer<'a> {
             [_, name] => DirectiveKind::named(self.spelling(name)).names_a_file(),
             [_, name, .., operator, open] => {
                 self.spelling(open) == "("
-                    && matches!(self.spelling(operator), "__has_include" | "__has_include_next" | "__has_embed")
+                    && matches!(
+                        self.spelling(operator),
+                        "__has_include" | "__has_include_next" | "__has_embed"
+                    )
                     && self.spelling(name) != "define"
             }
             _ => false,
@@ -221,7 +235,8 @@ impl<'a> Lexer<'a> {
             return;
         }
         let line = &self.lexed.tokens[first..];
-        let kind = line.get(1).map_or(DirectiveKind::NoEffect, |name| DirectiveKind::named(self.spelling(name)));
+        let kind =
+            line.get(1).map_or(DirectiveKind::NoEffect, |name| DirectiveKind::named(self.spelling(name)));
         let span = Span { file: self.file.id, start: line[0].start, end: line[line.len() - 1].end };
         let line_end = self.offsets.start(at);
         self.lexed.directives.push(Directive { kind, first, end, span, line_end, next_branch: 0 });

@@ -43,9 +43,13 @@ impl Scanned {
 pub(in crate::preprocess) fn scan(text: &str, start: usize, dialect: Dialect) -> Scanned {
     let bytes = text.as_bytes();
     match bytes[start..] {
-        [b'0'..=b'9', ..] | [b'.', b'0'..=b'9', ..] => Scanned::plain(TokenKind::Number, number(text, start, dialect)),
+        [b'0'..=b'9', ..] | [b'.', b'0'..=b'9', ..] => {
+            Scanned::plain(TokenKind::Number, number(text, start, dialect))
+        }
         [b'"' | b'\'', ..] => quoted(bytes, start),
-        [first, ..] if is_word_byte(first) || extended_letter(&text[start..]).is_some() => word(text, start, dialect),
+        [first, ..] if is_word_byte(first) || extended_letter(&text[start..]).is_some() => {
+            word(text, start, dialect)
+        }
         _ => punctuator(text, start, dialect),
     }
 }
@@ -67,7 +71,8 @@ fn is_word_byte(byte: u8) -> bool {
 #[inline]
 fn extended_letter(text: &str) -> Option<(char, usize)> {
     let named = |length: usize| {
-        let digits = text.get(2..length).filter(|digits| digits.bytes().all(|byte| byte.is_ascii_hexdigit()))?;
+        let digits =
+            text.get(2..length).filter(|digits| digits.bytes().all(|byte| byte.is_ascii_hexdigit()))?;
         Some((char::from_u32(u32::from_str_radix(digits, 16).ok()?)?, length))
     };
     let (letter, length) = match text.as_bytes() {
@@ -93,7 +98,9 @@ fn word(text: &str, start: usize, dialect: Dialect) -> Scanned {
     }
     let literal = match (bytes.get(end), &bytes[start..end]) {
         (Some(b'"' | b'\''), b"L") => Some(quoted(bytes, end)),
-        (Some(b'"' | b'\''), b"u" | b"U") | (Some(b'"'), b"u8") if dialect.unicode_literals => Some(quoted(bytes, end)),
+        (Some(b'"' | b'\''), b"u" | b"U") | (Some(b'"'), b"u8") if dialect.unicode_literals => {
+            Some(quoted(bytes, end))
+        }
         (Some(b'\''), b"u8") if dialect.c23 => Some(quoted(bytes, end)),
         (Some(b'"'), b"R" | b"LR" | b"uR" | b"UR" | b"u8R") if dialect.raw_strings => raw_string(text, end),
         _ => None,
@@ -139,7 +146,9 @@ fn raw_string(text: &str, open: usize) -> Option<Scanned> {
     }
     let close = format!("){delimiter}\"");
     Some(match rest.find(&close) {
-        Some(at) => Scanned { kind: TokenKind::String, end: open + 1 + at + close.len(), form: Form::RawString },
+        Some(at) => {
+            Scanned { kind: TokenKind::String, end: open + 1 + at + close.len(), form: Form::RawString }
+        }
         None => Scanned::plain(TokenKind::Other, text.len()),
     })
 }
@@ -168,14 +177,19 @@ fn punctuator(text: &str, start: usize, dialect: Dialect) -> Scanned {
         [b'%', b':', b'%', b':', ..] => (4, Form::Digraph),
         [b'<', b':' | b'%', ..] | [b':' | b'%', b'>', ..] | [b'%', b':', ..] => (2, Form::Digraph),
         [b'.', b'.', b'.', ..] | [b'<', b'<', b'=', ..] | [b'>', b'>', b'=', ..] => (3, Form::Plain),
-        [b'-', b'>', ..] | [b'+' | b'-' | b'*' | b'/' | b'%' | b'&' | b'|' | b'^' | b'<' | b'>' | b'=' | b'!', b'=', ..] => {
+        [b'-', b'>', ..]
+        | [b'+' | b'-' | b'*' | b'/' | b'%' | b'&' | b'|' | b'^' | b'<' | b'>' | b'=' | b'!', b'=', ..] => {
             (2, Form::Plain)
         }
-        [first @ (b'+' | b'-' | b'&' | b'|' | b'<' | b'>' | b'#'), second, ..] if first == second => (2, Form::Plain),
-        [b':', b':', ..] if dialect.c23 => (2, Form::Plain),
-        [b'+' | b'-' | b'*' | b'/' | b'%' | b'&' | b'|' | b'^' | b'<' | b'>' | b'=' | b'!' | b'.' | b':' | b'#', ..] => {
-            (1, Form::Plain)
+        [first @ (b'+' | b'-' | b'&' | b'|' | b'<' | b'>' | b'#'), second, ..] if first == second => {
+            (2, Form::Plain)
         }
+        [b':', b':', ..] if dialect.c23 => (2, Form::Plain),
+        [
+            b'+' | b'-' | b'*' | b'/' | b'%' | b'&' | b'|' | b'^' | b'<' | b'>' | b'=' | b'!' | b'.' | b':'
+            | b'#',
+            ..,
+        ] => (1, Form::Plain),
         _ => return Scanned::plain(TokenKind::Other, text.ceil_char_boundary(start + 1)),
     };
     Scanned { kind: TokenKind::Punctuator, end: start + length, form }
