@@ -1,0 +1,63 @@
+//! The command line. All the I/O of a run is here.
+
+mod arguments;
+mod check;
+mod compiler_arguments;
+mod context;
+mod inspect;
+mod manuals;
+mod output;
+mod progress;
+
+use std::ffi::OsString;
+use std::process::ExitCode;
+
+use clap::Parser;
+
+use crate::project::ProjectError;
+use crate::session::guarded;
+use arguments::{Cli, Command};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Exit {
+    Clean = 0,
+    Findings = 1,
+    BadInput = 2,
+    Incomplete = 3,
+}
+
+/// Runs `bitan` with these arguments, the program's name first, and returns its exit status.
+///
+/// This is meant to be all that a process does: it replaces the panic hook, and leaves its large structures for
+/// the system to reclaim.
+pub fn run(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
+    if std::env::var_os("RUST_BACKTRACE").is_none() {
+        std::panic::set_hook(Box::new(|panic| {
+            let place = panic.location().map(ToString::to_string).unwrap_or_default();
+            output::say(&format!("note: bitan has a bug at {place}; please report it with the input"));
+        }));
+    }
+    let exit = match Cli::try_parse_from(compiler_arguments::respell(arguments)) {
+        Ok(cli) => match guarded(|| dispatch(cli.command)) {
+            Ok(Ok(exit)) => exit,
+            Ok(Err(error)) => output::refuse(&error),
+            Err(panic) => {
+                output::say(&format!("error: {panic}"));
+                Exit::Incomplete
+            }
+        },
+        Err(error) => output::usage(&error),
+    };
+    ExitCode::from(exit as u8)
+}
+
+fn dispatch(command: Command) -> Result<Exit, ProjectError> {
+    match command {
+        Command::Check(arguments) => check::run(arguments),
+        Command::Values(arguments) => inspect::values(arguments),
+        Command::Ir(arguments) => inspect::ir(arguments),
+        Command::Explain { kind } => manuals::explain(kind),
+        Command::Completions { shell } => manuals::completions(shell),
+        Command::Man => manuals::man(),
+    }
+}

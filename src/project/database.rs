@@ -1,0 +1,161 @@
+//! `compile_commands.json`, as CMake, Meson and Bear write it.
+
+use std::path::{Path, PathBuf};
+
+use bitan_frontend::source::FileSystem;
+use rustc_hash::{FxHashMap, FxHashSet};
+use serde::Deserialize;
+
+use super::{CompilerFlags, Options, ProjectError, paths, read_text, toolchain};
+
+const FILE_NAME: &str = "compile_commands.json";
+
+/// How many response files one command may read; more means that they include each other.
+const MAX_RESPONSE_FILES: usize = 64;
+
+#[derive(Deserialize)]
+#[serde(expecting = "an object with `directory`, `file`, and `command` or `arguments`")]
+struct Record {
+    directory: String,
+    file: String,
+    command: Option<String>,
+    arguments: Option<Vec<String>>,
+}
+
+#[derive(Debug)]
+pub struct Entry {
+    /// Absolute.
+    pub file: PathBuf,
+    pub compiler: String,
+    pub flags: CompilerFlags,
+}
+
+#[derive(Debug, Default)]
+pub struct Database {
+    entries: Vec<Entry>,
+}
+
+impl Database {
+    /// `path` is absolute, and names the file or its folder.
+    pub fn read(path: &Path, fs: &dyn FileSystem) -> Result<Database, ProjectError> {
+        let is_file = path.extension().is_some_and(|extension| extension == "json") || fs.read(path).is_ok();
+        let path = if is_file { path.to_owned() } else { path.join(FILE_NAME) };
+        let records: Vec<Record> = serde_json::from_str(&read_text(&path, fs)?)
+            .map_err(|error| ProjectError::from_json(&path, &error))?;
+        let folder = path.parent().unwrap_or(&path);
+        let entry = |record: &Record| {
+            Entry::new(record, folder, fs).map_err(|cause| {
+                ProjectError::in_file(&path, format!("in the entry for `{}`: {cause}", record.file))
+            })
+        };
+        Ok(Database { entries: records.iter().map(entry).collect::<Result<_, _>>()? })
+    }
+
+    /// The database in `root` or in its `build` folder; an empty one if there is none.
+    pub fn find(root: &Path, fs: &dyn FileSystem) -> Result<Database, ProjectError> {
+        let mut places = [root.join(FILE_NAME), root.join("build").join(FILE_NAME)].into_iter();
+        places
+            .find(|path| fs.read(path).is_ok())
+            .map_or(Ok(Database::default()), |path| Database::read(&path, fs))
+    }
+
+    /// One entry for each C file that the options ask for, by path. What is left out goes to `assumptions`.
+    pub fn select(
+        &self,
+        options: &Options,
+        folder: &Path,
+        assumptions: &mut Vec<String>,
+        shorten: impl Fn(&Path) -> PathBuf,
+    ) -> Vec<&Entry> {
+        let named: FxHashSet<_> = options.files.iter().map(|path| paths::absolute(folder, path)).collect();
+        let is_wanted = |entry: &&Entry| {
+            (named.is_empty() || !options.files_as_typed || named.contains(&entry.file))
+                && !options.excludes(&entry.file)
+        };
+        let mut wanted: Vec<_> = self.entries.iter().filter(is_wanted).collect();
+        // Bear lists the entries as they happened to finish, and a report should not depend on that.
+        wanted.sort_by_key(|entry| &entry.file);
+        let mut first_flags = FxHashMap::default();
+        wanted.retain(|entry| {
+            let name = shorten(&entry.file);
+            if let Some(language) = entry.other_language() {
+                assumptions.push(format!("{} is {language} and is left out", name.display()));
+                return false;
+            }
+            let Some(&first) = first_flags.get(&entry.file) else {
+                return first_flags.insert(&entry.file, &entry.flags).is_none();
+            };
+            if first != &entry.flags {
+                assumptions
+                    .push(format!("{} is built in several ways; only the first is analysed", name.display()));
+            }
+            false
+        });
+        assumptions.dedup();
+        wanted
+    }
+}
+
+impl Entry {
+    fn new(record: &Record, database_folder: &Path, fs: &dyn FileSystem) -> Result<Entry, String> {
+        let folder = paths::written_in(database_folder, &record.directory);
+        let file = paths::written_in(&folder, &record.file);
+        let command = match (&record.arguments, &record.command) {
+            (Some(arguments), _) => arguments.clone(),
+            (None, Some(command)) => split(command)?,
+            (None, None) => return Err("there is neither `command` nor `arguments`".into()),
+        };
+        let (compiler, arguments) =
+            toolchain::split_compiler(&command).ok_or("the command names no compiler")?;
+        let mut entry = Entry { file, compiler, flags: CompilerFlags::default() };
+        let is_forced_c = arguments.iter().any(|word| word == "-xc")
+            || arguments.windows(2).any(|pair| pair == ["-x", "c"]);
+        // The flags of another language need not make sense here, nor its response files exist.
+        if entry.other_language().is_none() || is_forced_c {
+            entry.flags = CompilerFlags::parse(&expand_response_files(arguments, &folder, fs)?, &folder, fs)?;
+            toolchain::add_defaults(&entry.compiler, &mut entry.flags);
+        }
+        Ok(entry)
+    }
+
+    fn other_language(&self) -> Option<&'static str> {
+        let extension = self.file.extension().and_then(|extension| extension.to_str());
+        match self.flags.other("-x").filter(|&language| language != "none").or(extension) {
+            Some("c" | "i" | "cpp-output") => None,
+            Some("c++" | "cc" | "cpp" | "cxx" | "C" | "cp" | "ii" | "CPP" | "cppm" | "ino") => Some("C++"),
+            Some("assembler" | "assembler-with-cpp" | "s" | "S" | "sx" | "asm") => Some("assembly"),
+            _ => Some("not a C source"),
+        }
+    }
+}
+
+fn split(command: &str) -> Result<Vec<String>, String> {
+    shlex::split(command).ok_or_else(|| "a quote is never closed".to_owned())
+}
+
+/// Replaces each `@file` by the arguments in that file.
+fn expand_response_files(
+    arguments: &[String],
+    folder: &Path,
+    fs: &dyn FileSystem,
+) -> Result<Vec<String>, String> {
+    let mut pending: Vec<_> = arguments.iter().rev().cloned().collect();
+    let mut expanded = Vec::new();
+    let mut files_read = 0;
+    while let Some(argument) = pending.pop() {
+        let Some(name) = argument.strip_prefix('@') else {
+            expanded.push(argument);
+            continue;
+        };
+        files_read += 1;
+        if files_read > MAX_RESPONSE_FILES {
+            return Err(format!(
+                "`@{name}` is past the limit of {MAX_RESPONSE_FILES} response files; does it name itself?"
+            ));
+        }
+        let text = read_text(&paths::written_in(folder, name), fs)
+            .map_err(|error| format!("response file {error}"))?;
+        pending.extend(split(&text).map_err(|cause| format!("in `@{name}`: {cause}"))?.into_iter().rev());
+    }
+    Ok(expanded)
+}

@@ -1,0 +1,92 @@
+//! One run, from a project to a report. It does no I/O beyond the [`FileSystem`] that it is given, so the
+//! command line and the language server share it.
+
+mod stubs;
+mod threads;
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::PoisonError;
+
+use bitan_frontend::diagnostic::{Diagnostic, Severity};
+use bitan_frontend::ir::Program;
+use bitan_frontend::source::{FileSystem, SourceMap};
+
+pub use threads::thread_pool;
+
+use crate::analysis::{self, Failure, Monitor, Outcome, Remark, Settings};
+use crate::project::Project;
+use crate::report::Report;
+
+/// Why a run has no result.
+#[derive(Debug)]
+pub enum Stop {
+    /// At least one of these is an error.
+    BadInput(Vec<Diagnostic>),
+    /// The front end panicked.
+    Internal(String),
+    Cancelled,
+}
+
+impl Stop {
+    pub fn bad_input(message: impl Into<String>) -> Stop {
+        Stop::BadInput(vec![Diagnostic::new(Severity::Error, None, message)])
+    }
+}
+
+/// A compiled project. Its methods recurse as deeply as the C code nests: call them on a [`thread_pool`].
+pub struct Session<'a> {
+    pub project: &'a Project,
+    pub sources: &'a SourceMap,
+    pub program: Program,
+    /// The front end's warnings and notes.
+    pub warnings: Vec<Diagnostic>,
+    /// What the project itself takes for granted.
+    pub assumptions: Vec<Remark>,
+}
+
+impl<'a> Session<'a> {
+    /// `sources` belongs to the caller, who needs it to show the errors.
+    pub fn open(project: &'a Project, fs: &dyn FileSystem, sources: &'a SourceMap) -> Result<Self, Stop> {
+        let compiled = guarded(|| bitan_frontend::compile(&project.units, &project.target, fs, sources))
+            .map_err(Stop::Internal)?;
+        let Some(program) = compiled.program else { return Err(Stop::BadInput(compiled.diagnostics)) };
+        let mut assumptions: Vec<_> = project
+            .assumptions
+            .iter()
+            .map(|message| Remark { message: message.clone(), span: None })
+            .collect();
+        assumptions.extend(
+            guarded(|| stubs::replacements(project, &program, fs, sources)).map_err(Stop::Internal)??,
+        );
+        Ok(Session { project, sources, program, warnings: compiled.diagnostics, assumptions })
+    }
+
+    /// An analysis that gives up or panics has an outcome too: one that proves nothing and says why.
+    pub fn analyse(&self, settings: &Settings, monitor: &Monitor) -> Result<Outcome, Stop> {
+        let reason = match guarded(|| analysis::analyse(&self.program, settings, monitor)) {
+            Ok(Ok(outcome)) => return Ok(outcome),
+            Ok(Err(Failure::BadSettings { message })) => return Err(Stop::bad_input(message)),
+            Ok(Err(Failure::Cancelled)) => return Err(Stop::Cancelled),
+            Ok(Err(Failure::Incomplete { message, span })) => Remark { message, span },
+            Err(message) => {
+                Remark { message, span: *monitor.place.lock().unwrap_or_else(PoisonError::into_inner) }
+            }
+        };
+        Ok(Outcome { incomplete: vec![reason], ..Outcome::default() })
+    }
+
+    /// Analyses the program and reports the alarms that no comment allows.
+    pub fn check(&self, settings: &Settings, monitor: &Monitor) -> Result<Report, Stop> {
+        let outcome = self.analyse(settings, monitor)?;
+        Ok(Report::new(self, settings, &outcome))
+    }
+}
+
+/// Turns a panic into a message.
+pub fn guarded<T>(work: impl FnOnce() -> T) -> Result<T, String> {
+    catch_unwind(AssertUnwindSafe(work)).map_err(|payload| {
+        let text =
+            payload.downcast_ref::<String>().map(String::as_str).or(payload.downcast_ref::<&str>().copied());
+        format!("internal error: {}", text.unwrap_or("a panic without a message"))
+    })
+}

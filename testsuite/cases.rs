@@ -1,0 +1,73 @@
+//! Runs the C programs in `cases/`. A line that ends in `// ALARM kind` has a real fault and must be reported
+//! (`kind|other` takes either); no other line may be. A line `// args: ...` adds options.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use rayon::prelude::*;
+
+use crate::support::run_in;
+
+fn folder() -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("testsuite/cases")
+}
+
+fn collect(folder: &Path, cases: &mut Vec<PathBuf>) {
+    for entry in fs::read_dir(folder).unwrap() {
+        let path = entry.unwrap().path();
+        if path.is_dir() {
+            collect(&path, cases);
+        } else if path.extension().is_some_and(|extension| extension == "c") {
+            cases.push(path);
+        }
+    }
+}
+
+/// The kinds that count as finding each marked line.
+fn marks(text: &str) -> BTreeMap<u64, Vec<&str>> {
+    let marked = (1..).zip(text.lines()).filter_map(|(number, line)| {
+        let kinds = line.split_once("// ALARM ")?.1.split_whitespace().next()?;
+        Some((number, kinds.split('|').collect()))
+    });
+    marked.collect()
+}
+
+/// How the report on a case differs from its marks.
+fn mismatches(path: &Path) -> Vec<String> {
+    let text = fs::read_to_string(path).unwrap();
+    let name = path.strip_prefix(folder()).unwrap().to_str().unwrap();
+    let options = text
+        .lines()
+        .filter_map(|line| line.strip_prefix("// args: "))
+        .flat_map(|line| shlex::split(line).unwrap());
+    let common = ["check", "--no-config", "--format", "json", "-I", ".", name].map(String::from);
+    let run = run_in(&folder(), common.into_iter().chain(options));
+    if !matches!(run.status, 0 | 1) {
+        return vec![format!("{name}: exit {}: {}", run.status, run.stderr.trim())];
+    }
+    let report = run.json();
+    let alarms = report["alarms"].as_array().unwrap().iter();
+    // Line 0 stands for any other file.
+    let line =
+        |alarm: &serde_json::Value| if alarm["file"] == name { alarm["line"].as_u64().unwrap() } else { 0 };
+    let found: BTreeSet<_> = alarms.map(|alarm| (line(alarm), alarm["kind"].as_str().unwrap())).collect();
+    assert_eq!(run.status, i32::from(!found.is_empty()), "{name}");
+
+    let marks = marks(&text);
+    let missed =
+        marks.iter().filter(|(line, kinds)| !kinds.iter().any(|kind| found.contains(&(**line, kind))));
+    let missed = missed.map(|(line, kinds)| format!("{name}:{line}: MISSED {}", kinds.join("|")));
+    let unmarked = found.iter().filter(|(line, _)| !marks.contains_key(line));
+    missed.chain(unmarked.map(|(line, kind)| format!("{name}:{line}: FALSE {kind}"))).collect()
+}
+
+#[test]
+fn alarms_stand_on_the_marked_lines_and_no_others() {
+    let mut cases = Vec::new();
+    collect(&folder(), &mut cases);
+    cases.sort();
+    assert!(!cases.is_empty());
+    let mismatches: Vec<_> = cases.par_iter().flat_map(|path| mismatches(path)).collect();
+    assert!(mismatches.is_empty(), "in {} cases:\n{}", cases.len(), mismatches.join("\n"));
+}

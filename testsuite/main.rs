@@ -1,0 +1,7 @@
+//! Tests of the `bitan` binary. They are one program, which saves linking many.
+
+mod cases;
+mod cli;
+mod cli_project;
+mod cli_reports;
+mod support;
