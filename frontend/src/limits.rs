@@ -30,3 +30,13 @@ pub const CONDITION_NESTING: usize = 400;
 
 /// Bytes that one `#embed` brings in.
 pub const EMBEDDED_BYTES: usize = 8 << 20;
+
+/// Brackets of any kind within one another, and pointer, array and function levels in one declarator.
+pub const BRACKET_NESTING: usize = 2_000;
+
+/// Statements within one another, each `else if` counting as one, together with the operators that
+/// nest to the right: prefix operators, casts, assignments and `?:`.
+pub const SYNTAX_NESTING: usize = 20_000;
+
+/// Operators on one path through an expression, as in `a + b + c`.
+pub const OPERATOR_CHAIN: usize = 100_000;

@@ -6,7 +6,7 @@ use crate::token::Symbol;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct IntegerLiteral {
     /// Split so that expressions need no 16-byte alignment.
-    halves: [u64; 2],
+    pub(super) halves: [u64; 2],
     /// 2, 8, 10 or 16.
     pub radix: u8,
     pub is_unsigned: bool,
@@ -72,6 +72,10 @@ pub struct TextLiteral {
 }
 
 impl TextLiteral {
+    pub(super) fn plain(text: &str) -> Self {
+        TextLiteral { encoding: Encoding::Plain, units: text.chars().map(TextUnit::Character).collect() }
+    }
+
     /// The code units in UTF-8, UTF-16 or UTF-32, for elements of 1, 2 or 4 bytes. An escape that is
     /// too large keeps its low bits, as in gcc.
     pub fn encode(&self, element_bytes: u32) -> Vec<u32> {
