@@ -1,5 +1,6 @@
 //! Abstract values and their operators. Internal to bitan: there is no stable interface.
 
+pub mod derive;
 mod int;
 mod num;
 
