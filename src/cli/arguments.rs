@@ -12,7 +12,7 @@ use super::compiler_arguments::CompilerArguments;
 use crate::analysis::{AlarmKind, DOMAINS, Effort, Volatile};
 use crate::project::{Format, Options, ProjectError, TargetChoice, parse};
 
-const EXIT_STATUS: &str = "Exit status:
+pub const EXIT_STATUS: &str = "Exit status:
   0  No alarm
   1  At least one alarm
   2  The input or the command line is wrong

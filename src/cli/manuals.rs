@@ -4,11 +4,15 @@ use clap::CommandFactory;
 use clap_mangen::Man;
 
 use super::Exit;
-use super::arguments::Cli;
+use super::arguments::{Cli, EXIT_STATUS};
 use super::output::Destination;
 use crate::analysis::AlarmKind;
 use crate::project::ProjectError;
 use crate::report::manual::Page;
+
+const DESCRIPTION: &str = "bitan follows every execution of a C program at once. If it reports no alarm, no execution on \
+    the chosen target has any of the checked faults, given the assumptions that it prints. Every option can also \
+    stand in a bitan.toml in the current folder or above it.";
 
 pub fn explain(kind: Option<AlarmKind>) -> Result<Exit, ProjectError> {
     Destination::Stdout.write(|out| match kind {
@@ -38,7 +42,7 @@ pub fn man() -> Result<Exit, ProjectError> {
         page.render_title(out)?;
         page.render_name_section(out)?;
         page.render_synopsis_section(out)?;
-        page.render_extra_section(out)?;
+        writeln!(out, ".SH DESCRIPTION\n{DESCRIPTION}\n.PP\n.nf\n{EXIT_STATUS}\n.fi")?;
         for subcommand in command.get_subcommands() {
             let about = subcommand.get_about().map(ToString::to_string).unwrap_or_default();
             writeln!(out, ".SH \"BITAN {}\"\n{about}.", subcommand.get_name().to_uppercase())?;

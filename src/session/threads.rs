@@ -15,7 +15,10 @@ const MAX_THREADS: usize = 256;
 pub fn thread_pool(jobs: Option<NonZeroUsize>) -> Result<ThreadPool, ThreadPoolBuildError> {
     let mut threads =
         jobs.or(std::thread::available_parallelism().ok()).map_or(1, NonZeroUsize::get).min(MAX_THREADS);
-    let mut stack = LARGEST_STACK;
+    // Under a limit on the address space, most of it is kept for the heap.
+    let budget = (address_space() / 4).max(SMALLEST_STACK);
+    let mut stack = LARGEST_STACK.min(budget);
+    threads = threads.min(budget / stack);
     loop {
         match start(threads, stack) {
             // Fewer threads only cost time, while a smaller stack may overflow.
@@ -24,6 +27,14 @@ pub fn thread_pool(jobs: Option<NonZeroUsize>) -> Result<ThreadPool, ThreadPoolB
             result => return result,
         }
     }
+}
+
+fn address_space() -> usize {
+    #[cfg(target_os = "linux")]
+    if let Ok((limit, _)) = rlimit::Resource::AS.get() {
+        return usize::try_from(limit).unwrap_or(usize::MAX);
+    }
+    usize::MAX
 }
 
 /// After a failure the threads that did start are joined, so that their stacks are free for the next attempt.
