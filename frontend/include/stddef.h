@@ -10,7 +10,7 @@
 #define offsetof(type, member) __builtin_offsetof(type, member)
 typedef struct {
   long long __integer __attribute__((__aligned__(__BITAN_MAX_ALIGN__)));
-  long double __real;
+  long double __floating;
 } max_align_t;
 #if __STDC_VERSION__ > 201710L
 typedef __typeof__(nullptr) nullptr_t;
