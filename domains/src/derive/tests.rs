@@ -5,6 +5,7 @@ use proptest::prelude::RngExt;
 use proptest::test_runner::{RngAlgorithm, TestRng};
 
 use super::{Domain, Operator, Table, derive};
+use crate::{Bitfield, Interval, Width};
 
 type Pair = (u8, u8);
 
@@ -14,7 +15,7 @@ fn rng() -> TestRng {
     TestRng::deterministic_rng(RngAlgorithm::XorShift)
 }
 
-fn binary(function: fn(u8, u8) -> u8) -> Table {
+fn binary(function: impl Fn(u8, u8) -> u8) -> Table {
     Table::new(2, (0..=u16::MAX).map(|index| function((index >> 8) as u8, index as u8)).collect()).unwrap()
 }
 
@@ -118,6 +119,41 @@ fn emitted_operators_compile_and_equal_brute_force() {
         for domain in DOMAINS {
             check_emitted(&table, &check(&table, domain, 500));
         }
+    }
+}
+
+#[test]
+fn word_wide_bitfield_operators_equal_the_derived_ones() {
+    let compare = |concrete: fn(u8, u8) -> u8, word_wide: fn(Bitfield, Bitfield) -> Bitfield| {
+        let operator = derive(&binary(concrete), Domain::Bitfield);
+        for case in samples(Domain::Bitfield, 2, 20_000) {
+            let [a, b] = [case[0], case[1]].map(|(ones, unknown)| Bitfield::new(ones.into(), unknown.into()));
+            let (ones, unknown) = operator.evaluate(&case);
+            let best = Bitfield::new(ones.into(), unknown.into());
+            assert_eq!(word_wide(a, b).wrap(Width::unsigned(8)), best, "{case:?}");
+        }
+    };
+    compare(u8::wrapping_add, Bitfield::plus);
+    compare(u8::wrapping_sub, Bitfield::minus);
+}
+
+#[test]
+fn word_wide_interval_operators_equal_the_derived_ones() {
+    // Adding 128 turns the order of signed bytes into that of unsigned ones.
+    let compare = |bias: u8, concrete: fn(u8, u8) -> u8, word_wide: fn(Interval, Interval) -> Interval| {
+        let operator = derive(&binary(|a, b| concrete(a ^ bias, b ^ bias) ^ bias), Domain::Interval);
+        let interval = |(lo, hi): Pair| {
+            Interval::new(i128::from(lo) - i128::from(bias), i128::from(hi) - i128::from(bias)).unwrap()
+        };
+        for case in samples(Domain::Interval, 2, 3000) {
+            let best = interval(operator.evaluate(&case));
+            assert_eq!(word_wide(interval(case[0]), interval(case[1])), best, "{case:?} less {bias}");
+        }
+    };
+    for bias in [0, 128] {
+        compare(bias, |a, b| a & b, Interval::and);
+        compare(bias, |a, b| a | b, Interval::or);
+        compare(bias, |a, b| a ^ b, Interval::xor);
     }
 }
 

@@ -82,6 +82,16 @@ pub(super) fn with_error(format: Format, range: Range, error: Key) -> Range {
     Range { lo: lo.max(ZERO), hi: hi.min(format.infinity()) }.negated_if(range.is_negative())
 }
 
+/// A double-double overflows when its leading double does, which is before its keys end.
+pub(super) fn with_early_overflow(format: Format, range: Range) -> Range {
+    if !format.is_dense() {
+        return range;
+    }
+    let limit = format.round_f64(f64::MAX.next_down(), Rounding::Down);
+    let lo = if range.lo < !limit { !format.infinity() } else { range.lo };
+    Range { lo, hi: if range.hi > limit { format.infinity() } else { range.hi } }
+}
+
 /// The possible results of `a op b`: one key, except for double-double. `None` is NaN.
 /// Both ends are monotone in each operand along a span.
 pub(super) fn apply(format: Format, op: FloatOp, a: Key, b: Key) -> Option<Range> {
@@ -106,19 +116,11 @@ pub(super) fn apply(format: Format, op: FloatOp, a: Key, b: Key) -> Option<Range
         Format::Binary128 => Some(Range::point(by_mpfr(format, op, a, b)?.round(format, Rounding::Nearest))),
         Format::DoubleDouble => {
             let exact = by_mpfr(format, op, a, b)?.neighbours(format);
-            let mut range = match op {
+            let range = match op {
                 FloatOp::Add | FloatOp::Sub => exact.grown(DOUBLE_DOUBLE_ERROR),
                 FloatOp::Mul | FloatOp::Div => with_error(format, exact, DOUBLE_DOUBLE_ERROR),
             };
-            // The leading double may overflow on the way to a result that is just in range.
-            let limit = format.round_f64(f64::MAX.next_down(), Rounding::Down);
-            if range.hi > limit {
-                range.hi = format.infinity();
-            }
-            if range.lo < !limit {
-                range.lo = !format.infinity();
-            }
-            Some(range)
+            Some(with_early_overflow(format, range))
         }
     }
 }

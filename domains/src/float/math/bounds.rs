@@ -5,7 +5,7 @@ use rug::float::Constant;
 use super::product;
 use super::table::{Accuracy, Entry, Shape};
 use crate::float::format::{Format, Key, NEGATIVE_ZERO, Rounding, ZERO, magnitude};
-use crate::float::scalar::{Mpfr, Real, to_mpfr, with_error};
+use crate::float::scalar::{Mpfr, Real, to_mpfr, with_early_overflow, with_error};
 use crate::float::set::{Range, Set};
 
 /// Double-double libraries lose more bits than others; this many keys are allowed for all errors.
@@ -118,7 +118,7 @@ impl Function<'_> {
                 range.hi = range.hi.min(barrier);
             }
         }
-        Some(range)
+        Some(with_early_overflow(format, range))
     }
 
     /// The results of a function that is monotone in each argument on these pieces.

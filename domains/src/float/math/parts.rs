@@ -3,6 +3,7 @@
 use super::MathFunction;
 use crate::float::convert::saturated_bounds;
 use crate::float::format::{Dyadic, Format, Key, Rounding, ZERO};
+use crate::float::scalar::with_early_overflow;
 use crate::float::set::{Range, Set};
 use crate::float::{Faults, Float, FloatOp};
 use crate::{Int, Width};
@@ -35,7 +36,7 @@ impl Float {
             if format.is_special(piece.lo) {
                 result.insert(piece);
             } else {
-                let sizes = scaled(format, piece.magnitudes(), least, greatest);
+                let sizes = with_early_overflow(format, scaled(format, piece.magnitudes(), least, greatest));
                 faults.overflow |= format.is_infinite(sizes.hi);
                 result.insert(sizes.negated_if(piece.is_negative()));
             }

@@ -92,6 +92,20 @@ fn ranges_and_exact_values_are_kept() {
 }
 
 #[test]
+fn double_double_bounds_meet_those_of_a_wider_format() {
+    let mut sampler = Sampler::new();
+    let names = ["sin", "tan", "exp", "log", "sqrt", "floor", "tgamma", "pow", "fmod", "nextafter", "fma"];
+    for name in names.repeat(40) {
+        let arity = MathFunction::from_name(name).unwrap().arity();
+        let sets: Vec<Float> = (0..arity).map(|_| sampler.set(Format::DoubleDouble)).collect();
+        let values: Vec<Float> =
+            sets.iter().map(|set| sampler.member(set).convert(Format::Binary128).0).collect();
+        let result = call(name, &values).0.convert(Format::DoubleDouble).0;
+        assert!(!result.meet(&call(name, &sets).0).is_empty(), "{name}{values:?} is {result}");
+    }
+}
+
+#[test]
 fn floats_come_apart_and_together() {
     let mut sampler = Sampler::new();
     for format in IEEE.repeat(300) {
