@@ -12,7 +12,7 @@
 use super::{Comparison, Width, Word};
 
 /// Widening follows scattered bits one at a time only until this many are unknown.
-const MOST_FOLLOWED_BITS: u32 = 6;
+const MOST_FOLLOWED_BITS: u32 = 8;
 /// The number of unknown bits on which `square` splits cases.
 const SQUARE_SPLITS: u32 = 4;
 
@@ -80,13 +80,14 @@ impl<T: Word> Bitfield<T> {
     /// Covers `grown`, which covers `self`, in a way that stabilises in a few steps.
     ///
     /// One run of unknown bits is a counter, whose carries would uncover a bit at every step, so only
-    /// its stable alignment is kept. Scattered unknown bits are flags, which usually settle at once.
+    /// its stable alignment is kept; so too for a shifting pattern. Other unknown bits are flags, which
+    /// usually settle at once.
     pub fn widen(self, grown: Self, limit: Width) -> Self {
         let count = |field: Self| (field.unknown & T::mask(limit.bits.into())).ones();
         let lowest = grown.unknown & -grown.unknown;
         let is_counter = (grown.unknown + lowest) & grown.unknown == T::ZERO;
         let settles = grown == self || count(grown) <= MOST_FOLLOWED_BITS || count(grown) >= 2 * count(self);
-        if settles && !is_counter {
+        if settles && !is_counter && !self.is_shifted_into(grown) {
             grown
         } else if self.unknown == T::ZERO || self.unknown & lowest != T::ZERO {
             Self::new(grown.ones, -lowest)
@@ -222,6 +223,16 @@ impl<T: Word> Bitfield<T> {
     pub fn multiples(self) -> Self {
         let possible = !self.zeros();
         Self::new(T::ZERO, possible | -possible)
+    }
+
+    /// Whether `grown` repeats a pattern of unknown bits one place on, as a shift in a loop does.
+    fn is_shifted_into(self, grown: Self) -> bool {
+        let (old, new) = (self.unknown, grown.unknown);
+        if old == new || new.is_negative() || old.ones() < 2 || !self.is_subset(grown) {
+            return false;
+        }
+        let (up, down) = (new.bit_length() - old.bit_length(), old.low_zeros() - new.low_zeros());
+        new == old | old << up | old >> down
     }
 
     /// Both extremes occur, and a sum that can leave the range on both sides can also stay in it.

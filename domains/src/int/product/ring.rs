@@ -37,8 +37,12 @@ impl<T: Word> Product<T> {
             }
         }
         let whole = whole.reduced(domains)?;
-        let is_unsigned_register = is_register(bits) && !(self.range.lo | other.range.lo).is_negative();
-        if is_unsigned_register && domains.modular || self.is_scattered() || other.is_scattered() {
+        let is_wrapped =
+            |value: &Self| !value.range.lo.is_negative() && value.circle().is_some_and(is_register);
+        if domains.modular && (is_wrapped(self) || is_wrapped(other))
+            || self.is_scattered()
+            || other.is_scattered()
+        {
             return Some(whole);
         }
         // A hole that comes from a test or a join, and not from a wrap, is usually better kept by cases.

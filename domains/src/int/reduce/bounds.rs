@@ -6,7 +6,7 @@ use crate::int::{Interval, Modular, Stride, Word};
 /// A large odd step and scattered known bits can take very long to agree on a value.
 const MOST_ROUNDS: usize = 16;
 
-/// If the components do not agree in time, one is forgotten: the bounds must be members of those kept.
+/// If the components do not agree in time, one is weakened: the bounds must be members of those kept.
 #[inline]
 pub fn reduce<T: Word>(product: &mut Product<T>) -> Option<()> {
     loop {
@@ -24,7 +24,9 @@ pub fn reduce<T: Word>(product: &mut Product<T>) -> Option<()> {
             }
         }
         if product.modular.is_any() {
-            product.stride = Stride::ANY;
+            let (step, member) = product.stride.congruence();
+            let alignment = Stride::linear(member, step.max(1)).wrap(u64::BITS);
+            product.stride = if alignment == product.stride { Stride::ANY } else { alignment };
         } else {
             product.modular = Modular::ANY;
         }
