@@ -1,7 +1,10 @@
-//! A sound static analyzer for C. The library's whole interface is the command line: see [`run`].
+//! A sound static analyzer for C. Its interface is the command line: see [`run`]. The public modules
+//! serve its own tests, and are not stable.
 
-mod analysis;
+pub mod analysis;
 mod cli;
+pub mod concrete;
+pub mod confirm;
 mod project;
 mod report;
 mod session;
