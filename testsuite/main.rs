@@ -4,4 +4,7 @@ mod cases;
 mod cli;
 mod cli_project;
 mod cli_reports;
+mod confirm;
+mod derive;
+mod interpreter;
 mod support;

@@ -1,6 +1,6 @@
 //! What the analysis found, in terms of the IR and of source spans.
 
-use bitan_frontend::ir::{FunctionId, SiteId};
+use bitan_frontend::ir::{FunctionId, Program, SiteId};
 use bitan_frontend::source::Span;
 
 use super::AlarmKind;
@@ -45,6 +45,12 @@ pub struct Outcome {
 pub struct Site {
     pub function: FunctionId,
     pub id: SiteId,
+}
+
+impl Site {
+    pub fn span(self, program: &Program) -> Option<Span> {
+        program.functions[self.function.index()].body.as_ref()?.sites.get(self.id.index()).copied()
+    }
 }
 
 #[derive(Clone, Debug)]

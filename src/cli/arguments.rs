@@ -9,6 +9,7 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand};
 
 use super::compiler_arguments::CompilerArguments;
+use super::derive::DeriveArguments;
 use crate::analysis::{AlarmKind, DOMAINS, Effort, Volatile};
 use crate::project::{Format, Options, ProjectError, TargetChoice, parse};
 
@@ -36,6 +37,9 @@ pub enum Command {
     /// Print the linked program as the analysis sees it
     #[command(args_override_self = true)]
     Ir(IrArguments),
+    /// Make the best abstract operator for a function of one or two `uint8_t`
+    #[command(args_override_self = true)]
+    Derive(DeriveArguments),
     /// Print the manual page of an alarm kind, or list the kinds
     Explain {
         #[arg(value_parser = kinds(), hide_possible_values = true)]
@@ -167,6 +171,21 @@ pub struct ReportArguments {
 }
 
 impl InputArguments {
+    /// One file on its own, outside any project.
+    pub fn lone(file: PathBuf, target: Option<TargetChoice>, compiler: CompilerArguments) -> InputArguments {
+        InputArguments {
+            files: vec![file],
+            compile_commands: None,
+            exclude: Vec::new(),
+            stub: Vec::new(),
+            target,
+            config: None,
+            no_config: true,
+            jobs: None,
+            compiler,
+        }
+    }
+
     /// `folder` is the current one.
     pub fn options(self, folder: &Path) -> Result<Options, ProjectError> {
         let mut options = Options {
@@ -212,7 +231,7 @@ impl ReportArguments {
     }
 }
 
-fn choices<T: Copy + Send + Sync>(table: &'static [(&'static str, T)]) -> impl TypedValueParser<Value = T> {
+pub fn choices<T: Copy + Send + Sync>(table: &'static [(&'static str, T)]) -> impl TypedValueParser<Value = T> {
     PossibleValuesParser::new(table.iter().map(|(name, _)| name))
         .try_map(|name| parse::choice("value", &name, table))
 }

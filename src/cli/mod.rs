@@ -4,6 +4,7 @@ mod arguments;
 mod check;
 mod compiler_arguments;
 mod context;
+mod derive;
 mod inspect;
 mod manuals;
 mod output;
@@ -56,6 +57,7 @@ fn dispatch(command: Command) -> Result<Exit, ProjectError> {
         Command::Check(arguments) => check::run(arguments),
         Command::Values(arguments) => inspect::values(arguments),
         Command::Ir(arguments) => inspect::ir(arguments),
+        Command::Derive(arguments) => derive::run(arguments),
         Command::Explain { kind } => manuals::explain(kind),
         Command::Completions { shell } => manuals::completions(shell),
         Command::Man => manuals::man(),

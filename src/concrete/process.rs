@@ -1,6 +1,6 @@
 //! The life of a program: constructors, the entry and its arguments, then what runs at exit.
 
-use bitan_frontend::ir::{FunctionId, ScalarType, ValueType};
+use bitan_frontend::ir::{FunctionId, Program, ScalarType, ValueType};
 
 use super::library::Jump;
 use super::memory::{BlockId, Contents, Place, Role};
@@ -27,11 +27,19 @@ pub(super) struct Process {
     pub errno: Option<BlockId>,
 }
 
+impl Process {
+    pub fn new(program: &Program) -> Process {
+        Process {
+            constructors: program.constructors.iter().rev().copied().collect(),
+            at_exit: program.destructors.iter().rev().copied().collect(),
+            ..Process::default()
+        }
+    }
+}
+
 impl State<'_> {
     /// Makes the run a whole execution from `entry`, whose arguments are inputs.
     pub fn starting_at(mut self, entry: FunctionId) -> Self {
-        self.process.constructors = self.program.constructors.iter().rev().copied().collect();
-        self.process.at_exit = self.program.destructors.iter().rev().copied().collect();
         self.process.entry = Some(entry);
         self
     }

@@ -89,7 +89,8 @@ pub(super) enum Argument {
 }
 
 impl<'p> State<'p> {
-    /// The program as it is loaded, with nothing called yet.
+    /// The program as it is loaded, with nothing called yet. Running it runs the constructors, and
+    /// then gives [`Stop::Returned`].
     pub fn new(program: &'p Program, settings: &'p Settings) -> Result<State<'p>, Stop> {
         let mut state = State {
             program,
@@ -97,7 +98,7 @@ impl<'p> State<'p> {
             models: program.functions.iter().map(library::model_of).collect(),
             memory: Memory::new(&program.target),
             stack: Stack::default(),
-            process: Process::default(),
+            process: Process::new(program),
             steps: 0,
             inputs_read: 0,
             result: None,

@@ -68,7 +68,7 @@ impl<'a> Verdicts<'a> {
                 let function = &self.program.functions[site.function.index()].name;
                 let what =
                     format!("a run fails with {} in `{function}`, where no alarm was raised", kind.name());
-                Err(self.contradiction(what, self.span(site), reads))
+                Err(self.contradiction(what, site.span(self.program), reads))
             }
             Stop::Exited(Some(status))
                 if is_proof
@@ -94,9 +94,10 @@ impl<'a> Verdicts<'a> {
         if !self.is_open(site) {
             return false;
         }
-        let stack: Vec<_> = stack.filter_map(|call| Some((call.function, self.span(call)?))).collect();
+        let stack: Vec<_> =
+            stack.filter_map(|call| Some((call.function, call.span(self.program)?))).collect();
         // An alarm in a system header stands at one of the calls that lead there.
-        let depth_of = |span| match self.span(site) == Some(span) {
+        let depth_of = |span| match site.span(self.program) == Some(span) {
             true => Some(0),
             false => stack.iter().position(|&(_, call)| call == span),
         };
@@ -114,18 +115,17 @@ impl<'a> Verdicts<'a> {
         true
     }
 
-    fn span(&self, site: Site) -> Option<Span> {
-        self.program.functions[site.function.index()].body.as_ref()?.sites.get(site.id.index()).copied()
-    }
-
     /// An allocation that succeeds is not worth telling.
     fn inputs<'r>(&self, reads: impl Iterator<Item = (&'r Request, Number)>) -> Vec<InputValue> {
         let told = reads.filter(|(request, value)| {
             !matches!((request.source, value), (Source::Allocation(_), Number::Int(1)))
         });
         told.map(|(request, value)| {
-            let span =
-                if matches!(request.source, Source::Argument(..)) { None } else { self.span(request.site) };
+            let span = if matches!(request.source, Source::Argument(..)) {
+                None
+            } else {
+                request.site.span(self.program)
+            };
             InputValue {
                 span: span.unwrap_or(self.program.functions[request.site.function.index()].span),
                 source: request.source.name(self.program),

@@ -13,7 +13,8 @@ use bitan_frontend::source::{FileSystem, SourceMap};
 
 pub use threads::thread_pool;
 
-use crate::analysis::{self, Failure, Monitor, Outcome, Remark, Settings};
+use crate::analysis::{self, Effort, Failure, Monitor, Outcome, Remark, Settings};
+use crate::confirm::confirm;
 use crate::project::Project;
 use crate::report::Report;
 
@@ -77,8 +78,23 @@ impl<'a> Session<'a> {
 
     /// Analyses the program and reports the alarms that no comment allows.
     pub fn check(&self, settings: &Settings, monitor: &Monitor) -> Result<Report, Stop> {
-        let outcome = self.analyse(settings, monitor)?;
+        let mut outcome = self.analyse(settings, monitor)?;
+        if settings.effort != Effort::Quick {
+            self.confirm(settings, &mut outcome, monitor)?;
+        }
         Ok(Report::new(self, settings, &outcome))
+    }
+
+    /// Looks for inputs that trigger the alarms. A run that contradicts the analysis withdraws the proof.
+    fn confirm(&self, settings: &Settings, outcome: &mut Outcome, monitor: &Monitor) -> Result<(), Stop> {
+        let reason = match guarded(|| confirm(&self.program, settings, outcome, monitor)) {
+            Ok(Ok(())) => return Ok(()),
+            Ok(Err(Failure::Cancelled)) => return Err(Stop::Cancelled),
+            Ok(Err(Failure::Incomplete { message, span })) => Remark { message, span },
+            Ok(Err(Failure::BadSettings { message })) | Err(message) => Remark { message, span: None },
+        };
+        outcome.incomplete.push(reason);
+        Ok(())
     }
 }
 

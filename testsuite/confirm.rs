@@ -1,0 +1,196 @@
+//! Confirmed alarms: they are found, they are real, and their inputs fail natively too.
+
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+use bitan::analysis::{self, Failure, Monitor, Outcome, Settings};
+use bitan::confirm::confirm;
+use rayon::prelude::*;
+use serde_json::Value;
+
+use crate::interpreter::compile;
+use crate::support::{Sandbox, check, run_in};
+
+/// Gives the inputs in the environment variable `INPUTS` to a case, in order.
+const REPLAY: &str = r#"#include <stdlib.h>
+static char *rest;
+static char *inputs(void) { return rest ? rest : getenv("INPUTS"); }
+int __VERIFIER_nondet_int(void) { return strtoll(inputs(), &rest, 10); }
+long long __VERIFIER_nondet_longlong(void) { return strtoll(inputs(), &rest, 10); }
+unsigned __VERIFIER_nondet_uint(void) { return strtoull(inputs(), &rest, 10); }
+unsigned long long __VERIFIER_nondet_ulonglong(void) { return strtoull(inputs(), &rest, 10); }
+float __VERIFIER_nondet_float(void) { return strtod(inputs(), &rest); }
+double __VERIFIER_nondet_double(void) { return strtod(inputs(), &rest); }
+"#;
+
+/// The kinds that gcc's sanitizers and `assert` catch.
+const CAUGHT_NATIVELY: &[&str] = &[
+    "assertion",
+    "signed-overflow",
+    "division-by-zero",
+    "invalid-shift",
+    "float-to-int",
+    "out-of-bounds",
+    "misaligned",
+    "null-dereference",
+    "invalid-free",
+];
+
+fn folder() -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("testsuite/cases")
+}
+
+fn confirmed(report: &Value) -> Vec<Value> {
+    report["alarms"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .filter(|alarm| alarm["certainty"] == "confirmed")
+        .cloned()
+        .collect()
+}
+
+fn confirmed_in_case(path: &Path) -> Vec<Value> {
+    let text = std::fs::read_to_string(path).unwrap();
+    let options = text
+        .lines()
+        .filter_map(|line| line.strip_prefix("// args: "))
+        .flat_map(|line| shlex::split(line).unwrap());
+    let common =
+        ["check", "--no-config", "--format", "json", "-I", ".", path.to_str().unwrap()].map(String::from);
+    confirmed(&run_in(&folder(), common.into_iter().chain(options)).json())
+}
+
+fn input_values(alarm: &Value) -> Vec<String> {
+    let inputs = alarm["inputs"].as_array().unwrap().iter();
+    inputs.map(|input| input["value"].to_string().trim_matches('"').to_owned()).collect()
+}
+
+/// The inputs of each confirmed alarm.
+fn witnesses(source: &str, arguments: &str) -> Vec<Vec<String>> {
+    confirmed(&check(source, arguments).exits(1).json()).iter().map(input_values).collect()
+}
+
+#[test]
+fn most_marked_faults_are_confirmed_and_nothing_else() {
+    let paths = glob::glob(folder().join("*/*.c").to_str().unwrap()).unwrap().map(Result::unwrap);
+    let paths: Vec<_> = paths.filter(|path| !path.starts_with(folder().join("concurrency"))).collect();
+    let counts = paths.par_iter().map(|path| {
+        let text = std::fs::read_to_string(path).unwrap();
+        let marked: Vec<u64> = (1..)
+            .zip(text.lines())
+            .filter(|(_, line)| line.contains("// ALARM"))
+            .map(|(number, _)| number)
+            .collect();
+        if marked.is_empty() {
+            return (0, 0);
+        }
+        let lines: Vec<_> =
+            confirmed_in_case(path).iter().map(|alarm| alarm["line"].as_u64().unwrap()).collect();
+        assert!(lines.iter().all(|line| marked.contains(line)), "{}: {lines:?}", path.display());
+        (marked.iter().filter(|line| lines.contains(line)).count(), marked.len())
+    });
+    let (found, marked) = counts.reduce(|| (0, 0), |a, b| (a.0 + b.0, a.1 + b.1));
+    assert!(marked > 0 && found * 100 >= marked * 90, "{found} of {marked}");
+}
+
+/// Gives the number of alarms that were replayed.
+fn replay_natively(path: &Path) -> usize {
+    let sandbox = Sandbox::new().with("replay.c", REPLAY);
+    let sanitizers = "-fsanitize=address,undefined,bounds-strict,float-cast-overflow,float-divide-by-zero";
+    let mut gcc = Command::new("gcc");
+    gcc.args(["-w", "-g", "-fno-builtin", "-fno-sanitize-recover=all", sanitizers, "-I"]).arg(folder());
+    let built =
+        gcc.arg(path).arg(sandbox.path("replay.c")).args(["-lm", "-o"]).arg(sandbox.path("native")).status();
+    assert!(built.unwrap().success());
+    let mut alarms = confirmed_in_case(path);
+    alarms.retain(|alarm| CAUGHT_NATIVELY.iter().any(|kind| alarm["kind"] == *kind));
+    for alarm in &alarms {
+        let mut native = Command::new(sandbox.path("native"));
+        let run = native
+            .env("INPUTS", input_values(alarm).join(" "))
+            .env("ASAN_OPTIONS", "detect_leaks=0")
+            .output()
+            .unwrap();
+        let (log, place) = (
+            String::from_utf8_lossy(&run.stderr),
+            format!("{}:{}", path.file_name().unwrap().display(), alarm["line"]),
+        );
+        assert!(!run.status.success() && log.contains(&place), "{place} with {}:\n{log}", alarm["inputs"]);
+    }
+    alarms.len()
+}
+
+#[test]
+fn reported_inputs_fail_natively() {
+    let cases = [
+        "basic/int_min_division.c",
+        "basic/record_alignment.c",
+        "basic/saturating_counters.c",
+        "basic/shift_counts.c",
+        "floatbits/finite_by_bits.c",
+        "floatbits/square_root_by_exponent.c",
+        "language/flexible_array_member.c",
+        "wrap/register_pool.c",
+        "wrap/sixty_four_bits.c",
+    ];
+    cases.par_iter().for_each(|case| assert!(replay_natively(&folder().join(case)) > 0, "{case}"));
+}
+
+#[test]
+fn the_human_report_tells_the_input() {
+    let source = "volatile int sensor;\nint main(void) {\n  int level = sensor;\n  return level < 0 ? 0 : 100 / (level - 701);\n}";
+    let sandbox = Sandbox::new().with("main.c", source);
+    sandbox.run("check main.c").exits(1).prints("fails when `sensor` reads 701 at main.c:3");
+    assert_eq!(
+        sandbox.run("check main.c --format json").stdout,
+        sandbox.run("check main.c --format json").stdout
+    );
+    assert!(witnesses(source, "--effort quick").is_empty());
+}
+
+#[test]
+fn magic_numbers_and_linear_conditions_are_solved() {
+    let source = "#include <assert.h>
+        int sensor(void); int key, gain;
+        int main(void) {
+            key = sensor(), gain = sensor();
+            if (key != 0x5eed1e55 || gain < 0 || gain > 10000000) return 0;
+            assert(gain * 37 + 5 != 45678984);
+        }";
+    assert_eq!(witnesses(source, ""), [["1592598101", "1234567"]]);
+}
+
+#[test]
+fn arguments_and_failed_allocations_are_inputs() {
+    assert_eq!(witnesses("int share(unsigned char parts) { return 100 / (parts - 77); }", ""), [["77"]]);
+    assert_eq!(witnesses("#include <stdlib.h>\nint main(void) { *(int *)malloc(4) = 1; }", ""), [["0"]]);
+}
+
+#[test]
+fn what_no_run_can_show_stays_unconfirmed() {
+    let after_unknown_code = "void fill(int *); int main(void) { int x = 0; fill(&x); return 1 / x; }";
+    assert!(witnesses(after_unknown_code, "").is_empty());
+    let behind_a_fault = "int main(void) { int x = 2147483647;\n x++;\n return 1 / (x - x); }";
+    assert_eq!(witnesses(behind_a_fault, "").len(), 1);
+}
+
+#[test]
+fn a_run_that_contradicts_the_analysis_withdraws_the_proof() {
+    let source = "unsigned char sensor(void); int a[4];
+        int main(void) { int x = sensor(); if (x == 9) return 1 / (x - 9); return x > 200 ? a[x] : 3; }";
+    let (program, settings, monitor) = (compile(source, "x86_64"), Settings::default(), Monitor::default());
+    let sound = analysis::analyse(&program, &settings, &monitor).unwrap();
+    let objection = |spoil: fn(&mut Outcome)| {
+        let mut outcome = sound.clone();
+        spoil(&mut outcome);
+        match confirm(&program, &settings, &mut outcome, &monitor) {
+            Err(Failure::Incomplete { message, .. }) => message,
+            _ => String::new(),
+        }
+    };
+    assert_eq!(objection(|_| {}), "");
+    let missed = objection(|outcome| outcome.alarms.retain(|alarm| alarm.kind.name() == "division-by-zero"));
+    assert!(missed.contains("out-of-bounds") && missed.contains("`sensor` = 255"), "{missed}");
+    assert!(objection(|outcome| outcome.exit_status = Some((0, 2))).contains("status 3"));
+}
