@@ -13,6 +13,9 @@ pub const INCLUDES: usize = 500_000;
 /// Tokens in one file, and in one preprocessed translation unit.
 pub const UNIT_TOKENS: usize = 20_000_000;
 
+/// Directives in one file.
+pub const FILE_DIRECTIVES: usize = 4_000_000;
+
 /// Tokens copied while one macro invocation in the user's text is expanded.
 pub const EXPANSION_TOKENS: usize = 16_000_000;
 

@@ -55,6 +55,10 @@ impl Interner {
         }
     }
 
+    pub(crate) fn reserve(&mut self, spellings: usize) {
+        self.symbols.reserve(spellings);
+    }
+
     fn add(&mut self, text: Arc<str>) -> Symbol {
         let symbol = Symbol(self.texts.len() as u32);
         self.texts.push(text.clone());

@@ -99,7 +99,9 @@ impl Preprocessor<'_> {
                 }
                 Err(error) if is_absent(error.kind()) => {}
                 Err(error) => {
-                    return Err(LoadError::Read(Arc::new(error)).diagnostic(&path, Some(operand.span)).into());
+                    return Err(LoadError::Read(Arc::new(error))
+                        .diagnostic(&path, Some(operand.span))
+                        .into());
                 }
             }
         }

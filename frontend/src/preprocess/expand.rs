@@ -14,6 +14,9 @@ use crate::limits;
 use crate::source::{Expansion, Span};
 use crate::token::Symbol;
 
+/// Bounds memory. Later invocations in the unit only lose the note that names their macro.
+const RECORDED_INVOCATIONS: usize = 2_000_000;
+
 #[derive(Default)]
 pub(super) struct Rescan {
     /// The next token is the last.
@@ -201,7 +204,8 @@ impl Preprocessor<'_> {
             self.collect_arguments(name, parameters, &mut invocation)?;
             self.check_argument_count(name, definition, parameters, &mut invocation)?;
         }
-        if !name.marks.has(Marks::FROM_MACRO) || invocation.span != name.span {
+        let is_written = !name.marks.has(Marks::FROM_MACRO) || invocation.span != name.span;
+        if is_written && self.expansions.len() < RECORDED_INVOCATIONS {
             let name = self.interner.shared_text(name.text).clone();
             self.expansions.push(Expansion {
                 invocation: invocation.span,

@@ -126,6 +126,7 @@ impl<'a> Preprocessor<'a> {
         // No other unit is likely to read this file, so its tokens are not kept.
         let lexed = lex::lex(&file, self.dialect)?;
         self.output.reserve(lexed.tokens.len());
+        self.interner.reserve(lexed.spellings.len());
         self.is_preprocessed = is_compiler_output(&file.path, &lexed);
         if !self.is_preprocessed {
             self.define_builtins();

@@ -75,6 +75,7 @@ pub(super) fn decode_source(mut bytes: Vec<u8>) -> Result<Decoded, DecodeError> 
     drop_end_of_file_mark(&mut bytes);
     Ok(match String::from_utf8(bytes) {
         Ok(text) => Decoded { text, legacy: Vec::new() },
+        Err(error) if is_mostly_utf8(error.as_bytes()) => decode_mixed(error.as_bytes()),
         Err(error) => decode_legacy(error.as_bytes()),
     })
 }
@@ -104,10 +105,33 @@ fn drop_end_of_file_mark(bytes: &mut Vec<u8>) {
     }
 }
 
+/// Text in a legacy encoding is valid UTF-8 only here and there, by chance.
+fn is_mostly_utf8(bytes: &[u8]) -> bool {
+    let (mut valid, mut invalid) = (0, 0);
+    for chunk in bytes.utf8_chunks() {
+        valid += chunk.valid().bytes().filter(|byte| !byte.is_ascii()).count();
+        invalid += chunk.invalid().len();
+    }
+    // A short text in Shift-JIS can be half valid by chance, so it takes more to rule that out.
+    valid > 4 * invalid || (valid > invalid && decode_japanese(bytes).is_none())
+}
+
+/// UTF-8 into which an editor has put some Latin-1.
+fn decode_mixed(bytes: &[u8]) -> Decoded {
+    let mut decoded = Decoded::default();
+    for chunk in bytes.utf8_chunks() {
+        decoded.text.push_str(chunk.valid());
+        for &lead in chunk.invalid() {
+            decoded.legacy.push(LegacyCharacter { offset: decoded.text.len() as u32, lead, trail: None });
+            decoded.text.push_str(&WINDOWS_1252.decode_without_bom_handling(&[lead]).0);
+        }
+    }
+    decoded
+}
+
 fn decode_legacy(bytes: &[u8]) -> Decoded {
-    let japanese = SHIFT_JIS.decode_without_bom_handling_and_without_replacement(bytes);
-    let (text, is_japanese) = match japanese.filter(|_| reads_as_japanese(bytes)) {
-        Some(text) => (text.into_owned(), true),
+    let (text, is_japanese) = match decode_japanese(bytes) {
+        Some(text) => (text, true),
         None => (WINDOWS_1252.decode_without_bom_handling(bytes).0.into_owned(), false),
     };
     let mut saved = bytes.iter().copied();
@@ -118,6 +142,11 @@ fn decode_legacy(bytes: &[u8]) -> Decoded {
         legacy.push(LegacyCharacter { offset: offset as u32, lead, trail });
     }
     Decoded { text, legacy }
+}
+
+fn decode_japanese(bytes: &[u8]) -> Option<String> {
+    let text = SHIFT_JIS.decode_without_bom_handling_and_without_replacement(bytes)?;
+    reads_as_japanese(bytes).then(|| text.into_owned())
 }
 
 fn starts_pair(byte: u8) -> bool {

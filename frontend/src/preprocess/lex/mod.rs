@@ -99,6 +99,10 @@ pub(super) fn lex(file: &SourceFile, dialect: Dialect) -> Result<Lexed, Diagnost
     Ok(lexer.lexed)
 }
 
+fn too_many(span: Span, limit: usize, things: &str) -> Diagnostic {
+    Diagnostic::error(span, format!("this file has more than the limit of {limit} {things}"))
+}
+
 struct Lexer<'a> {
     file: &'a SourceFile,
     dialect: Dialect,
@@ -181,9 +185,11 @@ impl<'a> Lexer<'a> {
             self.in_directive = spelling == "#";
         }
         let span = self.span(start, scanned.end);
+        if self.in_directive && self.lexed.directives.len() == limits::FILE_DIRECTIVES {
+            return Err(too_many(span, limits::FILE_DIRECTIVES, "directives"));
+        }
         if self.lexed.tokens.len() == limits::UNIT_TOKENS {
-            let message = format!("this file has more than the limit of {} tokens", limits::UNIT_TOKENS);
-            return Err(Diagnostic::error(span, message));
+            return Err(too_many(span, limits::UNIT_TOKENS, "tokens"));
         }
         let spelling = self.index_of(spelling);
         self.lexed.tokens.push(FileToken {

@@ -34,6 +34,11 @@ fn latin1_literals_keep_their_bytes() {
 }
 
 #[test]
+fn a_stray_latin1_byte_leaves_the_rest_utf8() {
+    source(b"L\"\xc3\xa9\" \"\xc3\xa9\xb5\"").gives(r#"L"é" "é\265""#);
+}
+
+#[test]
 fn a_shift_jis_trail_byte_neither_splices_nor_escapes() {
     source(b"// \x8b\x40\x94\x5c\nkept \"\x95\x5c\" L\"\x83\x5c\"").gives(r#"kept "\225\134" L"ソ""#);
     source(b"// LED\x95\x5c\nkept").gives("kept");
