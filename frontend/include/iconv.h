@@ -1,0 +1,12 @@
+#ifndef __BITAN_ICONV_H
+#define __BITAN_ICONV_H
+
+#include <__bitan/size_t.h>
+
+typedef void *iconv_t;
+
+iconv_t iconv_open(const char *, const char *);
+size_t iconv(iconv_t, char **, size_t *, char **, size_t *);
+int iconv_close(iconv_t);
+
+#endif

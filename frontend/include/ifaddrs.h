@@ -1,0 +1,20 @@
+#ifndef __BITAN_IFADDRS_H
+#define __BITAN_IFADDRS_H
+
+#include <sys/socket.h>
+
+struct ifaddrs {
+  struct ifaddrs *ifa_next;
+  char *ifa_name;
+  unsigned ifa_flags;
+  struct sockaddr *ifa_addr, *ifa_netmask;
+  __extension__ union {
+    struct sockaddr *ifa_broadaddr, *ifa_dstaddr;
+  };
+  void *ifa_data;
+};
+
+int getifaddrs(struct ifaddrs **);
+void freeifaddrs(struct ifaddrs *);
+
+#endif
