@@ -34,7 +34,7 @@ pub const CONDITION_NESTING: usize = 400;
 /// Bytes that one `#embed` brings in.
 pub const EMBEDDED_BYTES: usize = 8 << 20;
 
-/// Brackets of any kind within one another, and pointer, array and function levels in one declarator.
+/// Brackets of any kind within one another; also levels in one declarator, and pushes of `#pragma pack`.
 pub const BRACKET_NESTING: usize = 2_000;
 
 /// Statements within one another, each `else if` counting as one, together with the operators that

@@ -63,6 +63,8 @@ pub enum Kind {
     VaArg,
     Offsetof,
     TypesCompatible,
+    /// A builtin whose arguments are not all expressions, and which the tree has no node for.
+    UnsupportedBuiltin,
     Real,
     Imaginary,
     Bool(bool),
@@ -204,6 +206,9 @@ fn keyword(word: &str) -> Option<Kind> {
         "__builtin_va_arg" => Kind::VaArg,
         "__builtin_offsetof" => Kind::Offsetof,
         "__builtin_types_compatible_p" => Kind::TypesCompatible,
+        "__builtin_convertvector" | "__builtin_has_attribute" | "__builtin_bit_cast" => {
+            Kind::UnsupportedBuiltin
+        }
         "__real" | "__real__" => Kind::Real,
         "__imag" | "__imag__" => Kind::Imaginary,
         "_Alignas" => Kind::Alignas,

@@ -2,7 +2,7 @@
 
 use super::fragment::{Fragment, Piece};
 use crate::limits::OPERATOR_CHAIN;
-use crate::syntax::ast::{Expr, ExprKind, UnaryOp};
+use crate::syntax::ast::{Expr, ExprKind};
 use crate::syntax::kind::Kind;
 use crate::syntax::reader::{Read, Reader};
 use crate::syntax::scope::Binding;
@@ -37,41 +37,12 @@ impl Reader {
     }
 
     fn expression(&mut self, level: Level) -> Read<Expr> {
-        if let Some(expression) = self.lone_operand()? {
-            return Ok(expression);
+        if self.is_at_plain_expression() {
+            return self.plain_expression();
         }
         let mut fragment = Fragment::for_expression(self.lexeme().span);
         self.write_chain(level, &mut fragment)?;
         fragment.parse_expression(&self.config)
-    }
-
-    /// A shortcut for what fills tables and headers: one name or literal, perhaps negated.
-    fn lone_operand(&mut self) -> Read<Option<Expr>> {
-        let start = self.position;
-        let at = start + usize::from(self.kind() == Kind::Minus);
-        let is_simple =
-            matches!(self.kind_at(at), Kind::Name | Kind::Number | Kind::Character | Kind::String);
-        let is_last = matches!(
-            self.kind_at(at + 1),
-            Kind::Comma
-                | Kind::Semicolon
-                | Kind::Colon
-                | Kind::CloseParen
-                | Kind::CloseBracket
-                | Kind::CloseBrace
-        );
-        if !is_simple || !is_last {
-            return Ok(None);
-        }
-        self.position = at;
-        let mut operand = Expr { kind: self.operand()?, span: self.span_from(at) };
-        if at != start {
-            operand = Expr {
-                kind: ExprKind::Unary(UnaryOp::Minus, Box::new(operand)),
-                span: self.span_from(start),
-            };
-        }
-        Ok(Some(operand))
     }
 
     /// Writes the lexeme at the cursor as it is spelt.
@@ -205,7 +176,7 @@ impl Reader {
     }
 
     /// `(T)`, but not `(T){ }`.
-    fn starts_parenthesized_type(&self, index: usize) -> bool {
+    pub(super) fn starts_parenthesized_type(&self, index: usize) -> bool {
         self.kind_at(index) == Kind::OpenParen
             && self.starts_type_name(index + 1)
             && self.kind_at(self.after_group(index)) != Kind::OpenBrace

@@ -72,6 +72,10 @@ impl Fragment {
         self.pieces.push((piece, span));
     }
 
+    pub fn text_length(&self) -> usize {
+        self.text.len()
+    }
+
     pub fn parse_expression(mut self, config: &Config) -> Read<Expr> {
         if let c::ExternalDeclaration::Declaration(mut declaration) = self.parse(";", config)?
             && let Some(initializer) =

@@ -11,7 +11,7 @@
 //! | dangling label | a label before a declaration or `}` | `a: ;` |
 //! | computed goto | `goto *e` | `return e` |
 //! | attributes | on a statement or a label | nothing |
-//! | deep nesting | whatever lies deep in brackets or statements | `a` or `;`, and the rest in a parse of its own |
+//! | own parse | whatever lies deep in brackets or statements, or far into a function | `a` or `;` |
 //!
 //! Each placeholder is a [`fragment::Piece`] that holds what it stands for.
 
@@ -19,4 +19,5 @@ mod convert;
 mod expression;
 mod fragment;
 mod operand;
+mod plain;
 mod statement;

@@ -21,6 +21,7 @@ impl Reader {
             Kind::VaArg => Self::va_arg,
             Kind::Offsetof => Self::offsetof,
             Kind::TypesCompatible => Self::types_compatible,
+            Kind::UnsupportedBuiltin => Self::unsupported_builtin,
             _ => Self::identifier,
         };
         read(self)
@@ -118,6 +119,11 @@ impl Reader {
     fn types_compatible(&mut self) -> Read<ExprKind> {
         let (left, right) = self.builtin(Self::type_name, Self::type_name)?;
         Ok(ExprKind::TypesCompatible(Box::new(left), Box::new(right)))
+    }
+
+    fn unsupported_builtin(&mut self) -> Read<ExprKind> {
+        Err(self
+            .unsupported(self.lexeme().span, format!("`{}` is not supported", self.text_at(self.position))))
     }
 
     /// `keyword(first, second)`.

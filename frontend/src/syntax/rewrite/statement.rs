@@ -8,6 +8,10 @@ use crate::syntax::reader::{Read, Reader};
 /// `lang-c` searches every open scope for each name, so anything deeper gets its own parse.
 const STATEMENTS_PER_FRAGMENT: usize = 32;
 
+/// `lang-c` keeps a copy of every operand until its parse ends, so the rest of a long function is parsed
+/// a statement at a time.
+const BYTES_PER_FRAGMENT: usize = 16 << 10;
+
 impl Reader {
     /// The block whose `{` is at the cursor.
     pub fn block(&mut self) -> Read<Block> {
@@ -17,17 +21,15 @@ impl Reader {
         }
     }
 
+    /// Gives a statement a parse of its own.
     fn statement(&mut self) -> Read<Stmt> {
         let mut fragment = Fragment::for_statement(self.lexeme().span);
-        self.write_substatement(&mut fragment)?;
+        self.write_statement_in_full(&mut fragment)?;
         fragment.parse_statement(&self.config)
     }
 
     /// A statement that is part of another, and so a scope.
     fn write_substatement(&mut self, fragment: &mut Fragment) -> Read<()> {
-        if fragment.statements >= STATEMENTS_PER_FRAGMENT {
-            return self.lift(fragment, |this| Ok(this.statement()?.kind));
-        }
         let scope = self.scopes.enter();
         self.write_labels(fragment)?;
         self.write_statement(fragment)?;
@@ -36,6 +38,13 @@ impl Reader {
     }
 
     fn write_statement(&mut self, fragment: &mut Fragment) -> Read<()> {
+        if fragment.statements < STATEMENTS_PER_FRAGMENT && fragment.text_length() < BYTES_PER_FRAGMENT {
+            return self.write_statement_in_full(fragment);
+        }
+        self.lift(fragment, |this| Ok(this.statement()?.kind))
+    }
+
+    fn write_statement_in_full(&mut self, fragment: &mut Fragment) -> Read<()> {
         self.descend()?;
         fragment.statements += 1;
         let scope = self.scopes.enter();

@@ -70,6 +70,10 @@ fn initializers() {
     check(&[
         ("int a[] = { 1, -2, [3] = 4, [5 ... 6] = 7, };", "int a[] = {1, (minus 2), [3] 4, [5...6] 7};"),
         ("struct s x = { .a.b[1] = {}, c: 2, [0] 3 };", "struct s x = {.a.b[1] {}, .c 2, [0] 3};"),
+        (
+            "int a[] = { (char)-(1), ((void *)0), (b) - 1, (c, d), (int){1} };",
+            "int a[] = {(<char> (minus 1)), (<void *> 0), (b subtract 1), (c, d), <int>{1}};",
+        ),
         ("int a = b ? c, d : e, f = g = 1;", "int a = (b ?(c, d): e), f = (g = 1);"),
     ]);
 }

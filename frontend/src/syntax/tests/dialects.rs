@@ -62,6 +62,10 @@ fn an_unsupported_construct_spoils_only_its_function() {
             "void f(void) { __asm { mov r0, @x } }",
             "void f() <assembly that is not written as `asm(\"...\")` is not supported>",
         ),
+        (
+            "void f(void) { __builtin_convertvector(a, int); }",
+            "void f() <`__builtin_convertvector` is not supported>",
+        ),
         ("__asm int f(void) { bx lr }", "int f() <a function written in assembly is not supported>"),
     ]);
 }

@@ -1,6 +1,6 @@
 //! Large input is read, and input past a limit is refused, within the stack that the front end has.
 
-use super::parse;
+use super::{check_statements, parse};
 use crate::limits::{BRACKET_NESTING, OPERATOR_CHAIN, SYNTAX_NESTING};
 use crate::syntax::ast::{FunctionBody, Initializer, Item, StmtKind, TranslationUnit};
 
@@ -29,6 +29,13 @@ fn a_long_chain_of_else_if_keeps_every_branch() {
         });
         assert_eq!(branches.count(), count + 1);
     });
+}
+
+#[test]
+fn a_long_function_reads_the_same_at_its_end() {
+    let written = "x: if (a) b = 1; else { T c; } ".repeat(2_000) + "(enum { T })0; T * d;";
+    let expected = "x: if a (b = 1); else {'T c;} fi ".repeat(2_000) + "(<enum {T}> 0); (T multiply d);";
+    check_statements(&[(&written, &expected)]);
 }
 
 #[test]
