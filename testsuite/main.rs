@@ -6,5 +6,6 @@ mod cli_project;
 mod cli_reports;
 mod confirm;
 mod derive;
+mod exact;
 mod interpreter;
 mod support;
