@@ -5,6 +5,10 @@ use std::time::{Duration, Instant};
 
 use bitan_domains::{Bitfield, Comparison, Int, IntOp, Integers, Interval, Modular, Stride, Width};
 
+/// The allocator that the analyser runs with.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
 const OPERANDS: usize = 256;
 const BATCH: usize = 16;
 const TIME_PER_OPERATOR: Duration = Duration::from_millis(100);

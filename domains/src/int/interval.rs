@@ -127,9 +127,9 @@ impl<T: Word> Interval<T> {
     #[inline]
     pub fn times(self, other: Self) -> Self {
         if !(self.lo | other.lo).is_negative() {
-            return Self { lo: self.lo * other.lo, hi: self.hi * other.hi };
+            return Self { lo: self.lo.times(other.lo), hi: self.hi.times(other.hi) };
         }
-        self.corners(other, |a, b| a * b)
+        self.corners(other, T::times)
     }
 
     pub fn square(self) -> Self {
@@ -138,12 +138,18 @@ impl<T: Word> Interval<T> {
     }
 
     pub fn quotient(self, divisor: Self) -> Option<Self> {
-        let part = |divisor: Self| match divisor.as_constant() {
-            Some(divisor) => Self::spanning(self.lo.quotient(divisor), self.hi.quotient(divisor)),
-            None => self.corners(divisor, T::quotient),
-        };
-        let positive = Self::new(divisor.lo.max(T::ONE), divisor.hi);
-        [divisor.negative_part(), positive].into_iter().flatten().map(part).reduce(Self::join)
+        if divisor.lo > T::ZERO {
+            let by_sign = |value: T, small: T, large: T| {
+                value.quotient(if value.is_negative() { small } else { large })
+            };
+            let (lo, hi) =
+                (by_sign(self.lo, divisor.lo, divisor.hi), by_sign(self.hi, divisor.hi, divisor.lo));
+            return Some(Self { lo, hi });
+        }
+        let positive = Self::new(T::ONE, divisor.hi).and_then(|part| self.quotient(part));
+        let negative =
+            divisor.negative_part().and_then(|part| self.quotient(part.negated())).map(Self::negated);
+        positive.into_iter().chain(negative).reduce(Self::join)
     }
 
     pub fn remainder(self, divisor: Self) -> Option<Self> {
@@ -157,9 +163,9 @@ impl<T: Word> Interval<T> {
                 Self { lo: T::ZERO, hi: part.hi.min(divisor.hi - T::ONE) }
             }
         };
-        Some(self.by_sign(|part| {
-            if part.lo.is_negative() { of_magnitudes(part.negated()).negated() } else { of_magnitudes(part) }
-        }))
+        let negative = self.negative_part().map(|part| of_magnitudes(part.negated()).negated());
+        let rest = Self::new(self.lo.max(T::ZERO), self.hi).map(of_magnitudes);
+        negative.into_iter().chain(rest).reduce(Self::join)
     }
 
     #[inline]
@@ -173,7 +179,13 @@ impl<T: Word> Interval<T> {
     }
 
     pub fn or(self, other: Self) -> Self {
-        self.by_sign(|a| other.by_sign(|b| Self { lo: a.least_or(b), hi: a.greatest_or(b) }))
+        match (self.signs(), other.signs()) {
+            (None, None) => Self { lo: self.least_or(other), hi: self.greatest_or(other) },
+            (Some((_, a)), Some((_, b))) => Self { lo: self.lo.min(other.lo), hi: a.greatest_or(b) },
+            (Some(_), None) if other.lo.is_negative() => Self { lo: other.lo, hi: !T::ZERO },
+            (Some((below, above)), None) => Self { lo: below.least_or(other), hi: above.greatest_or(other) },
+            (None, Some(_)) => other.or(self),
+        }
     }
 
     pub fn and(self, other: Self) -> Self {
@@ -182,7 +194,7 @@ impl<T: Word> Interval<T> {
 
     #[inline]
     pub fn xor(self, other: Self) -> Self {
-        self.by_sign(|a| other.by_sign(|b| Self { lo: a.least_xor(b), hi: !a.least_xor(b.complement()) }))
+        Self { lo: !self.greatest_xor(other.complement()), hi: self.greatest_xor(other) }
     }
 
     /// The members that are valid shift counts.
@@ -215,20 +227,18 @@ impl<T: Word> Interval<T> {
         Self::new(self.lo, self.hi.min(!T::ZERO))
     }
 
-    /// Applies `f` to each sign apart: within one sign, the order of values is that of their bits.
+    /// The negative and the other members, if there are both. Within one sign, the order of values is
+    /// that of their bits.
     #[inline]
-    fn by_sign(self, f: impl Fn(Self) -> Self) -> Self {
-        if (self.lo ^ self.hi).is_negative() {
-            f(Self { lo: self.lo, hi: !T::ZERO }).join(f(Self { lo: T::ZERO, hi: self.hi }))
-        } else {
-            f(self)
-        }
+    fn signs(self) -> Option<(Self, Self)> {
+        let parts = (Self { lo: self.lo, hi: !T::ZERO }, Self { lo: T::ZERO, hi: self.hi });
+        (self.lo ^ self.hi).is_negative().then_some(parts)
     }
 
     /// The bits at which a bound of one sign can be rounded inwards without passing the other.
     #[inline]
     fn free_bits(self) -> T {
-        T::mask((self.lo ^ self.hi).bit_length())
+        (self.lo ^ self.hi).filled()
     }
 
     /// Rounding one bound up to a bit that the other already has clears its lower bits at no cost.
@@ -236,20 +246,36 @@ impl<T: Word> Interval<T> {
     fn least_or(self, other: Self) -> T {
         let mine = !self.lo & other.lo & self.free_bits();
         let theirs = self.lo & !other.lo & other.free_bits();
-        let cleared = T::mask((mine | theirs).bit_length());
+        let cleared = (mine | theirs).filled();
         if mine > theirs { self.lo & !cleared | other.lo } else { self.lo | other.lo & !cleared }
     }
 
-    /// A bit that both bounds have can be given up by one of them for all the bits below it.
     #[inline]
     fn greatest_or(self, other: Self) -> T {
-        let spare = self.hi & other.hi & (self.free_bits() | other.free_bits());
-        self.hi | other.hi | T::mask(spare.bit_length())
+        greatest_or(self.hi, other.hi, ((self.lo ^ self.hi) | (other.lo ^ other.hi)).filled())
     }
 
-    /// `a ^ b` is `(a & !b) | (!a & b)`, and one pair of members minimises both halves.
+    /// Operands of one sign give the greater results, where there are such.
     #[inline]
-    fn least_xor(self, other: Self) -> T {
-        !(self.complement().greatest_or(other) & self.greatest_or(other.complement()))
+    fn greatest_xor(self, other: Self) -> T {
+        // `a ^ b` is `(a | b) & (!a | !b)`, and one pair of members maximises both halves.
+        let within_signs = |a: Self, b: Self| {
+            let free = ((a.lo ^ a.hi) | (b.lo ^ b.hi)).filled();
+            greatest_or(a.hi, b.hi, free) & greatest_or(!a.lo, !b.lo, free)
+        };
+        let like = |one: Self, (below, above): (Self, Self)| if one.lo.is_negative() { below } else { above };
+        match (self.signs(), other.signs()) {
+            (None, None) => within_signs(self, other),
+            (Some(parts), None) => within_signs(like(other, parts), other),
+            (None, Some(parts)) => within_signs(self, like(self, parts)),
+            // Against a range that starts at zero, `^` reaches as far as `|`.
+            (Some(a), Some(b)) => a.1.greatest_or(b.1).max(a.0.complement().greatest_or(b.0.complement())),
+        }
     }
+}
+
+/// A `free` bit that both upper bounds have can be given up by one of them for all the bits below it.
+#[inline]
+fn greatest_or<T: Word>(a: T, b: T, free: T) -> T {
+    a | b | (a & b & free).filled()
 }

@@ -1,9 +1,9 @@
 //! Strides: linear progressions, and the circular ones that wrapping makes of them.
 //!
 //! A linear progression is `first + step Z`; its ends are left to whoever holds it. A circular one is
-//! `{first, first + step, ..., first + steps * step} + 2^bits Z`, after Sen and Srikant, "Executable
-//! Analysis using Abstract Interpretation with Circular Linear Progressions". It is needed only for a
-//! step with an odd factor, since any other step divides the circle and survives wrapping as it is.
+//! `{first, first + step, ..., first + steps * step} + 2^bits Z`, the circular linear progression of
+//! the analysis of executables. It is needed only for a step with an odd factor, since any other step
+//! divides the circle and survives wrapping as it is.
 //!
 //! Each operator returns a progression that holds the result for all members of its operands.
 //! Arithmetic is linear: to stay circular, unroll the operands, compute, and call [`Stride::circular`].

@@ -64,6 +64,18 @@ pub trait Word:
         !(!Self::ZERO << bits)
     }
 
+    /// `*`, without a check for overflow where there can be none.
+    #[inline]
+    fn times(self, other: Self) -> Self {
+        self * other
+    }
+
+    /// A non-negative value with every bit set below its highest one.
+    #[inline]
+    fn filled(self) -> Self {
+        Self::mask(self.bit_length())
+    }
+
     #[inline]
     fn is_negative(self) -> bool {
         self < Self::ZERO
@@ -114,7 +126,26 @@ impl Word for i128 {
 
     #[inline]
     fn bit_length(self) -> u32 {
-        i128::BITS - (self ^ (self >> 127)).leading_zeros()
+        match i64::try_from(self) {
+            Ok(small) => i64::BITS - (small ^ (small >> 63)).leading_zeros(),
+            Err(_) => i128::BITS - (self ^ (self >> 127)).leading_zeros(),
+        }
+    }
+
+    #[inline]
+    fn filled(self) -> i128 {
+        match i64::try_from(self) {
+            Ok(small) => (i64::MAX >> (small as u64 * 2 + 1).leading_zeros()).into(),
+            Err(_) => i128::MAX >> (self.leading_zeros() - 1),
+        }
+    }
+
+    #[inline]
+    fn times(self, other: i128) -> i128 {
+        match (i64::try_from(self), i64::try_from(other)) {
+            (Ok(a), Ok(b)) => i128::from(a) * i128::from(b),
+            _ => self * other,
+        }
     }
 
     #[inline]

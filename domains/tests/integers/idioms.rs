@@ -67,6 +67,15 @@ fn wrapped_values_survive_shifts_masks_and_joins() {
 }
 
 #[test]
+fn modular_intervals_need_no_other_domain_and_can_be_disabled() {
+    let round_trip = |domains: Integers, a: &Int| domains.wrap(&domains.wrap(a, U32), I32);
+    for a in [Int::range(-1, 0), Int::range(-30, 20)] {
+        assert_eq!(round_trip(Integers { modular: true, stride: false, bitfield: false }, &a), a);
+    }
+    assert_eq!(round_trip(Integers { modular: false, ..ALL }, &Int::range(-30, 20)), Int::any(I32));
+}
+
+#[test]
 fn a_step_survives_the_wrap() {
     for domains in [ALL, Integers { modular: false, bitfield: false, ..ALL }] {
         let address = domains.wrap(&domains.progression(65000, 66200, 12), U16);
@@ -75,6 +84,8 @@ fn a_step_survives_the_wrap() {
         assert_eq!(rebased.to_string(), "[0, 1200] step 12");
         assert_eq!(domains.binary(Rem, &rebased, &Int::constant(12)), Int::constant(0));
     }
+    let slot = ALL.wrap(&ALL.progression(65500, 65700, 20), U16);
+    assert_eq!(ALL.wrap(&ALL.wrap(&with(Sub, &slot, 65500), U32), U16), ALL.progression(0, 200, 20));
     let twelves = ALL.wrap(&ALL.progression(-120, 240, 12), U16);
     assert_eq!(ALL.wrap(&ALL.binary(Add, &twelves, &twelves), I16), ALL.progression(-240, 480, 12));
 }

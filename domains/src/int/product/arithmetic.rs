@@ -9,7 +9,7 @@ const MOST_SHIFT_CASES: u32 = 8;
 impl<T: Word> Product<T> {
     #[inline]
     pub fn binary(&self, op: IntOp, other: &Self, domains: Integers) -> Option<Self> {
-        if matches!(op, IntOp::Add | IntOp::Sub) && self.is_plain() && other.is_plain() {
+        if self.is_plain() && other.is_plain() && self.range_suffices(op, other) {
             return self.range.binary(op, other.range).map(Self::of_range);
         }
         self.general_binary(op, other, domains)
@@ -23,6 +23,24 @@ impl<T: Word> Product<T> {
         let bits = if domains.bitfield { self.bits.square() } else { Bitfield::any() };
         self.binary(IntOp::Mul, self, domains)?
             .meet_components(&Self { bits, ..Self::unreduced(range) }, domains)
+    }
+
+    /// Whether the other domains would add nothing to the interval's result for two plain operands.
+    #[inline]
+    fn range_suffices(&self, op: IntOp, other: &Self) -> bool {
+        match op {
+            IntOp::Add | IntOp::Sub | IntOp::Div | IntOp::Shr => true,
+            IntOp::Mul => self.is_dense() && other.is_dense() && self.circle().or(other.circle()).is_none(),
+            _ => false,
+        }
+    }
+
+    /// Whether the unknown bits are one run from bit 0 up, and not few. Long multiplication is slow, and
+    /// of two such values it finds only what their bounds show.
+    #[inline]
+    fn is_dense(&self) -> bool {
+        let unknown = self.bits.unknown;
+        unknown & (unknown + T::ONE) == T::ZERO && unknown.low_bits() & 0xf == 0xf
     }
 
     fn general_binary(&self, op: IntOp, other: &Self, domains: Integers) -> Option<Self> {
@@ -108,12 +126,10 @@ impl<T: Word> Product<T> {
 
     fn result_bits(&self, op: IntOp, other: &Self) -> Option<Bitfield<T>> {
         let (a, b) = (self.bits, other.bits);
-        let is_dense = |value: &Self| value.is_plain() && value.bits.unknown.low_bits() & 0xf == 0xf;
         Some(match op {
             IntOp::Add => a.plus(b),
             IntOp::Sub => a.minus(b),
-            // Long multiplication is slow, and of two ranges it finds only what their bounds show.
-            IntOp::Mul if is_dense(self) && is_dense(other) => Bitfield::any(),
+            IntOp::Mul if self.is_dense() && other.is_dense() => Bitfield::any(),
             IntOp::Mul => a.times(b),
             IntOp::Div => Bitfield::any(),
             // The remainder differs from the dividend by a multiple of the divisor.

@@ -12,7 +12,7 @@ impl<T: Word> Product<T> {
             && (other.is_plain()
                 || self.is_within_components(other)
                 || !self.is_whole()
-                    && self.pieces(Integers::ALL).iter().all(|piece| piece.is_within_components(other)))
+                    && self.pieces(Integers::ALL).all(|piece| piece.is_within_components(other)))
     }
 
     fn is_within_components(&self, other: &Self) -> bool {
@@ -35,7 +35,8 @@ impl<T: Word> Product<T> {
         if touch && self.is_plain() && other.is_plain() {
             return Some(Self::of_range(self.range.join(other.range)));
         }
-        if touch && self.is_whole() && other.is_whole() {
+        let makes_pair = domains.stride && self.as_constant().and(other.as_constant()).is_some();
+        if makes_pair || touch && self.is_whole() && other.is_whole() {
             return self.hull(other).reduced(domains);
         }
         if self.is_scattered() || other.is_scattered() {
@@ -43,7 +44,8 @@ impl<T: Word> Product<T> {
             let modular = on_circle(self.modular.bits()).sparser(on_circle(other.modular.bits()));
             return Self { modular, ..self.hull(other) }.reduced(domains);
         }
-        let mut pieces = self.pieces(domains);
+        let mut pieces = Pieces::new();
+        pieces.extend(self.pieces(domains));
         pieces.extend(other.pieces(domains));
         Self::union(&mut pieces, domains)
     }
@@ -79,7 +81,7 @@ impl<T: Word> Product<T> {
         match (below, above) {
             (Some(below), Some(above)) if domains.modular && (value == T::ZERO || !self.is_scattered()) => {
                 let mut parts = Pieces::new();
-                for piece in &self.pieces(domains) {
+                for piece in self.pieces(domains) {
                     parts.extend(
                         [below, above].into_iter().filter_map(|side| piece.restricted(side, domains)),
                     );

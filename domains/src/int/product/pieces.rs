@@ -1,6 +1,6 @@
 //! Takes a value apart at its hole, and puts pieces together again.
 
-use smallvec::{SmallVec, smallvec};
+use smallvec::SmallVec;
 
 use super::Product;
 use crate::int::{IntOp, Integers, Interval, Modular, Stride, Word};
@@ -47,13 +47,19 @@ impl<T: Word> Product<T> {
     }
 
     /// The two sides of the only hole, or else the value itself.
-    pub fn pieces(&self, domains: Integers) -> Pieces<T> {
-        if self.is_pair() {
-            return smallvec![Self::constant(self.range.lo), Self::constant(self.range.hi)];
-        }
-        let Some((below, above)) = self.sides_of_hole() else { return smallvec![*self] };
-        let filled = Self { modular: Modular::ANY, ..*self };
-        [below, above].into_iter().filter_map(|side| filled.restricted(side, domains)).collect()
+    #[inline]
+    pub fn pieces(&self, domains: Integers) -> impl Iterator<Item = Self> {
+        let Interval { lo, hi } = self.range;
+        let sides = if self.is_pair() {
+            Some((Interval::constant(lo), Interval::constant(hi)))
+        } else {
+            self.sides_of_hole()
+        };
+        (0..1 + usize::from(sides.is_some())).filter_map(move |index| match sides {
+            Some((below, above)) => Self { modular: Modular::ANY, ..*self }
+                .restricted(if index == 0 { below } else { above }, domains),
+            None => Some(*self),
+        })
     }
 
     /// The union of `f` over all pairs of pieces.
@@ -63,10 +69,9 @@ impl<T: Word> Product<T> {
         domains: Integers,
         f: impl Fn(&Self, &Self) -> Option<Self>,
     ) -> Option<Self> {
-        let theirs = other.pieces(domains);
         let mut results = Pieces::new();
-        for mine in &self.pieces(domains) {
-            results.extend(theirs.iter().filter_map(|piece| f(mine, piece)));
+        for theirs in other.pieces(domains) {
+            self.pieces(domains).filter_map(|mine| f(&mine, &theirs)).for_each(|result| results.push(result));
         }
         Self::union(&mut results, domains)
     }
@@ -107,14 +112,11 @@ impl<T: Word> Product<T> {
     /// The unreduced join with a value that lies wholly above.
     fn across_hole(&self, above: &Self) -> Self {
         let mut joined = self.hull(above);
-        if joined.is_pair() {
-            return joined;
-        }
         joined.modular =
             Modular::around_hole((self.range.lo, self.range.hi), (above.range.lo, above.range.hi));
         let may_have_wrapped =
             joined.stride.step().is_power_of_two() && !self.stride.is_any() && !above.stride.is_any();
-        if may_have_wrapped && !joined.modular.is_any() {
+        if may_have_wrapped && !joined.is_pair() && !joined.modular.is_any() {
             let bits = joined.modular.bits();
             let next_turn = self.stride.binary(IntOp::Add, Stride::constant(T::pow2(bits)));
             let (step, _) = above.stride.join(next_turn).congruence();

@@ -4,6 +4,7 @@
 //! circle, the progressions are combined, and the result is exact once it is wrapped in its turn.
 
 use super::Product;
+use super::pieces::Pieces;
 use crate::int::{IntOp, Integers, Interval, Modular, Stride, Word};
 
 /// From this size of circle on, a value with holes is too large to be an offset into an object, so its
@@ -116,7 +117,10 @@ impl<T: Word> Product<T> {
                 .filter(|&(first, last, own)| own >= bits && Modular::new(first, last, bits) == arc);
             return Unrolled { arc, step: turn.map_or(1, |_| self.stride.step()) };
         }
-        let pieces = self.pieces(domains);
+        if self.stride.is_any() && self.modular.bits() == bits {
+            return Unrolled { arc: self.modular, step: 1 };
+        }
+        let pieces: Pieces<T> = self.pieces(domains).collect();
         let arc =
             pieces.iter().map(|piece| of_range(piece.range)).reduce(Modular::join).unwrap_or(Modular::ANY);
         let (start, _) = arc.arc();

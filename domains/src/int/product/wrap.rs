@@ -14,7 +14,7 @@ impl<T: Word> Product<T> {
             return Some(Self::of_range(any));
         }
         let mut parts = Pieces::new();
-        for piece in &self.pieces(domains) {
+        for piece in self.pieces(domains) {
             if piece.range.span() > any.span() || piece.is_scattered() {
                 let (modular, stride) = (piece.modular.wrap(bits), piece.stride.wrap(bits));
                 let range = piece.range.wrap(width);
@@ -45,11 +45,12 @@ impl<T: Word> Product<T> {
             return self.meet_components(&congruent, domains);
         }
         let mut parts = Pieces::new();
-        let mine = self.pieces(domains);
-        for piece in &result.pieces(domains) {
+        let mine: Pieces<T> = self.pieces(domains).collect();
+        for piece in result.pieces(domains) {
             let turns =
                 std::iter::successors(Some(first), |&turn| (turn < last).then(|| turn + T::pow2(bits)));
-            for moved in turns.filter_map(|turn| piece.translated(turn, low_bits(piece), self.range, domains))
+            for moved in
+                turns.filter_map(|turn| piece.translated(turn, low_bits(&piece), self.range, domains))
             {
                 parts.extend(mine.iter().filter_map(|own| own.meet(&moved, domains)));
             }

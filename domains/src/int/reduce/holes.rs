@@ -30,6 +30,9 @@ pub fn reduce<T: Word>(product: &mut Product<T>) {
 }
 
 fn tightened<T: Word>(product: &Product<T>, range: Interval<T>) -> Interval<T> {
+    if product.stride.is_any() && product.bits.contains(range.lo) && product.bits.contains(range.hi) {
+        return range;
+    }
     let mut side = Product { range, modular: Modular::ANY, ..*product };
     bounds::reduce(&mut side).map_or(range, |()| side.range)
 }

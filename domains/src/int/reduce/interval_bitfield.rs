@@ -11,11 +11,7 @@ use crate::int::{Bitfield, Interval, Word};
 #[inline]
 pub fn common_prefix<T: Word>(range: Interval<T>) -> Bitfield<T> {
     let differing = range.lo ^ range.hi;
-    if differing.is_negative() {
-        Bitfield::any()
-    } else {
-        Bitfield::new(range.lo, T::mask(differing.bit_length()))
-    }
+    if differing.is_negative() { Bitfield::any() } else { Bitfield::new(range.lo, differing.filled()) }
 }
 
 impl<T: Word> Interval<T> {

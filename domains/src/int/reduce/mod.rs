@@ -14,6 +14,7 @@ use super::{Bitfield, Integers, Modular, Stride, Word};
 
 impl<T: Word> Product<T> {
     /// Restores the invariants of a product whose components were computed apart.
+    #[inline]
     pub fn reduced(mut self, domains: Integers) -> Option<Self> {
         if !domains.bitfield {
             self.bits = Bitfield::any();
@@ -21,12 +22,24 @@ impl<T: Word> Product<T> {
         if !domains.stride {
             self.stride = Stride::ANY;
         }
+        if self.stride.is_any() && self.modular.is_any() {
+            let plain = Self::of_range(self.range);
+            if plain.bits.is_subset(self.bits) {
+                return Some(plain);
+            }
+        }
+        self.reduce(domains)?;
+        Some(self)
+    }
+
+    fn reduce(&mut self, domains: Integers) -> Option<()> {
         if domains.stride && domains.bitfield {
             stride_bitfield::reduce(&mut self.stride, &mut self.bits)?;
         }
-        bounds::reduce(&mut self)?;
+        bounds::reduce(self)?;
         if let Some(value) = self.range.as_constant() {
-            return Some(Self::constant(value));
+            *self = Self::constant(value);
+            return Some(());
         }
         self.bits = self.bits.meet(common_prefix(self.range))?;
         self.stride = self.stride.between(self.range.lo, self.range.hi);
@@ -34,8 +47,8 @@ impl<T: Word> Product<T> {
             self.modular = Modular::ANY;
         }
         if !self.modular.is_any() || self.stride.is_circular() {
-            holes::reduce(&mut self);
+            holes::reduce(self);
         }
-        Some(self)
+        Some(())
     }
 }

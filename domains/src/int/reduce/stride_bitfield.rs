@@ -14,7 +14,8 @@ pub fn reduce<T: Word>(stride: &mut Stride<T>, bits: &mut Bitfield<T>) -> Option
     }
     let from_bits = (bits.unknown.low_bits() as u64 | 1 << 63).trailing_zeros();
     if from_bits > from_stride {
-        *stride = stride.meet(Stride::linear(bits.ones, 1 << from_bits))?;
+        let aligned = Stride::linear(bits.ones, 1 << from_bits);
+        *stride = if stride.is_any() { aligned } else { stride.meet(aligned)? };
     }
     Some(())
 }

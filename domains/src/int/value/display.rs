@@ -32,9 +32,9 @@ fn write_product<T: Word>(product: &Product<T>, f: &mut fmt::Formatter<'_>) -> f
     if product.sides_of_hole().is_none() {
         return write_piece(product, f);
     }
-    for (index, piece) in product.pieces(Integers::ALL).iter().enumerate() {
+    for (index, piece) in product.pieces(Integers::ALL).enumerate() {
         f.write_str(if index == 0 { "" } else { " or " })?;
-        write_piece(piece, f)?;
+        write_piece(&piece, f)?;
     }
     Ok(())
 }

@@ -60,6 +60,9 @@ impl Integers {
         if a.is_empty() || b.is_empty() {
             return (Int::EMPTY, Int::EMPTY);
         }
+        if let (Some(x), Some(y)) = (a.as_word(), b.as_word()) {
+            return if comparison.holds(&x, &y) { (a.clone(), b.clone()) } else { (Int::EMPTY, Int::EMPTY) };
+        }
         both_or_neither(match comparison {
             Comparison::Eq => {
                 let common = self.meet(a, b);
