@@ -12,6 +12,9 @@ mod place;
 mod suppressions;
 mod values;
 
+#[cfg(test)]
+mod tests;
+
 use bitan_frontend::ir::Function;
 use bitan_frontend::source::SourceMap;
 use rustc_hash::FxHashMap;
