@@ -1,0 +1,281 @@
+//! What a path has taught about terms.
+//!
+//! Soundness contract: every fact holds in every execution of the state. Terms never change, so a
+//! fact stays true along the path, and forgetting one is always sound.
+
+mod backward;
+mod display;
+mod forward;
+mod lineage;
+mod mixed;
+mod tighten;
+
+use std::cell::Cell;
+use std::rc::{Rc, Weak};
+
+use bitan_domains::{Comparison, Float, Int, Integers};
+use imbl::GenericOrdMap;
+use imbl::ordmap::DiffItem;
+use imbl::shared_ptr::RcK;
+use smallvec::SmallVec;
+pub use tighten::Truth;
+
+use crate::context::{Context, Location};
+use crate::relations::Relations;
+use crate::value::{Def, Scalar, Term, Unary, Value};
+
+/// Deeper definitions are cut off, which bounds both memory and the cost of walking them.
+const DEEPEST_TERM: u8 = 14;
+const REMEMBERED_TERMS: usize = 16;
+const FIRST_SWEEP: usize = 256;
+
+#[derive(Clone, Debug)]
+struct Fact {
+    term: Weak<Term>,
+    set: Scalar,
+}
+
+impl PartialEq for Fact {
+    fn eq(&self, other: &Fact) -> bool {
+        self.set == other.set
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Env {
+    pub context: Rc<Context>,
+    facts: GenericOrdMap<u64, Fact, RcK>,
+    /// The number of facts at which those about dead terms are dropped.
+    next_sweep: usize,
+    /// Computed terms that were tested lately. Computing one again finds it, and so its facts.
+    remembered: Rc<SmallVec<[Rc<Term>; REMEMBERED_TERMS]>>,
+    lineage: lineage::Lineage,
+    pub(crate) relations: Relations,
+}
+
+impl Env {
+    pub fn new(context: Rc<Context>) -> Env {
+        Env {
+            context,
+            facts: GenericOrdMap::new(),
+            next_sweep: FIRST_SWEEP,
+            remembered: Rc::default(),
+            lineage: Default::default(),
+            relations: Relations::default(),
+        }
+    }
+
+    #[inline]
+    pub fn z(&self) -> Integers {
+        self.context.domains.integers
+    }
+
+    #[inline]
+    pub fn term_set<'a>(&'a self, term: &'a Term) -> &'a Scalar {
+        if term.is_refined.get()
+            && let Some(fact) = self.facts.get(&term.id)
+        {
+            return &fact.set;
+        }
+        &term.set
+    }
+
+    /// The values of an operand.
+    #[inline]
+    pub fn set<'a>(&'a self, value: &'a Value) -> &'a Scalar {
+        match value {
+            Value::Set(set) => set,
+            Value::Term(term) => self.term_set(term),
+            _ => unreachable!("a stored value is used as an operand"),
+        }
+    }
+
+    #[inline]
+    pub fn int(&self, value: &Value) -> Int {
+        self.set(value).numbers(&self.context)
+    }
+
+    pub fn float<'a>(&'a self, value: &'a Value) -> &'a Float {
+        self.set(value).float()
+    }
+
+    /// An operand about which only `set` is known.
+    pub fn fresh(&self, set: Scalar) -> Value {
+        self.define(set, Def::Atom(None))
+    }
+
+    pub fn fresh_int(&self, set: Int) -> Value {
+        self.fresh(Scalar::Int(set))
+    }
+
+    /// Whether a stored value must get a name before it can be an operand.
+    #[inline]
+    pub(crate) fn is_anonymous(&self, value: &Value) -> bool {
+        match value {
+            Value::Set(set) => !set.is_constant(),
+            Value::Term(term) => term.id < self.context.barrier.get(),
+            _ => false,
+        }
+    }
+
+    pub(crate) fn named(&self, value: &Value, origin: Option<Location>) -> Value {
+        if self.is_anonymous(value) {
+            self.define(self.set(value).clone(), Def::Atom(origin))
+        } else {
+            value.clone()
+        }
+    }
+
+    /// The same values without a name.
+    pub fn anonymous(&self, value: &Value) -> Value {
+        match value {
+            Value::Term(term) => Value::Set(self.term_set(term).clone()),
+            Value::MaybeUninit(inner) if inner.as_term().is_some() => self.anonymous(inner).or_uninit(true),
+            _ => value.clone(),
+        }
+    }
+
+    /// A copy of a stored value that needs no name: the constant, if tests have left only one.
+    #[inline]
+    pub fn simplest(&self, value: &Value) -> Value {
+        match value {
+            Value::Term(term) if term.is_refined.get() && self.term_set(term).is_constant() => {
+                self.anonymous(value)
+            }
+            _ => value.clone(),
+        }
+    }
+
+    /// The operand that `def` computes, whose values are in `set`.
+    pub(crate) fn define(&self, set: Scalar, mut def: Def) -> Value {
+        if set.is_constant() {
+            return Value::Set(set);
+        }
+        let (mut depth, mut may_be_remembered) = (0, false);
+        let mut reads_float_bits = matches!(def, Def::Unary(Unary::BitsOfFloat, _));
+        let is_physical = reads_float_bits || matches!(def, Def::Unary(Unary::Slice { .. }, _));
+        for operand in def.operands().filter_map(Value::as_term) {
+            depth = depth.max(operand.depth + 1);
+            may_be_remembered |= operand.is_remembered_operand.get();
+            reads_float_bits |= operand.reads_float_bits;
+        }
+        if may_be_remembered
+            && let Some(known) = self.remembered.iter().find(|known| known.def.is_same_as(&def))
+            && self.term_set(known).is_subset(&set, &self.context)
+        {
+            return self.simplest(&Value::Term(known.clone()));
+        }
+        let deepest = if is_physical { 2 * DEEPEST_TERM } else { DEEPEST_TERM };
+        if depth > deepest || (depth > 0 && !self.context.domains.symbolic) {
+            (def, depth, reads_float_bits) = (Def::Atom(None), 0, false);
+        }
+        let (is_refined, is_remembered_operand) = (Cell::new(false), Cell::new(false));
+        let id = self.context.tick();
+        Value::Term(Rc::new(Term {
+            id,
+            set,
+            def,
+            depth,
+            reads_float_bits,
+            is_refined,
+            is_remembered_operand,
+        }))
+    }
+
+    fn record(&mut self, term: &Rc<Term>, set: Scalar) {
+        self.context.charge(1);
+        term.is_refined.set(true);
+        self.facts.insert(term.id, Fact { term: Rc::downgrade(term), set });
+        if self.facts.len() >= self.next_sweep {
+            let live = self.facts.iter().filter(|(_, fact)| fact.term.strong_count() > 0);
+            self.facts = live.map(|(id, fact)| (*id, fact.clone())).collect();
+            self.next_sweep = FIRST_SWEEP.max(2 * self.facts.len());
+        }
+    }
+
+    /// Makes `term`, and what it was computed from, the result of computing them again.
+    fn remember(&mut self, term: &Rc<Term>, depth: u8) {
+        if depth == 0 || term.depth == 0 || self.remembered.iter().any(|known| Rc::ptr_eq(known, term)) {
+            return;
+        }
+        for operand in term.def.operands().filter_map(Value::as_term) {
+            operand.is_remembered_operand.set(true);
+            self.remember(operand, depth - 1);
+        }
+        let remembered = Rc::make_mut(&mut self.remembered);
+        if remembered.len() == REMEMBERED_TERMS {
+            remembered.remove(0);
+        }
+        remembered.push(term.clone());
+    }
+
+    /// Notes that a copy is about to go another way.
+    pub(crate) fn mark_fork(&mut self) {
+        self.lineage.extend(self.context.now());
+    }
+
+    /// Terms from before this time that either side can reach have a meaning on both.
+    pub(crate) fn parting_time(&self, other: &Env) -> u64 {
+        self.lineage.common(&other.lineage).time()
+    }
+
+    pub(crate) fn forget_everything_but_facts(&mut self) {
+        (self.remembered, self.relations) = Default::default();
+    }
+
+    /// Whether two pointers are one, or were computed alike.
+    pub(crate) fn are_same_address(&self, left: &Value, right: &Value) -> bool {
+        let is_same_offset = || {
+            let (a, b) = (self.set(left).single_target()?, self.set(right).single_target()?);
+            (a.0 == b.0 && a.0.is_single())
+                .then(|| self.prove_linear(Comparison::Eq, &self.offset_of(left), &self.offset_of(right)))
+        };
+        are_computed_alike(left, right, 5)
+            || (self.is_relational() && is_same_offset() == Some(Truth::Always))
+    }
+
+    /// What holds on both paths.
+    pub(crate) fn join(&self, other: &Env) -> Env {
+        let lineage = self.lineage.common(&other.lineage);
+        let relations = self.relations.shared_with(&other.relations, lineage.time());
+        let mut joined = Env { lineage, relations, ..self.clone() };
+        for difference in self.facts.diff(&other.facts) {
+            self.context.charge(1);
+            match difference {
+                DiffItem::Add(..) => {}
+                DiffItem::Remove(id, _) => drop(joined.facts.remove(id)),
+                DiffItem::Update { old: (id, left), new: (_, right) } => {
+                    let set = left.set.join(&right.set, &self.context);
+                    match left.term.upgrade().map(|term| (set.meet(&term.set, &self.context), term)) {
+                        Some((set, term)) if set != term.set => {
+                            joined.facts.insert(*id, Fact { set, ..left.clone() })
+                        }
+                        _ => joined.facts.remove(id),
+                    };
+                }
+            }
+        }
+        if !Rc::ptr_eq(&self.remembered, &other.remembered) {
+            let is_common = |term: &&Rc<Term>| other.remembered.iter().any(|known| Rc::ptr_eq(known, term));
+            joined.remembered = Rc::new(self.remembered.iter().filter(is_common).cloned().collect());
+        }
+        joined
+    }
+}
+
+fn are_computed_alike(left: &Value, right: &Value, depth: u8) -> bool {
+    if left.is_same_as(right) {
+        return true;
+    }
+    let (Some(left), Some(right), Some(depth)) = (left.as_term(), right.as_term(), depth.checked_sub(1))
+    else {
+        return false;
+    };
+    match (&left.def, &right.def) {
+        (Def::Unary(f, a), Def::Unary(g, b)) => f == g && are_computed_alike(a, b, depth),
+        (Def::Binary(f, a, b), Def::Binary(g, c, d)) => {
+            f == g && are_computed_alike(a, c, depth) && are_computed_alike(b, d, depth)
+        }
+        _ => false,
+    }
+}

@@ -1,0 +1,215 @@
+//! Linear relations between terms: inequalities, equalities, and both modulo a power of two.
+//!
+//! A test adds the relation that it tested, whatever its shape. A merge keeps what it can prove on both
+//! sides out of a few candidates: octagonal ones, affine ones, and those that either side has already.
+//! Nothing is closed in advance; each question is answered by a small linear program.
+//!
+//! Soundness contract: a relation holds in every execution of its state. A pointer stands for its
+//! offset, or for its address where it is a plain number. A float stands for its rank (`Float::rank`),
+//! so a bound on a difference of floats is a bound on their ratio.
+
+mod candidates;
+mod linear;
+mod prover;
+mod simplex;
+
+use std::rc::Rc;
+
+use bitan_domains::Comparison;
+pub(crate) use candidates::{Row, Sides};
+use linear::Linear;
+use smallvec::SmallVec;
+
+use crate::env::Env;
+use crate::value::{Def, Scalar, Term, Unary, Value};
+
+const MOST_RELATIONS: usize = 64;
+const COMPARED_TERMS: usize = 6;
+
+/// Bounds, both included. A missing one is the least or the greatest `i128`.
+type Bounds = (i128, i128);
+
+#[derive(Debug)]
+struct Relation {
+    /// Has no constant.
+    form: Linear,
+    bounds: Bounds,
+    /// When set, `form` is only congruent to a value within `bounds`, modulo 2 to this power. This is a
+    /// view variable in the sense of Elder et al., "An abstract domain for bit-vector inequalities".
+    modulus: Option<u8>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Relations(Option<Rc<Known>>);
+
+#[derive(Clone, Debug, Default)]
+struct Known {
+    relations: Vec<Rc<Relation>>,
+    /// What was compared lately. Loop counters are likely to be bounded by these.
+    compared: SmallVec<[Rc<Term>; COMPARED_TERMS]>,
+}
+
+impl Relations {
+    fn all(&self) -> &[Rc<Relation>] {
+        self.0.as_ref().map_or(&[], |known| &known.relations)
+    }
+
+    fn compared(&self) -> &[Rc<Term>] {
+        self.0.as_ref().map_or(&[], |known| &known.compared)
+    }
+
+    fn edit(&mut self) -> &mut Known {
+        Rc::make_mut(self.0.get_or_insert_default())
+    }
+
+    pub fn note_compared(&mut self, term: &Rc<Term>) {
+        if !self.compared().iter().any(|known| Rc::ptr_eq(known, term)) {
+            let compared = &mut self.edit().compared;
+            if compared.len() == COMPARED_TERMS {
+                compared.remove(0);
+            }
+            compared.push(term.clone());
+        }
+    }
+
+    /// The relations that both have. Terms from before `common` have a meaning on both sides.
+    pub fn shared_with(&self, other: &Relations, common: u64) -> Relations {
+        let (Some(left), Some(right)) = (&self.0, &other.0) else { return Relations::default() };
+        if Rc::ptr_eq(left, right) {
+            return self.clone();
+        }
+        let relations = left
+            .relations
+            .iter()
+            .filter(|relation| right.relations.iter().any(|known| Rc::ptr_eq(known, relation)));
+        let mut shared = Relations(Some(Rc::new(Known {
+            relations: relations.cloned().collect(),
+            compared: SmallVec::new(),
+        })));
+        left.compared
+            .iter()
+            .chain(&right.compared)
+            .filter(|term| term.id < common)
+            .for_each(|term| shared.note_compared(term));
+        shared
+    }
+}
+
+impl Env {
+    pub(crate) fn is_relational(&self) -> bool {
+        let domains = self.context.domains;
+        self.context.relational.get()
+            && domains.symbolic
+            && (domains.octagon || domains.affine || domains.exponent)
+    }
+
+    /// Records that `form` is within `bounds`. Returns whether any execution is left.
+    fn relate(&mut self, mut form: Linear, bounds: Bounds, modulus: Option<u8>) -> bool {
+        let shift = |bound: i128| {
+            if bound == i128::MIN || bound == i128::MAX {
+                Some(bound)
+            } else {
+                bound.checked_sub(form.constant)
+            }
+        };
+        let (Some(low), Some(high)) = (shift(bounds.0), shift(bounds.1)) else { return true };
+        form.constant = 0;
+        let mut bounds = (low, high);
+        if modulus.is_none() {
+            bounds = self.align(&form, bounds);
+            (form, bounds) = form.normalized(bounds);
+            match &form.terms[..] {
+                _ if bounds.0 > bounds.1 => return false,
+                [] => return bounds.0 <= 0 && 0 <= bounds.1,
+                [(atom, _)] => return self.confine(&Value::Term(atom.clone()), bounds),
+                _ => {}
+            }
+        }
+        let known = &mut self.relations.edit().relations;
+        // The older relation stays, so that a merge finds it on both sides.
+        if let Some(same) = known
+            .iter()
+            .rev()
+            .find(|known| known.modulus.is_none() && modulus.is_none() && known.form == form)
+        {
+            bounds = (bounds.0.max(same.bounds.0), bounds.1.min(same.bounds.1));
+            if bounds == same.bounds || bounds.0 > bounds.1 {
+                return bounds.0 <= bounds.1;
+            }
+        }
+        if known.len() == MOST_RELATIONS {
+            let is_stale = |relation: &Rc<Relation>| {
+                relation.form.terms.iter().any(|(atom, _)| Rc::strong_count(atom) <= 2)
+            };
+            known.remove(known.iter().position(is_stale).unwrap_or(0));
+        }
+        known.push(Rc::new(Relation { form, bounds, modulus }));
+        true
+    }
+
+    /// Records a comparison that holds. Returns whether any execution is left.
+    pub(crate) fn relate_compared(&mut self, comparison: Comparison, left: &Value, right: &Value) -> bool {
+        if self.context.domains.affine {
+            [left, right].into_iter().for_each(|operand| self.relate_wrapped(operand));
+            if comparison == Comparison::Ne {
+                self.separate_views(left, right);
+            }
+        }
+        let (comparison, is_enabled) = match (self.set(left), self.set(right)) {
+            (Scalar::Float(a), Scalar::Float(b)) => {
+                let signs = |side: usize| a.by_sign()[side].is_empty() && b.by_sign()[side].is_empty();
+                (
+                    if signs(0) { comparison } else { comparison.swapped() },
+                    self.context.domains.exponent && (signs(0) || signs(1)),
+                )
+            }
+            (Scalar::Int(_), Scalar::Int(_)) => {
+                (comparison, self.context.domains.octagon || comparison == Comparison::Eq)
+            }
+            _ => return true,
+        };
+        let Some(form) = self.difference(left, right).filter(|_| is_enabled) else { return true };
+        let bounds = match comparison {
+            Comparison::Eq => (0, 0),
+            Comparison::Lt => (i128::MIN, -1),
+            Comparison::Le => (i128::MIN, 0),
+            Comparison::Gt => (1, i128::MAX),
+            Comparison::Ge => (0, i128::MAX),
+            Comparison::Ne => match self.bound(&form) {
+                Some((0, _)) => (1, i128::MAX),
+                Some((_, 0)) => (i128::MIN, -1),
+                found => return found.is_some(),
+            },
+        };
+        self.relate(form, bounds, None)
+    }
+
+    /// Records the range of a wrapped sum, which bounds none of its terms.
+    fn relate_wrapped(&mut self, value: &Value) {
+        if let Some(Def::Unary(Unary::Wrap(width), exact)) = value.as_term().map(|term| &term.def)
+            && let (Some(form), Scalar::Int(set)) = (self.modular(exact, width.bits), self.set(value))
+            && let Some(bounds) = set.bounds().filter(|&bounds| prover::is_informative(bounds, width.bits))
+            && form.terms.len() > 1
+        {
+            let _ = self.relate(form, bounds, Some(width.bits));
+        }
+    }
+
+    /// Takes zero off the end of the views on the difference of two values that differ.
+    fn separate_views(&mut self, left: &Value, right: &Value) {
+        let moduli: SmallVec<[u8; 2]> =
+            self.relations.all().iter().rev().filter_map(|relation| relation.modulus).take(2).collect();
+        let Some((low, high)) = self.difference(left, right).and_then(|form| self.box_bound(&form)) else {
+            return;
+        };
+        for bits in moduli.into_iter().filter(|&bits| -(1i128 << bits) < low && high < 1 << bits) {
+            let Some(form) = self.modular_difference(left, right, bits) else { continue };
+            let bounds = match self.modular_bound(&form, bits) {
+                Some((0, high @ 1..)) => (1, high),
+                Some((low @ ..0, 0)) => (low, -1),
+                _ => continue,
+            };
+            let _ = self.relate(form, bounds, Some(bits));
+        }
+    }
+}

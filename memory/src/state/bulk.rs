@@ -1,0 +1,253 @@
+//! Copying and filling ranges of memory.
+
+use bitan_domains::{Int, IntOp};
+
+use super::access::{Positions, weaken};
+use super::{Place, State};
+use crate::store::{Block, BlockId, Cell, CellType, Contents, Life, gcd};
+use crate::value::{Pointer, Value};
+
+/// A copy from or to more places than this no longer keeps the layout of what it copies.
+const MOST_SEPARATE_COPIES: u64 = 64;
+
+fn bit_bounds(bytes: &Int) -> (u64, u64) {
+    let (low, high) = bytes.bounds().expect("a checked size is small");
+    (low as u64 * 8, high as u64 * 8)
+}
+
+fn count_places(place: &Place) -> u64 {
+    place.targets.iter().map(|(_, offsets)| Positions::new(offsets, 0).count()).fold(0, u64::saturating_add)
+}
+
+fn shifted(mut cells: Vec<Cell>, from: u64, to: u64) -> Vec<Cell> {
+    cells.iter_mut().for_each(|cell| cell.start = cell.start - from + to);
+    cells
+}
+
+impl State {
+    /// `memmove`: `bytes` is the set of sizes.
+    pub fn copy(&mut self, to: &Place, from: &Place, bytes: &Int) {
+        let (least, most) = bit_bounds(bytes);
+        if most == 0 {
+            return;
+        }
+        if count_places(from) <= MOST_SEPARATE_COPIES && count_places(to) <= MOST_SEPARATE_COPIES {
+            let image = self.image(from, most);
+            return self.paste(to, &image, least, most);
+        }
+        // One element type for all that is copied, as wide as every offset and size allows.
+        let widest = from.targets.first().and_then(|(id, offsets)| {
+            let cell = self.block(*id)?.cells_from(Positions::new(offsets, 0).first).next()?;
+            (cell.ty != CellType::Fill).then_some(cell.ty)
+        });
+        let sets = from.targets.iter().chain(&to.targets).map(|(_, offsets)| offsets).chain([bytes]);
+        let unit = sets
+            .map(|set| Positions::new(set, 0))
+            .fold(0, |unit, set| gcd(gcd(unit, set.first), if set.count() > 1 { set.step } else { 0 }));
+        if least == most
+            && count_places(to) <= MOST_SEPARATE_COPIES * MOST_SEPARATE_COPIES
+            && unit.is_multiple_of(8)
+            && most <= 1024
+        {
+            let image = self.strided_image(from, most);
+            return self.paste(to, &image, least, most);
+        }
+        let ty = widest
+            .filter(|ty| ty.bits().is_multiple_of(8) && unit.is_multiple_of(ty.bits()))
+            .unwrap_or(CellType::BYTE);
+        let value = self.summarize(&self.spread(from, most, ty), 0, ty);
+        self.fill_with(to, ty, value, bytes);
+    }
+
+    /// Every place of type `ty` within `bits` bits from a place.
+    fn spread(&self, place: &Place, bits: u64, ty: CellType) -> Place {
+        let (z, size) = (self.env.z(), (ty.bits() / 8) as i128);
+        let steps = z.progression(0, (bits / 8) as i128 - size, size);
+        let reach = |(id, offsets): &(BlockId, Int)| {
+            let last = (self.block(*id).map_or(0, Block::extent) / 8) as i128 - size;
+            (*id, z.meet(&z.binary(IntOp::Add, offsets, &steps), &Int::range(0, last)))
+        };
+        let targets: smallvec::SmallVec<_> =
+            place.targets.iter().map(reach).filter(|(_, offsets)| !offsets.is_empty()).collect();
+        Place {
+            may_be_elsewhere: place.may_be_elsewhere || targets.is_empty(),
+            targets,
+            pointer: Value::Unknown,
+        }
+    }
+
+    /// Cells from bit 0 that cover up to `bits` bits from each of a few places.
+    fn image(&self, from: &Place, bits: u64) -> Vec<Cell> {
+        let mut parts = from.targets.iter().flat_map(|(id, offsets)| {
+            let block = self.block(*id).expect("the block exists");
+            let part = move |at: u64| {
+                shifted(block.contents.extract(&self.env, at..block.extent().min(at + bits)), at, 0)
+            };
+            Positions::new(offsets, 0).iter().map(part)
+        });
+        if from.exact().is_some() {
+            return parts.next().expect("a place has a target");
+        }
+        let elsewhere = from.may_be_elsewhere.then(|| vec![Cell::fill(0, bits, Value::Unknown)]);
+        let mut parts: Vec<Vec<Cell>> = parts.chain(elsewhere).collect();
+        parts.sort_by_key(|part| part.last().map(Cell::end));
+        let mut image = Block::new(BlockId::UNKNOWN, Value::int(0), Value::Uninit, &self.env);
+        image.contents.splice(0..0, parts.pop().expect("a place has a target"));
+        parts.iter().for_each(|part| weaken(&mut image, &self.env, part));
+        image.cells().map(|cell| Cell { value: self.env.anonymous(&cell.value), ..*cell }).collect()
+    }
+
+    /// As `image`, for any element of a large array: the layout is that of the first.
+    fn strided_image(&self, from: &Place, bits: u64) -> Vec<Cell> {
+        let Some((id, offsets)) = from.targets.first() else { return self.image(from, bits) };
+        let layout = self.image(&Place::at(*id, Positions::new(offsets, 0).first / 8), bits);
+        let mut image = Vec::new();
+        let mut at = 0;
+        while at < bits {
+            let cell = layout.iter().find(|cell| at < cell.end()).filter(|cell| cell.ty != CellType::Fill);
+            let is_whole = |cell: &&Cell| cell.has_element_at(at) && cell.ty.bits().is_multiple_of(8);
+            let ty = cell.filter(is_whole).map_or(CellType::BYTE, |cell| cell.ty);
+            let step = Int::constant((at / 8).into());
+            let moved =
+                |(id, offsets): &(BlockId, Int)| (*id, self.env.z().binary(IntOp::Add, offsets, &step));
+            let place = Place { targets: from.targets.iter().map(moved).collect(), ..from.clone() };
+            Cell::single(at, ty, self.summarize(&place, 0, ty)).push_to(&mut image);
+            at += ty.bits();
+        }
+        image
+    }
+
+    /// Writes the first `least` bits of `image`, and perhaps more, up to `most`.
+    fn paste(&mut self, to: &Place, image: &[Cell], least: u64, most: u64) {
+        let source = Contents::from_cells(image.iter().cloned());
+        let sure = if to.exact().is_some() { least } else { 0 };
+        for (id, offsets) in &to.targets {
+            self.write(*id, |block, env| {
+                image.iter().for_each(|cell| block.note_stored(&cell.value));
+                for at in Positions::new(offsets, 0).iter() {
+                    let end = most.min(source.extent()).min(block.extent() - at);
+                    block.note_overwritten(at, at + end);
+                    block.contents.overwrite(env, shifted(source.extract(env, 0..sure.min(end)), 0, at));
+                    if sure < end {
+                        weaken(block, env, &shifted(source.extract(env, sure..end), 0, at));
+                    }
+                }
+            });
+        }
+    }
+
+    /// `memset`, where `byte` is an unsigned byte, `Unknown` or `Uninit`.
+    pub fn fill(&mut self, to: &Place, byte: &Value, bytes: &Int) {
+        let is_uniform = byte.as_i128() == Some(0) || byte.loose_set().is_none();
+        self.fill_with(
+            to,
+            if is_uniform { CellType::Fill } else { CellType::BYTE },
+            self.env.anonymous(byte),
+            bytes,
+        );
+    }
+
+    /// Writes an anonymous `value` to each element of type `ty` within `bytes` bytes.
+    pub fn fill_with(&mut self, to: &Place, ty: CellType, value: Value, bytes: &Int) {
+        let (least, most) = bit_bounds(bytes);
+        let is_sure = to.targets.len() == 1 && !to.may_be_elsewhere && to.targets[0].0.is_single();
+        let run =
+            |start: u64, end: u64| Cell { start, count: (end - start) / ty.bits(), ty, value: value.clone() };
+        for (id, offsets) in to.targets.iter().filter(|_| most > 0) {
+            let positions = Positions::new(offsets, 0);
+            self.write(*id, |block, env| {
+                let end = block.extent().min(positions.last + most);
+                block.note_stored(&value);
+                if value.as_i128() != Some(0) {
+                    block.note_overwritten(positions.first, end);
+                }
+                let is_sparse =
+                    positions.step > most && positions.count() <= MOST_SEPARATE_COPIES * MOST_SEPARATE_COPIES;
+                let spans: Vec<(u64, u64)> = if is_sparse {
+                    positions.iter().map(|at| (at, end.min(at + most))).collect()
+                } else {
+                    vec![(positions.first, end)]
+                };
+                if !(is_sure && positions.count() == 1 && least == most) {
+                    for (start, end) in spans.into_iter().filter(|(start, end)| start + ty.bits() <= *end) {
+                        weaken(block, env, &[run(start, end)]);
+                    }
+                }
+                // Whatever the offset and the size, these bits are written.
+                if is_sure && positions.last + ty.bits() <= end.min(positions.first + least) {
+                    block
+                        .contents
+                        .overwrite(env, vec![run(positions.last, end.min(positions.first + least))]);
+                }
+            });
+        }
+    }
+
+    /// Lets code outside the program write anything to a block, or leave it as it is. If `initializes`,
+    /// it is trusted to leave nothing uninitialised.
+    pub fn scramble(&mut self, id: BlockId, initializes: bool) {
+        let Some(block) = self.block(id).filter(|block| !block.is_read_only && block.life != Life::Freed)
+        else {
+            return;
+        };
+        let mut cells = Vec::new();
+        for cell in block.cells() {
+            let may_be_uninit = cell.value.may_be_uninit() && !initializes;
+            match cell
+                .value
+                .initialized()
+                .filter(|value| value.may_point() && matches!(cell.ty, CellType::Pointer { .. }))
+            {
+                // A pointer that is left as it is must still be checked against its object.
+                Some(old) => {
+                    let either = self.env.set(old).join(&Pointer::unknown().into(), &self.env.context);
+                    Cell { value: Value::Set(either).or_uninit(may_be_uninit), ..*cell }.push_to(&mut cells);
+                }
+                None => {
+                    Cell::fill(cell.start, cell.end() - cell.start, Value::Unknown.or_uninit(may_be_uninit))
+                        .push_to(&mut cells)
+                }
+            }
+        }
+        let is_unchanged = block.cells().count() == cells.len()
+            && block.cells().zip(&cells).all(|(a, b)| a.value.is_identical(&b.value));
+        if !is_unchanged || block.terminator.is_some() {
+            self.write(id, |block, _| {
+                block.terminator = None;
+                block.contents = Contents::from_cells(cells);
+            });
+        }
+    }
+
+    /// Covers every rearrangement of the elements of `element` bytes in a range, as sorting does.
+    pub fn shuffle(&mut self, at: &Place, bytes: &Int, element: u64) {
+        let (_, most) = bit_bounds(bytes);
+        for (id, offsets) in at.targets.iter().filter(|_| element > 0) {
+            let starts = Positions::new(offsets, 0);
+            let step = if starts.count() > 1 { gcd(starts.step, element * 8) } else { element * 8 };
+            let end = self.block(*id).map_or(0, Block::extent).min(starts.last + most);
+            let Some(room) = end.checked_sub(starts.first + element * 8) else { continue };
+            let positions = Positions { first: starts.first, last: starts.first + room / step * step, step };
+            let offsets = self.env.z().progression(
+                (positions.first / 8).into(),
+                (positions.last / 8).into(),
+                (step / 8).into(),
+            );
+            let each = Place {
+                pointer: Value::Unknown,
+                targets: smallvec::smallvec![(*id, offsets)],
+                may_be_elsewhere: false,
+            };
+            if positions.count() > 1 {
+                self.copy(&each, &each, &Int::constant(element.into()));
+            }
+        }
+    }
+
+    /// Records that some byte from offset `low` to `high` of a single block is zero.
+    pub fn set_terminator(&mut self, id: BlockId, low: u64, high: u64) {
+        if id.is_single() {
+            self.write(id, |block, _| block.terminator = Some((low, high)));
+        }
+    }
+}

@@ -1,0 +1,231 @@
+//! Widening, decided for each location by itself.
+//!
+//! A location's thresholds are the bounds that its value was compared with. One that has none is
+//! often a mere copy of others, and settles by itself once they do, so it is given a few plain joins
+//! first. Every location reaches the limits of its type after a bounded number of steps.
+
+use bitan_domains::{Int, IntOp};
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use crate::context::{Context, Location};
+use crate::env::Env;
+use crate::store::CellType;
+use crate::value::{Binary, Def, Scalar, Unary, Value};
+
+const THRESHOLDS_PER_LOCATION: usize = 8;
+const SHARED_THRESHOLDS: usize = 1024;
+/// Steps with a location's own thresholds.
+const OWN_STEPS: u32 = 6;
+/// Steps with the thresholds of every location.
+const SHARED_STEPS: u32 = 2;
+/// After this many rounds nothing is delayed any more, however new the location.
+const LAST_PATIENT_ROUND: u32 = 24;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Threshold {
+    Int(i128),
+    Float(f64),
+}
+
+#[derive(Debug, Default)]
+pub(crate) struct Thresholds {
+    own: FxHashMap<Location, SmallVec<[Threshold; 2]>>,
+    /// Constants that anything was compared with, sorted.
+    pub shared: Vec<i64>,
+}
+
+impl Thresholds {
+    fn add(&mut self, value: &Value, threshold: Threshold, depth: u8) {
+        let Some(term) = value.as_term().filter(|_| depth > 0) else { return };
+        match (&term.def, threshold) {
+            (Def::Atom(Some(location)), _) => {
+                let known = self.own.entry(*location).or_default();
+                if !known.contains(&threshold) {
+                    if known.len() == THRESHOLDS_PER_LOCATION {
+                        known.remove(0);
+                    }
+                    known.push(threshold);
+                }
+            }
+            (
+                Def::Unary(
+                    Unary::Wrap(_) | Unary::OffsetOf | Unary::FloatToFloat(_) | Unary::FloatAbs,
+                    operand,
+                ),
+                _,
+            ) => {
+                self.add(operand, threshold, depth - 1);
+            }
+            (
+                Def::Binary(
+                    Binary::Int(IntOp::Add | IntOp::Sub) | Binary::Advance | Binary::Float(_),
+                    left,
+                    right,
+                ),
+                _,
+            ) => {
+                self.add(left, threshold, depth - 1);
+                self.add(right, threshold, depth - 1);
+            }
+            _ => {}
+        }
+    }
+
+    fn share(&mut self, constant: i64) {
+        if let (Err(index), true) =
+            (self.shared.binary_search(&constant), self.shared.len() < SHARED_THRESHOLDS)
+        {
+            self.shared.insert(index, constant);
+        }
+    }
+}
+
+impl Env {
+    /// Takes thresholds from a comparison.
+    pub fn note_comparison(&mut self, left: &Value, right: &Value) {
+        if self.is_relational() {
+            [left, right]
+                .into_iter()
+                .filter_map(Value::as_term)
+                .for_each(|term| self.relations.note_compared(term));
+        }
+        let thresholds = &mut *self.context.thresholds.borrow_mut();
+        for (value, limit) in
+            [(left, right), (right, left)].into_iter().filter(|(value, _)| value.as_term().is_some())
+        {
+            let (low, high) = match self.set(limit) {
+                Scalar::Int(int) => match int.bounds() {
+                    Some((low, high)) => (Threshold::Int(low), Threshold::Int(high)),
+                    None => continue,
+                },
+                Scalar::Float(float) => match float.bounds() {
+                    Some((low, high)) => (Threshold::Float(low), Threshold::Float(high)),
+                    None => continue,
+                },
+                _ => continue,
+            };
+            thresholds.add(value, high, 4);
+            match low {
+                _ if low != high => thresholds.add(value, low, 4),
+                Threshold::Int(constant) => {
+                    thresholds.share(constant.clamp(i64::MIN.into(), i64::MAX.into()) as i64)
+                }
+                Threshold::Float(constant) => thresholds.share(constant.ceil() as i64),
+            }
+        }
+    }
+}
+
+/// The progress of one search for a fixpoint.
+#[derive(Debug, Default)]
+pub struct Widening {
+    round: u32,
+    /// Plain joins for each location beyond the usual.
+    patience: u32,
+    growths: FxHashMap<Location, u32>,
+    /// Whether some location got more than a join would have given it, so that narrowing may pay.
+    pub has_overshot: bool,
+}
+
+impl Widening {
+    pub fn new(patience: u32) -> Widening {
+        Widening { patience, ..Widening::default() }
+    }
+
+    pub fn next_round(&mut self) {
+        self.round += 1;
+    }
+
+    pub fn round(&self) -> u32 {
+        self.round
+    }
+
+    pub fn apply(
+        &mut self,
+        old: &Scalar,
+        new: &Scalar,
+        ty: CellType,
+        location: Location,
+        context: &Context,
+    ) -> Scalar {
+        let growths = self.growths.entry(location).or_default();
+        *growths += 1;
+        let step = if self.round > LAST_PATIENT_ROUND + 4 * self.patience { u32::MAX } else { *growths };
+        let thresholds = context.thresholds.borrow();
+        let own = thresholds.own.get(&location).map_or(&[][..], |own| own);
+        let is_register = matches!(location, Location::Register { .. });
+        let joins = if own.is_empty() { self.patience + if is_register { 1 } else { 3 } } else { 1 };
+        let joined = old.join(new, context);
+        if step <= joins {
+            return joined;
+        }
+        let mut limits = Vec::new();
+        if !own.is_empty() && step <= joins + OWN_STEPS {
+            limits.extend_from_slice(own);
+        } else if own.is_empty() && (!is_register || self.patience > 0) && step <= joins + SHARED_STEPS {
+            limits.extend(nearest_shared(&thresholds.shared, &joined));
+        }
+        let widened = match (old, new) {
+            (Scalar::Float(old), Scalar::Float(new)) => Scalar::Float(old.widen(new, &float_limits(&limits))),
+            _ => {
+                let (z, limits) =
+                    (context.domains.integers, int_limits(&limits, !own.is_empty(), step != u32::MAX));
+                let widen = |old: &Int, new: &Int, width| {
+                    if new.is_subset(old) { old.clone() } else { z.widen(old, new, &limits, width) }
+                };
+                match (old, new) {
+                    (Scalar::Int(old), Scalar::Int(new)) => Scalar::Int(widen(old, new, ty.width())),
+                    _ => {
+                        let number =
+                            |width| if width == context.machine.offset() { width } else { ty.width() };
+                        old.to_pointer()
+                            .combine(&new.to_pointer(), context, |a, b, width| widen(a, b, number(width)))
+                            .into()
+                    }
+                }
+            }
+        };
+        self.has_overshot |= widened != joined;
+        widened
+    }
+}
+
+/// The shared constants next outside a set.
+fn nearest_shared(shared: &[i64], set: &Scalar) -> Vec<Threshold> {
+    let bounds = match set {
+        Scalar::Int(int) => int.bounds().map(|(low, high)| (low as f64, high as f64)),
+        Scalar::Float(float) => float.bounds(),
+        _ => None,
+    };
+    let Some((low, high)) = bounds else { return Vec::new() };
+    let below = shared.iter().rev().find(|&&limit| limit as f64 <= low);
+    let above = shared.iter().find(|&&limit| limit as f64 >= high);
+    below.into_iter().chain(above).map(|&limit| Threshold::Int(limit.into())).collect()
+}
+
+fn int_limits(limits: &[Threshold], with_neighbours: bool, with_zero: bool) -> Vec<i128> {
+    let mut all = if with_zero { vec![-1, 0] } else { Vec::new() };
+    for limit in limits {
+        if let Threshold::Int(limit) = *limit {
+            all.push(limit);
+            if with_neighbours {
+                all.extend([limit.saturating_sub(1), limit.saturating_add(1)]);
+            }
+        }
+    }
+    all.sort_unstable();
+    all.dedup();
+    all
+}
+
+fn float_limits(limits: &[Threshold]) -> Vec<f64> {
+    let value = |limit: &Threshold| match *limit {
+        Threshold::Int(limit) => limit as f64,
+        Threshold::Float(limit) => limit,
+    };
+    let mut all: Vec<f64> = limits.iter().map(value).flat_map(|limit| [limit, -limit]).chain([0.0]).collect();
+    all.sort_unstable_by(f64::total_cmp);
+    all.dedup();
+    all
+}

@@ -1,0 +1,305 @@
+//! The join of values, cells and blocks. It visits only what the two sides do not share, and reports
+//! `None` where the left side already covers the right, so that the result shares with the left.
+
+use std::iter::Peekable;
+use std::ops::Range;
+use std::rc::Rc;
+
+use bitan_domains::{Int, Width};
+
+use super::{Block, BlockId, Cell, CellType, Life, read};
+use crate::context::Location;
+use crate::env::Env;
+use crate::state::Widening;
+use crate::value::{Pointer, Scalar, Value};
+
+/// Stands for the bit position of a block's size among its [`Location`]s.
+pub(crate) const SIZE: u64 = u64::MAX;
+
+pub(crate) struct Merger<'a> {
+    pub left: &'a Env,
+    pub right: &'a Env,
+    pub widening: Option<&'a mut Widening>,
+    /// Only whether the left side covers the right matters, so stop once it does not.
+    pub is_probe: bool,
+    pub has_grown: bool,
+    /// When set, collects the single scalars that differ, as candidates for relations.
+    pub differing: Option<Vec<(Location, CellType)>>,
+}
+
+impl<'a> Merger<'a> {
+    pub fn new(left: &'a Env, right: &'a Env) -> Merger<'a> {
+        Merger { left, right, widening: None, is_probe: false, has_grown: false, differing: None }
+    }
+
+    /// Merges two values of type `ty`.
+    pub fn value(&mut self, left: &Value, right: &Value, ty: CellType, location: Location) -> Option<Value> {
+        if left.is_identical(right) {
+            return None;
+        }
+        self.left.context.charge(1);
+        let merged = match (left.initialized(), right.initialized()) {
+            (None, Some(only)) => self.right.anonymous(only),
+            (Some(only), None) => self.left.anonymous(only),
+            (Some(Value::Unknown), _) | (_, Some(Value::Unknown)) => Value::Unknown,
+            (Some(a), Some(b)) if a.is_identical(b) => a.clone(),
+            (Some(a), Some(b)) => Value::Set(self.sets(self.left.set(a), self.right.set(b), ty, location)),
+            (None, None) => Value::Uninit,
+        };
+        let merged = merged.or_uninit(left.may_be_uninit() || right.may_be_uninit());
+        let has_grown = !merged.is_identical(left);
+        self.has_grown |= has_grown;
+        has_grown.then_some(merged)
+    }
+
+    /// As `value`, for a scalar that relations may mention.
+    pub fn single(&mut self, left: &Value, right: &Value, ty: CellType, location: Location) -> Option<Value> {
+        if let Some(differing) = &mut self.differing
+            && !left.is_identical(right)
+            && ty != CellType::Fill
+        {
+            differing.push((location, ty));
+        }
+        self.value(left, right, ty, location)
+    }
+
+    fn sets(&mut self, left: &Scalar, right: &Scalar, ty: CellType, location: Location) -> Scalar {
+        let context = &*self.left.context;
+        if right.is_subset(left, context) {
+            return left.clone();
+        }
+        match &mut self.widening {
+            Some(widening) => widening.apply(left, right, ty, location, context),
+            None => left.join(right, context),
+        }
+    }
+
+    pub fn block(&mut self, left: &Block, right: &Block) -> Option<Block> {
+        let had_grown = std::mem::take(&mut self.has_grown);
+        let location = Location::Cell { block: left.id, start: SIZE };
+        let size = self.single(
+            &left.size,
+            &right.size,
+            CellType::Int(self.left.context.machine.address()),
+            location,
+        );
+        let life = if left.life == right.life { left.life } else { Life::Either };
+        let terminator = merge_terminators(left, right, self.widening.is_some());
+        self.has_grown |= life != left.life || (left.terminator.is_some() && terminator != left.terminator);
+        let mut edits = Vec::new();
+        for range in left.contents.unshared_ranges(&right.contents) {
+            self.cells(
+                left.id,
+                left.cells_from(range.start),
+                right.cells_from(range.start),
+                range,
+                &mut edits,
+            );
+        }
+        self.has_grown |= left.extent() < right.extent();
+        let has_grown = self.has_grown;
+        self.has_grown |= had_grown;
+        if self.is_probe || !(has_grown || terminator != left.terminator) {
+            return None;
+        }
+        let stack_limit = left.stack_limit.max(right.stack_limit);
+        let mut merged = Block {
+            size: size.unwrap_or_else(|| left.size.clone()),
+            life,
+            terminator,
+            stack_limit,
+            ..left.clone()
+        };
+        apply(&mut merged, self.left, edits);
+        if left.extent() < right.extent() {
+            let mut tail = right.contents.extract(self.right, left.extent()..right.extent());
+            tail.iter_mut().for_each(|cell| cell.value = self.right.anonymous(&cell.value));
+            merged.contents.splice(left.extent()..left.extent(), tail);
+        }
+        if right.extent() < left.extent() {
+            // Facts about the terms of the tail come from the left side alone, and are about to be lost.
+            let mut tail = left.contents.extract(self.left, right.extent()..left.extent());
+            tail.iter_mut().for_each(|cell| cell.value = self.left.anonymous(&cell.value));
+            merged.contents.overwrite(self.left, tail);
+        }
+        Some(merged)
+    }
+
+    /// Appends to `edits` the cells of `range` that must replace the left ones.
+    pub fn cells<'c>(
+        &mut self,
+        block: BlockId,
+        left: impl Iterator<Item = &'c Cell> + Clone,
+        right: impl Iterator<Item = &'c Cell> + Clone,
+        range: Range<u64>,
+        edits: &mut Vec<Cell>,
+    ) {
+        let (mut left, mut right) = (left.peekable(), right.peekable());
+        let mut at = range.start;
+        while at < range.end && !(self.is_probe && self.has_grown) {
+            let (a, b) = (seek(&mut left, at), seek(&mut right, at));
+            let shared_end = a.end().min(b.end()).min(range.end);
+            let location = Location::Cell { block, start: at };
+            let fits = |cell: &Cell| cell.has_element_at(at) && at + cell.ty.bits() <= range.end;
+            if a.ty == b.ty && fits(a) && fits(b) {
+                let count = (shared_end - at) / a.ty.bits();
+                let merge = if count == 1 { Self::single } else { Self::value };
+                if let Some(value) = merge(self, &a.value, &b.value, a.ty, location) {
+                    Cell { start: at, count, ty: a.ty, value }.push_to(edits);
+                }
+                at += count * a.ty.bits();
+                continue;
+            }
+            let ty = match (fits(a) && a.ty != CellType::Fill, fits(b) && b.ty != CellType::Fill) {
+                (true, true) if prefers(b, a) => b.ty,
+                (true, _) => a.ty,
+                (false, true) => b.ty,
+                (false, false) => {
+                    let rest = |cell: &Cell| cell.ty.bits() - (at - cell.start) % cell.ty.bits();
+                    CellType::Int(Width {
+                        bits: rest(a).max(rest(b)).min(shared_end - at) as u8,
+                        signed: false,
+                    })
+                }
+            };
+            let count = ((shared_end - at) / ty.bits()).max(1);
+            let (old, new) = (view(self.left, &left, at, ty, count), view(self.right, &right, at, ty, count));
+            let is_unknown = |cell: &Cell| matches!(cell.value.initialized(), Some(Value::Unknown));
+            let is_opaque = ty.bits() != u64::from(self.left.context.machine.pointer_bits)
+                || matches!(ty, CellType::Float(_));
+            if at + ty.bits() <= shared_end && is_opaque && (is_unknown(a) || is_unknown(b)) {
+                let value = Value::Unknown.or_uninit(a.value.may_be_uninit() || b.value.may_be_uninit());
+                if !value.is_identical(&a.value) {
+                    self.has_grown = true;
+                    Cell::fill(at, count * ty.bits(), value).push_to(edits);
+                }
+            } else {
+                let merge = if count == 1 { Self::single } else { Self::value };
+                let is_exact = a.ty == CellType::Fill && at + ty.bits() <= a.end() || a.ty == ty && fits(a);
+                let merged = merge(self, &old, &new, ty, location);
+                // A change of layout may lose what the left side knew, even if this view of it is kept.
+                if let Some(value) = merged.or((!is_exact).then_some(old)) {
+                    self.has_grown = true;
+                    Cell { start: at, count, ty, value }.push_to(edits);
+                }
+            }
+            at += count * ty.bits();
+        }
+    }
+}
+
+fn seek<'c>(cells: &mut Peekable<impl Iterator<Item = &'c Cell>>, at: u64) -> &'c Cell {
+    while cells.next_if(|cell| cell.end() <= at).is_some() {}
+    cells.peek().expect("contents have no gaps")
+}
+
+/// Whether the layout of `challenger` loses less than that of `holder`. Wider cells win, unless they
+/// are plain constants, which can be cut without loss.
+fn prefers(challenger: &Cell, holder: &Cell) -> bool {
+    let rank = |cell: &Cell| {
+        (cell.value.as_i128().is_none(), cell.ty.bits(), matches!(cell.ty, CellType::Pointer { .. }))
+    };
+    match challenger.ty.bits() == holder.ty.bits() {
+        true => {
+            matches!(challenger.ty, CellType::Float(_) | CellType::Pointer { .. })
+                && holder.value.as_i128().is_some()
+        }
+        false => rank(challenger) > rank(holder),
+    }
+}
+
+/// An anonymous value that covers `count` elements of type `ty` from `at`. Several lie within one cell.
+fn view<'c>(
+    env: &Env,
+    cells: &(impl Iterator<Item = &'c Cell> + Clone),
+    at: u64,
+    ty: CellType,
+    count: u64,
+) -> Value {
+    let first = cells.clone().next().expect("contents have no gaps");
+    if first.ty == ty && first.has_element_at(at) {
+        return first.value.clone();
+    }
+    if matches!(first.value.initialized(), Some(Value::Unknown))
+        && at + ty.bits() <= first.end()
+        && !matches!(ty, CellType::Float(_))
+    {
+        // Keeps both readings: a valid pointer, and any number.
+        let number = if let CellType::Int(width) = ty { Int::any(width) } else { Int::constant(0) };
+        return Value::Set(Pointer { number, ..Pointer::unknown() }.into())
+            .or_uninit(first.value.may_be_uninit());
+    }
+    let phases = (first.ty.bits() / gcd(first.ty.bits(), ty.bits())).min(count);
+    let values =
+        (0..phases).map(|index| env.anonymous(&read(env, cells.clone(), at + index * ty.bits(), ty)));
+    values.reduce(|all, value| join_values(env, &all, &value)).expect("there is at least one element")
+}
+
+pub(crate) fn gcd(a: u64, b: u64) -> u64 {
+    if b == 0 { a } else { gcd(b, a % b) }
+}
+
+/// A value that covers two of one type, in one state.
+pub(crate) fn join_values(env: &Env, left: &Value, right: &Value) -> Value {
+    let nowhere = Location::Cell { block: BlockId::UNKNOWN, start: 0 };
+    Merger::new(env, env).value(left, right, CellType::Fill, nowhere).unwrap_or_else(|| left.clone())
+}
+
+/// Writes sorted cells, each stretch of adjacent ones at once.
+pub(crate) fn apply(block: &mut Block, env: &Env, edits: Vec<Cell>) {
+    if let [edit] = &edits[..]
+        && let cell = block.contents.at(edit.start)
+        && (cell.start, cell.count, cell.ty) == (edit.start, edit.count, edit.ty)
+    {
+        block.contents.at_mut(edit.start).value = edit.value.clone();
+        return;
+    }
+    let mut stretch: Vec<Cell> = Vec::new();
+    for edit in edits {
+        if stretch.last().is_some_and(|last| last.end() != edit.start) {
+            block.contents.overwrite(env, std::mem::take(&mut stretch));
+        }
+        stretch.push(edit);
+    }
+    block.contents.overwrite(env, stretch);
+}
+
+fn merge_terminators(left: &Block, right: &Block, must_settle: bool) -> Option<(u64, u64)> {
+    let hull = |a: (u64, u64), b: (u64, u64)| (a.0.min(b.0), a.1.max(b.1));
+    let zero_byte = |block: &Block, near: (u64, u64)| {
+        let is_zero =
+            |cell: &&Cell| cell.value.as_i128() == Some(0) && cell.start.div_ceil(8) < cell.end() / 8;
+        let cell = block
+            .cells_from(near.0 * 8)
+            .take(64)
+            .find(is_zero)
+            .or_else(|| block.cells().take(64).find(is_zero))?;
+        let at = near.0.clamp(cell.start.div_ceil(8), cell.end() / 8 - 1);
+        Some((at, at))
+    };
+    match (left.terminator, right.terminator) {
+        (kept, _) if right.life == Life::Freed => kept,
+        (_, kept) if left.life == Life::Freed => kept,
+        (None, None) => None,
+        (None, Some(known)) => {
+            zero_byte(left, known).filter(|_| !must_settle).map(|found| hull(found, known))
+        }
+        (Some(known), other) => {
+            let merged = hull(known, other.or_else(|| zero_byte(right, known))?);
+            // In a loop the bounds take one jump, to the ends of the block.
+            Some(if must_settle && merged != known {
+                (0, left.extent().max(right.extent()) / 8 - 1)
+            } else {
+                merged
+            })
+        }
+    }
+}
+
+/// Whether `outer` covers `inner`.
+pub(crate) fn covers(outer: &Rc<Block>, outer_env: &Env, inner: &Rc<Block>, inner_env: &Env) -> bool {
+    let mut probe = Merger { is_probe: true, ..Merger::new(outer_env, inner_env) };
+    let is_alike =
+        (outer.id, outer.is_read_only, outer.is_literal) == (inner.id, inner.is_read_only, inner.is_literal);
+    is_alike && (Rc::ptr_eq(outer, inner) || (probe.block(outer, inner).is_none() && !probe.has_grown))
+}

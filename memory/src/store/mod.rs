@@ -1,0 +1,13 @@
+//! Blocks and their contents.
+
+mod block;
+mod cell;
+mod contents;
+mod merge;
+mod synthesis;
+
+pub use block::{Block, BlockId, Life, Space};
+pub use cell::{Cell, CellType};
+pub(crate) use contents::Contents;
+pub(crate) use merge::{Merger, SIZE, apply, covers, gcd, join_values};
+pub(crate) use synthesis::read;
