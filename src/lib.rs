@@ -5,6 +5,7 @@ pub mod analysis;
 mod cli;
 pub mod concrete;
 pub mod confirm;
+mod libc;
 mod project;
 mod report;
 mod session;

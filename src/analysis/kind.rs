@@ -63,7 +63,10 @@ impl KindSet {
     pub const NONE: KindSet = KindSet(0);
 
     pub fn defaults() -> KindSet {
-        AlarmKind::ALL.iter().filter(|kind| kind.is_on_by_default()).fold(Self::NONE, |set, &kind| set.with(kind))
+        AlarmKind::ALL
+            .iter()
+            .filter(|kind| kind.is_on_by_default())
+            .fold(Self::NONE, |set, &kind| set.with(kind))
     }
 
     pub fn contains(self, kind: AlarmKind) -> bool {

@@ -8,9 +8,14 @@ use super::AlarmKind;
 #[derive(Clone, Debug)]
 pub enum Failure {
     /// The settings name something that the program lacks.
-    BadSettings { message: String },
+    BadSettings {
+        message: String,
+    },
     /// No pass finished, so nothing is known.
-    Incomplete { message: String, span: Option<Span> },
+    Incomplete {
+        message: String,
+        span: Option<Span>,
+    },
     Cancelled,
 }
 

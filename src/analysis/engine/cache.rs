@@ -1,0 +1,208 @@
+//! Reusing the results of dear calls.
+//!
+//! A call that has been dear is recorded as a function of its arguments and of the blocks that it
+//! touches. Recording costs the relations between the caller's values and the callee's, so cheap calls
+//! are simply run. A frugal pass also widens the inputs of a function that keeps getting new ones, which
+//! bounds the number of its runs however many paths lead to it.
+
+use std::collections::VecDeque;
+use std::rc::Rc;
+
+use bitan_frontend::ir::{FunctionId, ValueType};
+use bitan_memory::{Effect, Inputs, Location, Registers, Scalar, State, Value, Widening};
+
+use super::call::Arguments;
+use super::partition::Trace;
+use super::{Engine, Path, Returns};
+use crate::analysis::convert::cell_type;
+use crate::analysis::record::Log;
+
+const ENTRIES_PER_FUNCTION: usize = 24;
+/// After this many misses in a row, a pass that is not frugal tries only now and then.
+const MISSES_BEFORE_BACKING_OFF: u32 = 16;
+/// A frugal pass widens blocks after this many misses, and arguments after four times as many.
+const MISSES_BEFORE_WIDENING: u32 = 2;
+const CHEAPEST_FRUGAL_CALL: u64 = 400;
+/// A call that has cost less is run on each path by itself.
+const CHEAP_CALL: u64 = 40;
+
+/// What a pass has seen of one function.
+#[derive(Debug, Default)]
+pub(super) struct History {
+    /// How many calls of it are in progress.
+    pub active: u32,
+    calls: u32,
+    greatest_cost: u64,
+    misses_in_a_row: u32,
+    frugal_misses: u32,
+    /// The most recently used first.
+    entries: VecDeque<Rc<Entry>>,
+    widening: Widening,
+}
+
+#[derive(Debug)]
+struct Entry {
+    arguments: Vec<Value>,
+    inputs: Inputs,
+    returns: Vec<(Effect, Value)>,
+    log: Rc<Log>,
+    /// Whether the run was frugal, and so no substitute for a better one.
+    was_frugal: bool,
+}
+
+impl Engine<'_> {
+    pub(super) fn is_cheap_call(&self, function: FunctionId) -> bool {
+        let history = &self.histories[function.index()];
+        self.subject.function(function).body.is_none()
+            || (history.calls > 0 && history.greatest_cost < CHEAP_CALL)
+    }
+
+    pub(super) fn call_or_reuse(
+        &mut self,
+        path: Path,
+        function: FunctionId,
+        arguments: Arguments,
+    ) -> Returns {
+        let (started, is_frugal) = (self.work(), self.is_frugal());
+        let history = &mut self.histories[function.index()];
+        history.calls = history.calls.saturating_add(1);
+        let is_dear = history.greatest_cost
+            >= if is_frugal { CHEAPEST_FRUGAL_CALL } else { self.plan.cheapest_cached_call };
+        let is_worth_trying = is_frugal
+            || history.misses_in_a_row < MISSES_BEFORE_BACKING_OFF
+            || history.calls.is_multiple_of(64);
+        // A summary of recursive calls is not stable yet, so what rests on it cannot be kept.
+        let is_cached = is_dear
+            && is_worth_trying
+            && self.summaries.is_empty()
+            && !self.subject.function(function).signature.is_variadic;
+        let returns = if is_cached {
+            self.reuse(path, function, arguments, is_frugal)
+        } else {
+            self.run_body(path, function, arguments)
+        };
+        let cost = self.work() - started;
+        let history = &mut self.histories[function.index()];
+        history.greatest_cost = history.greatest_cost.max(cost);
+        returns
+    }
+
+    fn reuse(
+        &mut self,
+        mut path: Path,
+        function: FunctionId,
+        mut arguments: Arguments,
+        is_frugal: bool,
+    ) -> Returns {
+        let state = &mut path.state;
+        let mut sets: Vec<Value> =
+            arguments.iter().map(|argument| state.env.anonymous(&argument.value)).collect();
+        let is_covered = |known: &Value, given: &Value| match (known, given) {
+            (Value::Set(known), Value::Set(given)) if is_frugal => given.is_subset(known, &self.context),
+            _ => known.is_identical(given),
+        };
+        let history = &mut self.histories[function.index()];
+        let is_hit = |entry: &Rc<Entry>| {
+            (is_frugal || !entry.was_frugal)
+                && entry.arguments.iter().zip(&sets).all(|(known, given)| is_covered(known, given))
+                && state.matches(&entry.inputs, !is_frugal)
+        };
+        if let Some(entry) =
+            history.entries.iter().position(is_hit).and_then(|index| history.entries.remove(index))
+        {
+            history.misses_in_a_row = 0;
+            history.entries.push_front(entry.clone());
+            self.counters.cache_hits += 1;
+            return self.replay(&entry, path.state);
+        }
+        history.misses_in_a_row = history.misses_in_a_row.saturating_add(1);
+        let precise = state.clone();
+        if is_frugal {
+            self.generalize(state, function, &arguments, &mut sets);
+        }
+        let (recording, log, jumps) = (state.start_recording(), self.journal.open_log(), self.jumps.len());
+        for (argument, set) in arguments.iter_mut().zip(&sets) {
+            argument.value =
+                set.map(
+                    |set| if let Value::Set(set) = set { state.env.fresh(set.clone()) } else { set.clone() },
+                );
+        }
+        let mut returns = self.run_body(path, function, arguments);
+        let inputs = recording.finish(self.stack_top());
+        let effect = |path: &mut Path| {
+            let result = path.state.register(0);
+            (inputs.effect_of(&path.state), path.state.env.anonymous(&result))
+        };
+        let returns = returns.iter_mut().map(effect).collect();
+        let entry = Rc::new(Entry {
+            arguments: sets,
+            returns,
+            inputs,
+            log: self.journal.close_log(log),
+            was_frugal: self.is_frugal(),
+        });
+        if self.jumps.len() == jumps && !self.is_in_callback && !self.is_exiting {
+            let entries = &mut self.histories[function.index()].entries;
+            entries.truncate(ENTRIES_PER_FUNCTION - 1);
+            entries.push_front(entry.clone());
+        }
+        self.replay(&entry, precise)
+    }
+
+    /// Widens the inputs with those of the latest call that had the same pointers.
+    fn generalize(
+        &mut self,
+        state: &mut State,
+        function: FunctionId,
+        arguments: &Arguments,
+        sets: &mut [Value],
+    ) {
+        let History { entries, widening, frugal_misses, .. } = &mut self.histories[function.index()];
+        let blocks =
+            |value: &Value| value.loose_set().into_iter().flat_map(Scalar::blocks).collect::<Vec<_>>();
+        let is_alike = |entry: &&Rc<Entry>| {
+            entry.arguments.iter().zip(&*sets).all(|(known, given)| blocks(known) == blocks(given))
+        };
+        let is_equal = |entry: &&Rc<Entry>| {
+            entry.arguments.iter().zip(&*sets).all(|(known, given)| known.is_identical(given))
+        };
+        let Some(entry) = entries.iter().find(is_equal).or(entries.iter().find(is_alike)) else { return };
+        *frugal_misses += 1;
+        if *frugal_misses <= MISSES_BEFORE_WIDENING {
+            return;
+        }
+        widening.next_round();
+        state.generalize(&entry.inputs, widening);
+        if *frugal_misses <= 4 * MISSES_BEFORE_WIDENING {
+            return;
+        }
+        for (index, ((given, known), argument)) in
+            (0..).zip(sets.iter_mut().zip(&entry.arguments).zip(arguments))
+        {
+            if let (Value::Set(given), Value::Set(known), ValueType::Scalar(ty)) = (given, known, argument.ty)
+            {
+                let location = Location::Register { function: function.0, index: u32::MAX - index };
+                let is_patient = *frugal_misses <= 32 * MISSES_BEFORE_WIDENING;
+                let ty = cell_type(ty, &self.subject.program.target);
+                *given = if is_patient || given.is_pointer() {
+                    known.join(given, &self.context)
+                } else {
+                    widening.apply(known, given, ty, location, &self.context)
+                };
+            }
+        }
+    }
+
+    fn replay(&mut self, entry: &Entry, state: State) -> Returns {
+        self.journal.include(&entry.log);
+        let apply = |((effect, result), mut state): (&(Effect, Value), State)| {
+            state.apply(effect);
+            state.registers = Registers::default();
+            state.set_register(0, result.clone());
+            Trace::start(state)
+        };
+        let mut state = state;
+        let states = std::iter::repeat_n(state.fork(), entry.returns.len());
+        entry.returns.iter().zip(states).map(apply).collect()
+    }
+}

@@ -1,0 +1,163 @@
+//! The start and the end of the program.
+
+use bitan_domains::{Int, IntOp};
+use bitan_frontend::ir::{FunctionId, ScalarType, ValueType};
+use bitan_memory::{Block, BlockId, Place, Scalar, Space, State, Value};
+
+use super::globals::Origin;
+use super::{Argument, Engine, Reserved};
+use crate::analysis::convert::{unknown, width};
+use crate::analysis::inputs::Source;
+use crate::analysis::record::Event;
+use crate::analysis::{Remark, Volatile};
+
+impl Engine<'_> {
+    pub(super) fn run_program(&mut self) -> Option<()> {
+        self.state_conventions();
+        let mut state = self.initial_state();
+        for &constructor in &self.subject.program.constructors {
+            state = self.call_from_outside(state, constructor)?;
+        }
+        let is_main = |entry: &FunctionId| self.subject.function(*entry).name == "main";
+        let (mains, others): (Vec<FunctionId>, Vec<FunctionId>) =
+            self.subject.entries.iter().copied().partition(is_main);
+        match (&others[..], self.subject.settings.entries.len()) {
+            ([], _) => {}
+            (&[only], 1) => return self.run_once(state, only),
+            _ => {
+                let message =
+                    "the entries may be called in any order and any number of times, one at a time".into();
+                self.journal.assume("entries", 0, || Remark { message, span: None });
+                state = self.repeat(state, &others, |this, mut state, &entry| {
+                    // The caller owns what it has been given.
+                    state.escaped.clone().as_slice().iter().for_each(|&block| state.scramble(block, false));
+                    this.call_from_outside(state, entry)
+                });
+            }
+        }
+        self.run_main(state, *mains.first()?)
+    }
+
+    /// What the IR has built in, which every proof rests on.
+    fn state_conventions(&mut self) {
+        let target = &self.subject.program.target;
+        let floats = if target.excess_precision {
+            "with the precision of `long double` until a cast or an assignment"
+        } else {
+            "in their own type"
+        };
+        let volatile = (self.subject.settings.volatile == Volatile::Program)
+            .then(|| "volatile objects that the program defines change only by its own writes".to_string());
+        let memory = self.subject.settings.memory.iter().map(|range| {
+            format!("{:#x}-{:#x} is memory that reads as any value", range.start(), range.end())
+        });
+        let conventions = format!(
+            "operands are evaluated from left to right; floats are computed {floats}, rounded to nearest and never fused"
+        );
+        for (index, message) in (0..).zip([conventions].into_iter().chain(volatile).chain(memory)) {
+            self.journal.assume("convention", index, || Remark { message, span: None });
+        }
+    }
+
+    fn run_once(&mut self, state: State, entry: FunctionId) -> Option<()> {
+        let state = self.call_from_outside(state, entry)?;
+        self.finish(state)
+    }
+
+    fn run_main(&mut self, mut state: State, main: FunctionId) -> Option<()> {
+        let parameters = &self.subject.function(main).signature.parameters;
+        let int = ScalarType::Int(self.subject.program.target.int_type());
+        let types: Vec<ValueType> = parameters.iter().map(|parameter| parameter.ty).collect();
+        if types.is_empty()
+            || types[0] != ValueType::Scalar(int)
+            || types[1..].iter().any(|ty| *ty != ValueType::Scalar(ScalarType::Pointer))
+        {
+            return self.run_once(state, main);
+        }
+        let (machine, z) = (self.context.machine, state.env.z());
+        let word = i128::from(machine.pointer_bits / 8);
+        let allowed = self.subject.inputs.values(Source::Argument(main, 0), int).numbers(&self.context);
+        let count =
+            state.env.fresh_int(z.meet(&allowed, &Int::range(0, machine.largest_object() / word - 1)));
+        let (vector, strings) = (self.reserved(Reserved::Arguments), self.argument_strings());
+        let size = state.env.binary(
+            IntOp::Mul,
+            &state.env.binary(IntOp::Add, &count, &Value::int(1)),
+            &Value::int(word),
+        );
+        let longest = state.env.int(&size).max();
+        state.insert(Block::new(
+            strings,
+            Int::range(1, machine.largest_object()).into(),
+            Value::Unknown,
+            &state.env,
+        ));
+        state.insert(Block::new(vector, size, Value::Uninit, &state.env));
+        state.fill_with(
+            &Place::at(vector, 0),
+            machine.pointer_cell(),
+            Value::address(strings, 0),
+            &Int::from_num(longest),
+        );
+        let values = [count, Value::address(vector, 0)]
+            .into_iter()
+            .chain(std::iter::repeat(state.env.fresh(Scalar::Address(BlockId::UNKNOWN, 0))));
+        let arguments: Vec<Argument> =
+            types.into_iter().zip(values).map(|(ty, value)| Argument { ty, value, site: None }).collect();
+        let state = self.call_back(state, main, &arguments)?;
+        self.finish(state)
+    }
+
+    /// The block that stands for the strings of `argv`. Each ends with a zero.
+    pub fn argument_strings(&mut self) -> BlockId {
+        self.context.aligned_summary_block(self.allocation_sites.number(Origin::Arguments), 1)
+    }
+
+    /// Ends the program after its entry has returned.
+    fn finish(&mut self, mut state: State) -> Option<()> {
+        let int = self.subject.program.target.int_type();
+        let status = match state.register(0) {
+            value if value.may_be_uninit() || matches!(state.env.set(&value), Scalar::Float(_)) => {
+                unknown(ScalarType::Int(int)).numbers(&self.context)
+            }
+            value => state.env.z().wrap(&state.env.int(&value), width(int)),
+        };
+        self.exit(state, status)
+    }
+
+    /// Runs the exit handlers and the destructors, and records the status.
+    pub fn exit(&mut self, mut state: State, status: Int) -> Option<()> {
+        if !std::mem::replace(&mut self.is_exiting, true) {
+            let registered = state.summarize(
+                &Place::at(self.reserved(Reserved::ExitHandlers), 0),
+                0,
+                self.context.machine.pointer_cell(),
+            );
+            let blocks = registered
+                .loose_set()
+                .into_iter()
+                .flat_map(Scalar::blocks)
+                .filter(|block| block.space() == Space::Function);
+            let handlers: Vec<FunctionId> = blocks.map(|block| FunctionId(block.index())).collect();
+            if !handlers.is_empty() {
+                state = self
+                    .repeat(state, &handlers, |this, state, &handler| this.call_from_outside(state, handler));
+            }
+            let ended = self
+                .subject
+                .program
+                .destructors
+                .iter()
+                .try_fold(state, |state, &destructor| self.call_from_outside(state, destructor));
+            self.is_exiting = false;
+            ended?;
+        }
+        self.end_at_once(status);
+        None
+    }
+
+    pub fn end_at_once(&mut self, status: Int) {
+        self.journal.push(Event::Exit(status));
+        self.is_ending = true;
+    }
+}

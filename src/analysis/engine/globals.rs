@@ -1,0 +1,207 @@
+//! The blocks that exist from the start, and the names of those that are allocated later.
+
+use bitan_domains::{Int, Num};
+use bitan_frontend::ir::{Expr, FunctionId, Global, GlobalId, InitialValue, LocalId};
+use bitan_memory::{Block, BlockId, Cell, CellType, Pointer, Scalar, Space, State, Value};
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use super::Engine;
+use super::expr::float_constant;
+use crate::analysis::convert::cell_type;
+use crate::analysis::{Remark, Site};
+
+/// How many of the innermost calls tell allocations apart.
+const CALLS_PER_ALLOCATION_SITE: usize = 6;
+
+/// Static blocks that belong to the C library or to the start-up code.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Reserved {
+    Arguments,
+    Errno,
+    /// One pointer that covers every function given to `atexit`.
+    ExitHandlers,
+}
+
+impl Reserved {
+    pub(super) const ALL: [Reserved; 3] = [Reserved::Arguments, Reserved::Errno, Reserved::ExitHandlers];
+
+    pub(super) fn name(self) -> &'static str {
+        match self {
+            Reserved::Arguments => "argv",
+            Reserved::Errno => "errno",
+            Reserved::ExitHandlers => "the exit handlers",
+        }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Origin {
+    /// The innermost calls, the allocating one first.
+    Calls(SmallVec<[Site; CALLS_PER_ALLOCATION_SITE]>),
+    /// A local of recursive calls; past the last local, the variable arguments.
+    Local(FunctionId, LocalId),
+    /// The strings of `argv`.
+    Arguments,
+}
+
+#[derive(Debug, Default)]
+pub(super) struct AllocationSites {
+    numbers: FxHashMap<Origin, u32>,
+    pub origins: Vec<Origin>,
+}
+
+impl AllocationSites {
+    pub fn number(&mut self, origin: Origin) -> u32 {
+        *self.numbers.entry(origin).or_insert_with_key(|origin| {
+            self.origins.push(origin.clone());
+            self.origins.len() as u32 - 1
+        })
+    }
+
+    pub fn is_stack(&self, site: u32) -> bool {
+        matches!(self.origins[site as usize], Origin::Local(..))
+    }
+}
+
+impl Engine<'_> {
+    /// The allocation site of the running statement. Wrappers around `malloc` keep their callers apart.
+    pub fn allocation_site(&mut self) -> u32 {
+        let mut calls = SmallVec::new();
+        for activation in self.activations.iter().rev().take(CALLS_PER_ALLOCATION_SITE) {
+            // The depth of a recursion is no part of the name.
+            if calls.iter().any(|call: &Site| call.function == activation.function) {
+                break;
+            }
+            calls.push(Site { function: activation.function, id: activation.site });
+        }
+        self.allocation_sites.number(Origin::Calls(calls))
+    }
+
+    /// Whether a heap or summary block comes from `malloc` or its like.
+    pub fn is_allocated(&self, block: BlockId) -> bool {
+        matches!(self.allocation_sites.origins[self.context.heap_site(block) as usize], Origin::Calls(_))
+    }
+
+    /// The function and the local that a stack block belongs to.
+    pub(super) fn owner(&self, block: BlockId) -> Option<(FunctionId, LocalId)> {
+        let activation =
+            self.activations.iter().rev().find(|activation| activation.stack.contains(&block.index()))?;
+        Some((activation.function, LocalId(block.index() - activation.stack.start)))
+    }
+
+    pub(super) fn stack_site(&mut self, block: BlockId) -> u32 {
+        let (function, local) = self.owner(block).expect("a live stack block belongs to a running call");
+        self.allocation_sites.number(Origin::Local(function, local))
+    }
+
+    pub fn reserved(&self, which: Reserved) -> BlockId {
+        BlockId::new(
+            Space::Static,
+            self.subject.program.globals.len() as u32 + which as u32,
+            self.context.machine.max_align,
+        )
+    }
+
+    #[inline]
+    pub(super) fn global_block(&self, id: GlobalId) -> BlockId {
+        BlockId::new(Space::Static, id.0, self.subject.program.globals[id.index()].align)
+    }
+
+    #[inline]
+    pub(super) fn global_address(&mut self, state: &State, id: GlobalId) -> Value {
+        let global = &self.subject.program.globals[id.index()];
+        if global.initializer.is_some() {
+            return Value::address(self.global_block(id), 0);
+        }
+        self.note_undefined(id, global);
+        state.env.fresh(address_or_null(self.global_block(id), global.is_weak))
+    }
+
+    pub(super) fn function_address(&self, state: &State, id: FunctionId) -> Value {
+        let function = self.subject.function(id);
+        state
+            .env
+            .fresh(address_or_null(Self::function_block(id), function.is_weak && function.body.is_none()))
+    }
+
+    fn note_undefined(&mut self, id: GlobalId, global: &Global) {
+        if let Some(name) = global.name.as_ref().filter(|_| !global.is_system) {
+            self.counters.inputs += 1;
+            let size = if global.size.is_none() { " and is large enough" } else { "" };
+            let message =
+                || format!("`{}` is defined in no file given: it has unknown contents{size}", name.text);
+            self.journal
+                .assume("undefined", id.0.into(), || Remark { message: message(), span: Some(global.span) });
+        }
+    }
+
+    pub(super) fn initial_state(&mut self) -> State {
+        let mut state = State::new(self.context.clone());
+        for (id, global) in (0..).map(GlobalId).zip(&self.subject.program.globals) {
+            let size = Value::int(global.size.map_or(self.context.machine.largest_object(), i128::from));
+            let fill = if global.initializer.is_some() { Value::int(0) } else { Value::Unknown };
+            let mut block = Block::new(self.global_block(id), size, fill, &state.env);
+            if let Some(pieces) = global.initializer.as_ref().filter(|pieces| !pieces.is_empty()) {
+                let mut cells = Vec::with_capacity(pieces.len());
+                for piece in pieces {
+                    match &piece.value {
+                        InitialValue::Scalar(ty, expr) => {
+                            let (ty, value) =
+                                (cell_type(*ty, &self.subject.program.target), self.constant(&state, expr));
+                            cells.push(Cell::single(piece.bit_offset, ty, state.env.anonymous(&value)));
+                        }
+                        InitialValue::Bytes(bytes) => {
+                            let byte = |(at, byte): (u64, &u8)| {
+                                Cell::single(
+                                    piece.bit_offset + 8 * at,
+                                    CellType::BYTE,
+                                    Value::int((*byte).into()),
+                                )
+                            };
+                            cells.extend((0..).zip(bytes).map(byte));
+                        }
+                    }
+                }
+                block.initialize(cells);
+            }
+            (block.is_read_only, block.is_literal) =
+                (global.is_read_only, global.name.is_none() && global.is_read_only);
+            state.insert(block);
+        }
+        let target = &self.subject.program.target;
+        for (which, size) in
+            [(Reserved::Errno, target.int.size), (Reserved::ExitHandlers, target.pointer.size)]
+        {
+            state.insert(Block::new(
+                self.reserved(which),
+                Value::int(size.into()),
+                Value::int(0),
+                &state.env,
+            ));
+        }
+        crate::libc::initialize(self, &mut state);
+        state
+    }
+
+    fn constant(&mut self, state: &State, expr: &Expr) -> Value {
+        match expr {
+            Expr::Int(constant) => Value::int((*constant).into()),
+            Expr::WideInt(constant) => state.env.fresh_int(Int::from_num(Num::from(&**constant))),
+            Expr::Float { format, high, low } => state.env.fresh(float_constant(*format, *high, *low)),
+            Expr::Global(id) => self.global_address(state, *id),
+            Expr::Function(id) => self.function_address(state, *id),
+            Expr::Offset(operands) => {
+                state.env.offset(&self.constant(state, &operands[0]), &self.constant(state, &operands[1]))
+            }
+            _ => unreachable!("a static initialiser is a constant or an address"),
+        }
+    }
+}
+
+fn address_or_null(block: BlockId, may_be_null: bool) -> Scalar {
+    match may_be_null {
+        true => Pointer { number: Int::constant(0), ..Pointer::into_block(block, Int::constant(0)) }.into(),
+        false => Scalar::Address(block, 0),
+    }
+}

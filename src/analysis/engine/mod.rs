@@ -1,0 +1,228 @@
+//! One pass of abstract interpretation over the whole program.
+//!
+//! A function that takes a state and returns `None` has found that no execution goes on.
+
+mod access;
+mod alarms;
+mod cache;
+mod call;
+mod condition;
+mod describe;
+mod entry;
+mod expr;
+mod external;
+mod fixpoint;
+mod flow;
+mod globals;
+mod jumps;
+mod loops;
+mod partition;
+mod recursion;
+mod statement;
+mod watch;
+
+use std::rc::Rc;
+use std::sync::atomic::Ordering;
+use std::time::Instant;
+
+pub(crate) use access::{Mode, Need};
+use bitan_frontend::ir::{FunctionId, SiteId};
+use bitan_memory::{BlockId, Context, Space};
+pub(crate) use call::{Argument, Returns};
+pub(crate) use globals::Reserved;
+pub(crate) use partition::Path;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::plan::Plan;
+use super::record::Journal;
+use super::subject::Subject;
+use super::{AlarmKind, Site};
+
+/// Why a pass has no result.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Stop {
+    Cancelled,
+    OutOfTime,
+    OverBudget,
+}
+
+macro_rules! counters {
+    ($($(#[$doc:meta])* $field:ident $name:literal,)*) => {
+        #[derive(Clone, Copy, Debug, Default)]
+        pub struct Counters {
+            $($(#[$doc])* pub $field: u64,)*
+        }
+
+        impl Counters {
+            pub fn add(&mut self, other: &Counters) {
+                $(self.$field += other.$field;)*
+            }
+
+            pub fn named(&self) -> Vec<(&'static str, u64)> {
+                vec![$(($name, self.$field),)*]
+            }
+        }
+    };
+}
+
+counters! {
+    passes "passes",
+    work "work",
+    transfers "transfers",
+    forks "forks",
+    joins "joins",
+    /// Cells, facts and pivots that merges, weak accesses and relations have visited.
+    visited "join nodes visited",
+    rounds "fixpoint rounds",
+    calls "calls",
+    cache_hits "cache hits",
+    /// Unknown values that the program has read.
+    inputs "inputs read",
+    /// Loops and recursions that would have been unrolled further with a larger budget.
+    cut_short "unrollings cut short",
+}
+
+/// A call in progress.
+#[derive(Debug)]
+struct Activation {
+    function: FunctionId,
+    /// The statement that is running.
+    site: SiteId,
+    /// The index of its first stack block, and of the first one after its own.
+    stack: std::ops::Range<u32>,
+    /// Where an aggregate result goes.
+    result_address: Option<bitan_memory::Value>,
+    /// The work and the forks of the pass when it began.
+    started: (u64, u64),
+    /// Kept once the function is known to recurse.
+    arguments: Vec<bitan_memory::Scalar>,
+    resumptions: Vec<jumps::Resumption>,
+}
+
+/// How often the monitor and the limits are looked at, in statements.
+const POLL_PERIOD: u64 = 1024;
+
+pub struct Engine<'a> {
+    pub subject: &'a Subject<'a>,
+    pub plan: &'a Plan,
+    pub context: Rc<Context>,
+    pub journal: Journal,
+    pub counters: Counters,
+    stop: Option<Stop>,
+    activations: Vec<Activation>,
+    /// The first check of the running statement that failed for certain.
+    certain_failure: Option<(Site, AlarmKind)>,
+    /// Whether the running statement is expected not to return.
+    pub is_ending: bool,
+    /// How many searches for a fixpoint are under way.
+    fixpoint_depth: u32,
+    progress: loops::Progress,
+    /// Loops, by function and position, that have used up their budget once.
+    exhausted_loops: FxHashSet<(FunctionId, u32)>,
+    histories: Vec<cache::History>,
+    summaries: Vec<recursion::Summary>,
+    jumps: Vec<jumps::Jump>,
+    allocation_sites: globals::AllocationSites,
+    is_in_callback: bool,
+    is_exiting: bool,
+    /// The statement before which variables are watched, in each function that has been asked.
+    watched: FxHashMap<FunctionId, Option<SiteId>>,
+    /// The count of transfers when variables were last watched.
+    last_watched: u64,
+    /// The caller's registers for the second return of the running `setjmp`, which is its last way out.
+    resumed_registers: Option<bitan_memory::Registers>,
+}
+
+impl<'a> Engine<'a> {
+    pub fn new(subject: &'a Subject<'a>, plan: &'a Plan) -> Engine<'a> {
+        let context = Rc::new(Context::new(subject.machine(), subject.domains()));
+        context.relational.set(plan.is_relational);
+        Engine {
+            journal: Journal::new(subject.size()),
+            counters: Counters { passes: 1, ..Counters::default() },
+            histories: subject.program.functions.iter().map(|_| cache::History::default()).collect(),
+            stop: None,
+            activations: Vec::new(),
+            certain_failure: None,
+            is_ending: false,
+            fixpoint_depth: 0,
+            progress: loops::Progress::default(),
+            exhausted_loops: FxHashSet::default(),
+            summaries: Vec::new(),
+            jumps: Vec::new(),
+            allocation_sites: globals::AllocationSites::default(),
+            is_in_callback: false,
+            is_exiting: false,
+            watched: FxHashMap::default(),
+            last_watched: 0,
+            resumed_registers: None,
+            subject,
+            plan,
+            context,
+        }
+    }
+
+    pub fn run(&mut self) -> Result<&Journal, Stop> {
+        self.run_program();
+        self.stop.map_or(Ok(&self.journal), Err)
+    }
+
+    pub fn counters(&self) -> Counters {
+        Counters { work: self.work(), visited: self.context.work.get(), ..self.counters }
+    }
+
+    /// Each term that has been made stands for an operation on sets.
+    fn work(&self) -> u64 {
+        self.counters.transfers + self.context.work.get() + 2 * self.context.now() + 4 * self.counters.forks
+    }
+
+    fn is_frugal(&self) -> bool {
+        self.work() > self.plan.budget
+    }
+
+    #[cold]
+    fn poll(&mut self) {
+        let monitor = self.subject.monitor;
+        monitor.work.fetch_add(POLL_PERIOD, Ordering::Relaxed);
+        self.publish_place();
+        self.context.relational.set(self.plan.is_relational && !self.is_frugal());
+        if monitor.cancel.load(Ordering::Relaxed) {
+            self.stop = Some(Stop::Cancelled);
+        } else if self.subject.settings.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
+            self.stop = Some(Stop::OutOfTime);
+        } else if self.work() > self.plan.limit {
+            self.stop = Some(Stop::OverBudget);
+        }
+    }
+
+    fn publish_place(&self) {
+        if let (false, Ok(mut place)) = (self.activations.is_empty(), self.subject.monitor.place.try_lock()) {
+            *place = Some(self.subject.span(self.here()));
+        }
+    }
+
+    fn activation(&self) -> &Activation {
+        self.activations.last().expect("a function is running")
+    }
+
+    /// The running statement.
+    pub fn here(&self) -> Site {
+        Site { function: self.activation().function, id: self.activation().site }
+    }
+
+    /// The index of the first stack block that no call in progress uses.
+    fn stack_top(&self) -> u32 {
+        self.activations.last().map_or(0, |activation| activation.stack.end)
+    }
+
+    pub fn function_block(id: FunctionId) -> BlockId {
+        BlockId::new(Space::Function, id.0, 1)
+    }
+}
+
+impl Drop for Engine<'_> {
+    /// After a panic, this tells the user which line was being analysed.
+    fn drop(&mut self) {
+        self.publish_place();
+    }
+}

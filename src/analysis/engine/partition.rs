@@ -1,0 +1,146 @@
+//! Which states stay apart where paths meet.
+//!
+//! The ways out of a call are told apart by their result until the caller has had a few tests to look
+//! at it. Beyond that, a pass may keep some number of states apart, and merges them when it has more.
+
+use bitan_domains::Int;
+use bitan_frontend::ir::{Call, Expr};
+use bitan_memory::{Frame, Scalar, State, Value};
+use smallvec::SmallVec;
+
+use super::Engine;
+
+/// For how many tests the ways out of a call stay apart.
+const TESTS_AFTER_A_CALL: u8 = 4;
+const MOST_TAGS: usize = 8;
+
+#[derive(Clone, Debug)]
+pub struct Trace {
+    pub state: State,
+    pub(super) tag: Tag,
+}
+
+/// A state on its way through a function.
+pub type Path = Box<Trace>;
+pub type Paths = SmallVec<[Path; 2]>;
+
+/// Paths are merged only with those of the same name.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Tag {
+    name: u32,
+    tests_left: u8,
+}
+
+impl Trace {
+    pub fn start(state: State) -> Path {
+        Box::new(Trace { state, tag: Tag::default() })
+    }
+
+    #[inline]
+    pub(super) fn count_test(&mut self) {
+        match self.tag.tests_left {
+            0 => self.tag.name = 0,
+            left => self.tag.tests_left = left - 1,
+        }
+    }
+
+    /// Names a way out of a function by what it returns, which is in the first register.
+    pub(super) fn tag_result(&mut self) {
+        let result = self.state.register(0);
+        let class = match result.initialized().map(|value| (value, self.state.env.set(value))) {
+            None | Some((_, Scalar::Float(_))) => 0,
+            Some((_, Scalar::Int(int))) => class_of(int),
+            Some((_, pointer)) => 1 + u32::from(pointer.to_pointer().number.is_empty()),
+        };
+        self.tag = Tag { name: class, tests_left: TESTS_AFTER_A_CALL };
+    }
+
+    /// Continues the caller's tag, telling this way out, the `index`th, from the others if there are any.
+    pub(super) fn tag_return(&mut self, caller: Tag, index: usize, count: usize) {
+        let name = caller.name.wrapping_mul(31).wrapping_add(index as u32 + 1);
+        self.tag = if count > 1 { Tag { name, tests_left: TESTS_AFTER_A_CALL } } else { caller };
+    }
+}
+
+fn class_of(result: &Int) -> u32 {
+    match result.bounds() {
+        Some((low, high)) if low == high && low.abs() <= 128 => (1000 + low) as u32,
+        Some((_, ..0)) => 3,
+        Some((0.., _)) => 4,
+        _ => 5,
+    }
+}
+
+impl Engine<'_> {
+    pub fn fork(&mut self, path: &mut Path) -> Path {
+        self.counters.forks += 1;
+        Box::new(Trace { state: path.state.fork(), tag: path.tag })
+    }
+
+    pub fn join_into(&mut self, state: &mut State, other: &State, frame: Frame) {
+        self.counters.joins += 1;
+        state.join_with(other, frame);
+    }
+
+    pub fn join_all(&mut self, paths: impl IntoIterator<Item = Path>, frame: Frame) -> Option<Path> {
+        paths.into_iter().reduce(|mut all, path| {
+            self.join_into(&mut all.state, &path.state, frame);
+            all.tag = Tag::default();
+            all
+        })
+    }
+
+    fn partitions(&self) -> usize {
+        if self.is_frugal() { 1 } else { self.plan.partitions }
+    }
+
+    /// Joins the paths, which are at one point, that need not stay apart.
+    pub(super) fn merge(&mut self, paths: &mut Paths, frame: Frame) {
+        let keeps_distinct = paths.len() <= self.partitions();
+        let mut merged = Paths::new();
+        for path in paths.drain(..) {
+            let is_alike = |other: &&mut Path| match keeps_distinct {
+                true => other.state.holds_the_same_as(&path.state, frame),
+                false => other.tag.name == path.tag.name,
+            };
+            match merged.iter_mut().find(is_alike) {
+                Some(alike) => {
+                    self.join_into(&mut alike.state, &path.state, frame);
+                    alike.tag.tests_left = alike.tag.tests_left.min(path.tag.tests_left);
+                }
+                None => merged.push(path),
+            }
+        }
+        match merged.len() > MOST_TAGS.max(self.partitions()) {
+            true => paths.extend(self.join_all(merged, frame)),
+            false => *paths = merged,
+        }
+    }
+
+    /// Joins the paths that only their tags keep apart, ahead of something dear.
+    pub(super) fn settle(&mut self, paths: &mut Paths, frame: Frame) {
+        if paths.len() > self.partitions() {
+            let joined = self.join_all(paths.drain(..), frame);
+            paths.extend(joined);
+        }
+    }
+
+    pub(super) fn settle_before_call(&mut self, paths: &mut Paths, call: &Call, frame: Frame) {
+        if paths.len() > 1 && !matches!(call.callee, Expr::Function(id) if self.is_cheap_call(id)) {
+            self.settle(paths, frame);
+        }
+    }
+
+    /// Merges the ways out of a function. Its result alone is no reason to keep them apart: that pays
+    /// only when it tells something about memory.
+    pub(super) fn merge_returns(&mut self, paths: &mut Paths, frame: Frame) {
+        let Some((first, others)) = paths.split_first().filter(|_| paths.len() > 1) else { return };
+        if others.iter().all(|other| other.state.shares_memory_with(&first.state)) {
+            let is_flag = |path: &mut Path| matches!(path.state.register(0), Value::Set(_));
+            if !paths.iter_mut().all(is_flag) {
+                paths.iter_mut().for_each(|path| path.tag = Tag::default());
+            }
+        }
+        self.merge(paths, frame);
+    }
+}

@@ -1,0 +1,65 @@
+//! How much a pass may spend, and on what. Budgets count work, never time, so a report is the same on
+//! every machine. A unit of work is about one statement on constants, or one operation on sets.
+
+#[derive(Clone, Debug)]
+pub struct Plan {
+    /// Work after which the pass turns frugal: it unrolls only tiny loops and shares more calls.
+    pub budget: u64,
+    /// Work after which the pass is given up. The first pass has no such limit.
+    pub limit: u64,
+    /// Work that unrolling one loop, or one recursion, may take.
+    pub unrolling: u64,
+    /// Iterations that are unrolled even if nothing says that the loop will end.
+    pub undecided_iterations: u32,
+    /// States that may stay apart at one point.
+    pub partitions: usize,
+    /// Extra rounds of plain joins before widening.
+    pub patience: u32,
+    /// Descending rounds after widening.
+    pub narrowings: u32,
+    pub is_relational: bool,
+    /// Calls that cost less are never cached.
+    pub cheapest_cached_call: u64,
+}
+
+impl Plan {
+    /// One cheap pass over a program of `size` statements.
+    pub fn quick(size: u64) -> Plan {
+        Plan {
+            budget: 60_000 + 100 * size,
+            limit: u64::MAX,
+            unrolling: 8_000,
+            undecided_iterations: 1,
+            partitions: 1,
+            patience: 0,
+            narrowings: 1,
+            is_relational: false,
+            cheapest_cached_call: 1_000,
+        }
+    }
+
+    /// Runs every loop whose course is decided, within `budget`.
+    pub fn unrolled(budget: u64) -> Plan {
+        Plan {
+            budget,
+            limit: 3 * budget,
+            unrolling: budget,
+            narrowings: 2,
+            cheapest_cached_call: 20_000,
+            ..Plan::quick(0)
+        }
+    }
+
+    /// Keeps paths apart and relates variables.
+    pub fn relational(budget: u64, partitions: usize, undecided_iterations: u32) -> Plan {
+        Plan {
+            unrolling: budget / 4,
+            undecided_iterations,
+            partitions,
+            patience: 1,
+            is_relational: true,
+            cheapest_cached_call: 50_000,
+            ..Plan::unrolled(budget)
+        }
+    }
+}

@@ -1,0 +1,198 @@
+//! The observations of a pass.
+//!
+//! Only stable states may be observed, and whether an iteration was stable is known only after it. So
+//! every iteration is recorded, and the unstable ones are rolled back. That saves a replay of each loop,
+//! which would double the cost at each level of nesting. A cached call keeps a log of its own.
+
+use std::rc::Rc;
+
+use bitan_domains::Int;
+use bitan_frontend::source::Span;
+use rustc_hash::FxHashMap;
+
+use super::Observed;
+use crate::analysis::{Alarm, AlarmKind, Remark, Site};
+
+#[derive(Debug)]
+pub enum Event {
+    /// A statement ran, and no check in it failed for certain.
+    Passed(u32),
+    /// A statement ran, and this check in it failed for certain.
+    Failed(u32, Site, AlarmKind),
+    /// No execution got past a statement, for a reason that the user should hear of.
+    Died(u32, Span),
+    /// No execution got past a statement, as expected of a call of `exit`.
+    Ended(u32),
+    Alarm(Box<Alarm>),
+    Assumption(Box<Remark>),
+    Incomplete(Box<Remark>),
+    Exit(Int),
+    Printed(Box<Observed>),
+    Value(Box<Observed>),
+    Call(Rc<Log>),
+}
+
+/// Tells events that say the same apart from those that add something.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+enum Key {
+    Failed(u32, Site, AlarmKind),
+    Died(u32),
+    Ended(u32),
+    Alarm(Site, AlarmKind, bool),
+    Remark(&'static str, u64),
+    Value(bool, Span, String),
+    Call(*const Log),
+}
+
+#[derive(Debug)]
+pub struct Log(Vec<Event>);
+
+#[derive(Clone, Copy, Debug)]
+pub struct Mark {
+    length: usize,
+    outer_floor: usize,
+}
+
+#[derive(Debug)]
+pub struct Journal {
+    /// Each event has a serial number, by which a note of where it stands is known to be still right.
+    events: Vec<(u64, Event)>,
+    serial: u64,
+    /// Events from here on belong to the innermost log.
+    log_start: usize,
+    /// Events from here on are rolled back together, or not at all.
+    floor: usize,
+    /// For each statement: one more than the index of its latest `Passed`.
+    passed: Vec<u32>,
+    latest: FxHashMap<Key, (usize, u64)>,
+}
+
+impl Journal {
+    pub fn new(points: u64) -> Journal {
+        Journal {
+            events: Vec::new(),
+            serial: 0,
+            log_start: 0,
+            floor: 0,
+            passed: vec![0; points as usize],
+            latest: FxHashMap::default(),
+        }
+    }
+
+    #[inline]
+    pub fn passed(&mut self, point: u32) {
+        let after = self.passed[point as usize] as usize;
+        if after <= self.log_start
+            || !matches!(self.events.get(after - 1), Some((_, Event::Passed(known))) if *known == point)
+        {
+            self.push(Event::Passed(point));
+            self.passed[point as usize] = self.events.len() as u32;
+        }
+    }
+
+    pub fn push(&mut self, event: Event) {
+        self.serial += 1;
+        self.events.push((self.serial, event));
+    }
+
+    /// The index of the event with this key, if the innermost log has one.
+    fn find(&self, key: &Key) -> Option<usize> {
+        let &(index, serial) = self.latest.get(key)?;
+        (index >= self.log_start && self.events.get(index)?.0 == serial).then_some(index)
+    }
+
+    fn push_keyed(&mut self, key: Key, event: Event) {
+        self.push(event);
+        self.latest.insert(key, (self.events.len() - 1, self.serial));
+    }
+
+    fn push_once(&mut self, key: Key, event: impl FnOnce() -> Event) {
+        if self.find(&key).is_none() {
+            self.push_keyed(key, event());
+        }
+    }
+
+    pub fn failed(&mut self, point: u32, site: Site, kind: AlarmKind) {
+        self.push_once(Key::Failed(point, site, kind), || Event::Failed(point, site, kind));
+    }
+
+    pub fn died(&mut self, point: u32, span: Span) {
+        self.push_once(Key::Died(point), || Event::Died(point, span));
+    }
+
+    pub fn ended(&mut self, point: u32) {
+        self.push_once(Key::Ended(point), || Event::Ended(point));
+    }
+
+    pub fn has_alarm(&self, site: Site, kind: AlarmKind, is_certain: bool) -> bool {
+        self.find(&Key::Alarm(site, kind, is_certain)).is_some()
+    }
+
+    pub fn alarm(&mut self, alarm: Alarm, is_certain: bool) {
+        self.push_keyed(Key::Alarm(alarm.site, alarm.kind, is_certain), Event::Alarm(Box::new(alarm)));
+    }
+
+    /// Records an assumption once for each `topic` and `subject`.
+    pub fn assume(&mut self, topic: &'static str, subject: u64, remark: impl FnOnce() -> Remark) {
+        self.push_once(Key::Remark(topic, subject), || Event::Assumption(Box::new(remark())));
+    }
+
+    pub fn incomplete(&mut self, point: u32, remark: impl FnOnce() -> Remark) {
+        self.push_once(Key::Remark("incomplete", point.into()), || Event::Incomplete(Box::new(remark())));
+    }
+
+    /// Adds to what is known of a value, which the program may have asked to have printed.
+    pub fn observe(&mut self, observed: Observed, is_printed: bool) {
+        let key = Key::Value(is_printed, observed.span, observed.name.clone());
+        match self.find(&key).filter(|&index| index >= self.floor).map(|index| &mut self.events[index].1) {
+            Some(Event::Value(known) | Event::Printed(known)) => known.absorb(&observed),
+            _ => self
+                .push_keyed(key, if is_printed { Event::Printed } else { Event::Value }(Box::new(observed))),
+        }
+    }
+
+    /// Starts an attempt, which ends with `commit` or `roll_back`.
+    pub fn mark(&mut self) -> Mark {
+        Mark { length: self.events.len(), outer_floor: std::mem::replace(&mut self.floor, self.events.len()) }
+    }
+
+    pub fn commit(&mut self, mark: Mark) {
+        self.floor = mark.outer_floor;
+    }
+
+    pub fn roll_back(&mut self, mark: Mark) {
+        self.events.truncate(mark.length);
+        self.commit(mark);
+    }
+
+    /// Starts a log that relies on no earlier event. Returns what `close_log` needs.
+    pub fn open_log(&mut self) -> (Mark, usize) {
+        let start = self.events.len();
+        (self.mark(), std::mem::replace(&mut self.log_start, start))
+    }
+
+    pub fn close_log(&mut self, (mark, outer_start): (Mark, usize)) -> Rc<Log> {
+        let log = Log(self.events.drain(mark.length..).map(|(_, event)| event).collect());
+        self.log_start = outer_start;
+        self.commit(mark);
+        Rc::new(log)
+    }
+
+    pub fn include(&mut self, log: &Rc<Log>) {
+        self.push_once(Key::Call(Rc::as_ptr(log)), || Event::Call(log.clone()));
+    }
+
+    /// Visits every event, those of each included log once.
+    pub fn for_each(&self, visit: &mut impl FnMut(&Event)) {
+        fn walk(event: &Event, seen: &mut rustc_hash::FxHashSet<*const Log>, visit: &mut impl FnMut(&Event)) {
+            match event {
+                Event::Call(log) if seen.insert(Rc::as_ptr(log)) => {
+                    log.0.iter().for_each(|inner| walk(inner, seen, visit))
+                }
+                _ => visit(event),
+            }
+        }
+        let mut seen = Default::default();
+        self.events.iter().for_each(|(_, event)| walk(event, &mut seen, visit));
+    }
+}

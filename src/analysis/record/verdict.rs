@@ -1,0 +1,224 @@
+//! From journals to an outcome. Each pass is sound by itself, so a check that any pass proves is proved,
+//! and a statement that any pass finds unreachable is.
+
+use std::collections::BTreeMap;
+
+use bitan_domains::{Int, Integers};
+use bitan_frontend::ir::{Exit, FunctionId, SiteId, StatementKind};
+use bitan_frontend::source::Span;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::{Event, Journal, Observed, checks};
+use crate::analysis::graph::first_points;
+use crate::analysis::subject::Subject;
+use crate::analysis::{Alarm, AlarmKind, Certainty, Check, CheckStatus, Outcome, Remark, Site};
+
+/// What the passes so far agree on.
+#[derive(Debug)]
+pub struct Findings {
+    pub alarms: BTreeMap<(Site, AlarmKind), Alarm>,
+    pub exit_status: Int,
+    /// For each statement.
+    reached: Vec<bool>,
+    assumptions: Vec<Remark>,
+    incomplete: Vec<Remark>,
+    dead_ends: Vec<Remark>,
+    printed: Vec<Observed>,
+    values: Vec<Observed>,
+}
+
+/// Values by place and name, in the order of their first appearance.
+#[derive(Default)]
+struct Values {
+    index: FxHashMap<(Span, String), usize>,
+    all: Vec<Observed>,
+}
+
+impl Values {
+    fn add(&mut self, observed: &Observed) {
+        let index = *self.index.entry((observed.span, observed.name.clone())).or_insert(self.all.len());
+        match self.all.get_mut(index) {
+            Some(known) => known.absorb(observed),
+            None => self.all.push(observed.clone()),
+        }
+    }
+}
+
+fn distinct(mut remarks: Vec<Remark>) -> Vec<Remark> {
+    let mut seen = FxHashSet::default();
+    remarks.retain(|remark| seen.insert(remark.clone()));
+    remarks
+}
+
+impl Findings {
+    pub fn new(subject: &Subject, journal: &Journal) -> Findings {
+        let mut reached = vec![false; subject.size() as usize];
+        let mut passed = reached.clone();
+        let mut alarms: BTreeMap<(Site, AlarmKind), Alarm> = BTreeMap::new();
+        let (mut failures, mut deaths) = (FxHashMap::<u32, FxHashSet<_>>::default(), BTreeMap::new());
+        let (mut assumptions, mut incomplete, mut exit_status) = (Vec::new(), Vec::new(), Int::EMPTY);
+        let (mut printed, mut values) = (Values::default(), Values::default());
+        journal.for_each(&mut |event| match event {
+            Event::Passed(point) => (reached[*point as usize], passed[*point as usize]) = (true, true),
+            Event::Ended(point) => reached[*point as usize] = true,
+            Event::Failed(point, site, kind) => {
+                reached[*point as usize] = true;
+                failures.entry(*point).or_default().insert((*site, *kind));
+            }
+            Event::Died(point, span) => {
+                reached[*point as usize] = true;
+                deaths.insert(*point, *span);
+            }
+            Event::Alarm(alarm) => {
+                let known = alarms.entry((alarm.site, alarm.kind)).or_insert_with(|| Alarm::clone(alarm));
+                if alarm.certainty == Certainty::Possible {
+                    known.certainty = Certainty::Possible;
+                }
+            }
+            Event::Assumption(remark) => assumptions.push(Remark::clone(remark)),
+            Event::Incomplete(remark) => incomplete.push(Remark::clone(remark)),
+            Event::Exit(status) => exit_status = Integers::ALL.join(&exit_status, status),
+            Event::Printed(observed) => printed.add(observed),
+            Event::Value(observed) => values.add(observed),
+            Event::Call(_) => {}
+        });
+        // A check fails whenever it is reached only if its statement never did anything else.
+        let mut always = FxHashMap::default();
+        for (point, checks) in &failures {
+            checks.iter().for_each(|check| {
+                *always.entry(*check).or_insert(true) &= checks.len() == 1 && !passed[*point as usize]
+            });
+        }
+        for (check @ (site, kind), alarm) in &mut alarms {
+            let sometimes_holds = *kind == AlarmKind::Assertion && assertion_holds(subject, *site, &reached);
+            if always.get(check) != Some(&true) || sometimes_holds {
+                alarm.certainty = Certainty::Possible;
+            }
+        }
+        let dead_end = |(_, span): (u32, Span)| Remark {
+            message: "no execution gets past this".into(),
+            span: Some(span),
+        };
+        Findings {
+            dead_ends: distinct(
+                deaths.into_iter().filter(|(point, _)| !passed[*point as usize]).map(dead_end).collect(),
+            ),
+            assumptions: distinct(assumptions),
+            incomplete: distinct(incomplete),
+            printed: printed.all,
+            values: values.all,
+            alarms,
+            exit_status,
+            reached,
+        }
+    }
+
+    pub fn is_complete(&self) -> bool {
+        self.incomplete.is_empty()
+    }
+
+    /// Adds the result of a later, more precise pass.
+    pub fn refine_with(&mut self, mut later: Findings) {
+        // An incomplete pass has missed executions, so what it did not see proves nothing.
+        if !later.is_complete() {
+            return;
+        }
+        if self.is_complete() {
+            later.alarms.retain(|check, _| self.alarms.contains_key(check));
+            for (check, alarm) in &mut later.alarms {
+                if self.alarms[check].certainty != Certainty::Possible {
+                    alarm.certainty = self.alarms[check].certainty.clone();
+                }
+            }
+            later.reached.iter_mut().zip(&self.reached).for_each(|(now, before)| *now &= before);
+            later.exit_status = Integers::ALL.meet(&later.exit_status, &self.exit_status);
+            // What the earlier pass proved rests on what it assumed.
+            later.assumptions = distinct([std::mem::take(&mut self.assumptions), later.assumptions].concat());
+        }
+        *self = later;
+    }
+
+    pub fn into_outcome(self, subject: &Subject) -> Outcome {
+        let mut outcome = Outcome { entries: subject.entries.clone(), ..Outcome::default() };
+        for (id, function) in (0..).map(FunctionId).zip(&subject.program.functions) {
+            let reached = &self.reached
+                [subject.first_point[id.index()] as usize..subject.first_point[id.index() + 1] as usize];
+            outcome.reached.push(reached.contains(&true));
+            if function.body.is_some() && !function.is_system {
+                self.list_checks(subject, id, reached, &mut outcome);
+            }
+        }
+        let failing = self.alarms.values().map(|alarm| Check {
+            kind: alarm.kind,
+            span: alarm.span,
+            status: CheckStatus::Alarm,
+        });
+        outcome.checks.extend(failing);
+        let printed =
+            |value: &Observed| Remark { message: format!("{}: {value}", value.name), span: Some(value.span) };
+        Outcome {
+            alarms: self.alarms.into_values().collect(),
+            assumptions: [subject.inputs.assumptions.clone(), self.assumptions].concat(),
+            incomplete: self.incomplete,
+            dead_ends: self.dead_ends,
+            printed: self.printed.iter().map(printed).collect(),
+            exit_status: self.exit_status.bounds().map(|(low, high)| (low as i64, high as i64)),
+            values: self.values.iter().map(Observed::watched).collect(),
+            ..outcome
+        }
+    }
+
+    /// Adds the checks of one function that have no alarm, and its unreachable statements.
+    fn list_checks(&self, subject: &Subject, function: FunctionId, reached: &[bool], outcome: &mut Outcome) {
+        let body = subject.body(function);
+        let mut checks: Vec<(SiteId, AlarmKind, bool)> = Vec::new();
+        let (mut live, mut dead) = (FxHashSet::default(), Vec::new());
+        for (node, first) in body.nodes.iter().zip(first_points(body)) {
+            for (index, &is_reached) in reached[first as usize..][..=node.statements.len()].iter().enumerate()
+            {
+                let mut add = |site, kind| checks.push((site, kind, !is_reached));
+                let (site, is_written) = match node.statements.get(index) {
+                    Some(statement) => {
+                        checks::of_statement(statement, &mut add);
+                        let is_implied =
+                            matches!(statement.kind, StatementKind::Leave(_) | StatementKind::Assert { .. });
+                        (statement.site, !is_implied)
+                    }
+                    None => {
+                        checks::of_exit(&node.exit, &mut add);
+                        (node.exit_site, !matches!(node.exit, Exit::Goto(_) | Exit::Return(None)))
+                    }
+                };
+                match body.sites[site.index()] {
+                    span if is_reached => drop(live.insert(span)),
+                    span if is_written && span.end < body.span.end => dead.push(span),
+                    _ => {}
+                }
+            }
+        }
+        if !live.is_empty() {
+            outcome.unreachable.extend(dead.into_iter().filter(|span| live.insert(*span)));
+        }
+        checks.sort_unstable();
+        checks.dedup_by_key(|(site, kind, _)| (*site, *kind));
+        for (id, kind, is_unreachable) in checks {
+            if subject.settings.checks.contains(kind)
+                && !self.alarms.contains_key(&(Site { function, id }, kind))
+            {
+                let status = if is_unreachable { CheckStatus::Unreachable } else { CheckStatus::Proved };
+                outcome.checks.push(Check { kind, span: body.sites[id.index()], status });
+            }
+        }
+    }
+}
+
+fn assertion_holds(subject: &Subject, site: Site, reached: &[bool]) -> bool {
+    let (body, base) = (subject.body(site.function), subject.first_point[site.function.index()]);
+    body.nodes.iter().zip(first_points(body)).any(|(node, first)| {
+        (base + first..).zip(&node.statements).any(|(point, statement)| {
+            statement.site == site.id
+                && statement.kind == StatementKind::Assert { holds: true }
+                && reached[point as usize]
+        })
+    })
+}

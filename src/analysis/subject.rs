@@ -1,0 +1,148 @@
+//! The program under analysis, with the tables that every pass shares.
+
+use std::cell::OnceCell;
+
+use bitan_domains::Integers;
+use bitan_frontend::ir::{Body, Function, FunctionId, Program};
+use bitan_frontend::source::Span;
+use bitan_memory::{Domains, Machine};
+
+use super::graph::{Graph, point_count};
+use super::inputs::Inputs;
+use super::{Failure, Monitor, Settings, Site, Watch};
+use crate::libc::{self, Model};
+
+pub struct Subject<'p> {
+    pub program: &'p Program,
+    pub settings: &'p Settings,
+    pub monitor: &'p Monitor,
+    pub inputs: Inputs,
+    pub entries: Vec<FunctionId>,
+    /// For each function, and one more: the number of its first statement in the whole program.
+    pub first_point: Vec<u32>,
+    graphs: Vec<OnceCell<Graph>>,
+    models: Vec<Option<Model>>,
+}
+
+impl<'p> Subject<'p> {
+    pub fn new(program: &'p Program, settings: &'p Settings, monitor: &'p Monitor) -> Result<Self, Failure> {
+        let mut first_point = vec![0];
+        for function in &program.functions {
+            first_point
+                .push(first_point[first_point.len() - 1] + function.body.as_ref().map_or(0, point_count));
+        }
+        let entries = find_entries(program, settings)?;
+        Ok(Subject {
+            inputs: Inputs::resolve(program, settings, &entries)?,
+            graphs: program.functions.iter().map(|_| OnceCell::new()).collect(),
+            models: program.functions.iter().map(libc::model_of).collect(),
+            program,
+            settings,
+            monitor,
+            entries,
+            first_point,
+        })
+    }
+
+    pub fn function(&self, id: FunctionId) -> &'p Function {
+        &self.program.functions[id.index()]
+    }
+
+    pub fn body(&self, id: FunctionId) -> &'p Body {
+        self.function(id).body.as_ref().expect("the function is defined")
+    }
+
+    pub fn graph(&self, id: FunctionId) -> &Graph {
+        let keeps_variables = matches!(self.settings.watch, Watch::Before(_));
+        self.graphs[id.index()]
+            .get_or_init(|| Graph::new(self.program, self.function(id), self.body(id), keeps_variables))
+    }
+
+    pub fn model(&self, id: FunctionId) -> Option<Model> {
+        self.models[id.index()]
+    }
+
+    pub fn span(&self, site: Site) -> Span {
+        self.body(site.function).sites[site.id.index()]
+    }
+
+    /// The number of statements.
+    pub fn size(&self) -> u64 {
+        self.first_point[self.first_point.len() - 1].into()
+    }
+
+    pub fn machine(&self) -> Machine {
+        let target = &self.program.target;
+        Machine {
+            big_endian: target.big_endian,
+            pointer_bits: target.size_type().bits,
+            max_align: target.max_align,
+        }
+    }
+
+    pub fn domains(&self) -> Domains {
+        let is_on = |name: &str| !self.settings.disabled_domains.iter().any(|disabled| disabled == name);
+        Domains {
+            integers: Integers {
+                modular: is_on("modular"),
+                stride: is_on("stride"),
+                bitfield: is_on("bitfield"),
+            },
+            symbolic: is_on("symbolic"),
+            float_predicate: is_on("float-predicate"),
+            exponent: is_on("exponent"),
+            octagon: is_on("octagon"),
+            affine: is_on("affine"),
+        }
+    }
+}
+
+/// The defined function of that name, or an error that suggests one.
+pub fn find_function(program: &Program, name: &str, role: &str) -> Result<FunctionId, Failure> {
+    let defined =
+        || (0..).map(FunctionId).zip(&program.functions).filter(|(_, function)| function.body.is_some());
+    let named = defined().filter(|(_, function)| function.name == name);
+    named.min_by_key(|(_, function)| !function.is_external).map(|(id, _)| id).ok_or_else(|| {
+        let hint = suggestion(name, defined().map(|(_, function)| function.name.as_str()));
+        Failure::BadSettings {
+            message: format!("the {role} `{name}` is not defined in the files given{hint}"),
+        }
+    })
+}
+
+/// "; did you mean ...?", when one of `known` is close to `name`.
+pub fn suggestion<'a>(name: &str, known: impl Iterator<Item = &'a str>) -> String {
+    let nearest = known.map(|other| (strsim::damerau_levenshtein(name, other), other)).min();
+    nearest
+        .filter(|(distance, _)| *distance <= 1 + name.len() / 4)
+        .map_or(String::new(), |(_, other)| format!("; did you mean `{other}`?"))
+}
+
+fn find_entries(program: &Program, settings: &Settings) -> Result<Vec<FunctionId>, Failure> {
+    if !settings.entries.is_empty() {
+        let mut entries = settings
+            .entries
+            .iter()
+            .map(|name| find_function(program, name, "entry"))
+            .collect::<Result<Vec<_>, _>>()?;
+        entries.sort_unstable();
+        entries.dedup();
+        return Ok(entries);
+    }
+    if let Ok(main) = find_function(program, "main", "entry") {
+        return Ok(vec![main]);
+    }
+    let is_entry =
+        |function: &Function| function.body.is_some() && function.is_external && !function.is_system;
+    let entries: Vec<_> = (0..)
+        .map(FunctionId)
+        .zip(&program.functions)
+        .filter(|(_, function)| is_entry(function))
+        .map(|(id, _)| id)
+        .collect();
+    if entries.is_empty() {
+        let message = "there is nothing to analyse: the files define neither `main` nor any external function; name a function with `--entry`";
+        return Err(Failure::BadSettings { message: message.into() });
+    }
+    Ok(entries)
+}

@@ -1,0 +1,90 @@
+//! Functions that end the program or leave their caller.
+
+use bitan_domains::{Comparison, Int, Width};
+use bitan_memory::{CellType, Place, Scalar, Value};
+
+use super::{LibraryCall, Model, is_setjmp, model};
+use crate::analysis::AlarmKind;
+use crate::analysis::engine::{Mode, Reserved};
+
+/// What `setjmp` leaves at the start of its buffer.
+const TOKEN: CellType = CellType::Int(Width { bits: 16, signed: false });
+
+pub fn find(name: &str) -> Option<Model> {
+    match name {
+        "exit" => model("i", exit),
+        "_Exit" | "_exit" => model("i", exit_at_once),
+        "abort" | "trap" => model("", abort),
+        "unreachable" | "reach_error" | "__VERIFIER_error" | "__assert_fail" | "__assert_func"
+        | "__assert" => model("", fail),
+        "atexit" => model("p", at_exit),
+        "__errno_location" | "__errno" => {
+            model("", |call| Some(Value::address(call.engine.reserved(Reserved::Errno), 0)))
+        }
+        "longjmp" | "_longjmp" | "siglongjmp" => model("pi", long_jump),
+        _ if is_setjmp(name) => model("p", set_jump),
+        _ => None,
+    }
+}
+
+fn exit(call: &mut LibraryCall) -> Option<Value> {
+    let (state, status) = (call.state().clone(), call.int(0));
+    call.engine.exit(state, status);
+    abort(call)
+}
+
+fn exit_at_once(call: &mut LibraryCall) -> Option<Value> {
+    call.engine.end_at_once(call.int(0));
+    None
+}
+
+fn abort(call: &mut LibraryCall) -> Option<Value> {
+    call.engine.is_ending = true;
+    None
+}
+
+fn fail(call: &mut LibraryCall) -> Option<Value> {
+    let message = if call.name == "unreachable" {
+        "code that is marked unreachable may be reached"
+    } else {
+        "the assertion may fail"
+    };
+    call.engine.alarm(call.site, AlarmKind::Assertion, false, |_| (message, String::new()));
+    abort(call)
+}
+
+fn at_exit(call: &mut LibraryCall) -> Option<Value> {
+    let (handler, context) = (call.value(0), call.engine.context.clone());
+    call.engine.callees(&call.path.state, handler, call.site);
+    let (place, word) =
+        (Place::at(call.engine.reserved(Reserved::ExitHandlers), 0), context.machine.pointer_cell());
+    let state = call.state();
+    let all = state.summarize(&place, 0, word).loose_set()?.join(state.env.set(handler), &context);
+    state.store(&place, 0, word, Value::Set(all));
+    Some(Value::int(0))
+}
+
+fn set_jump(call: &mut LibraryCall) -> Option<Value> {
+    let buffer = call.access(call.value(0), &Value::int(2), Mode::Write)?;
+    let token = call.engine.jump_token();
+    call.state().store(&buffer, 0, TOKEN, Value::int(token));
+    call.other_returns = call.engine.resumed(&call.path.state, call.registers);
+    Some(Value::int(0))
+}
+
+fn long_jump(call: &mut LibraryCall) -> Option<Value> {
+    let buffer = call.access(call.value(0), &Value::int(2), Mode::Read)?;
+    let stored = call.state().summarize(&buffer, 0, TOKEN);
+    let tokens = stored.loose_set().unwrap_or(&Scalar::EMPTY).numbers(&call.engine.context);
+    if stored.may_be_uninit() || !call.engine.are_live_tokens(&tokens) {
+        call.engine.alarm(call.site, AlarmKind::InvalidArgument, false, |_| {
+            ("the buffer may not have been set by a function that is still running", String::new())
+        });
+    }
+    let (z, given) = (call.path.state.env.z(), call.int(1));
+    let one = if given.contains(0) { Int::constant(1) } else { Int::EMPTY };
+    let value = z.join(&z.assume(Comparison::Ne, &given, &Int::constant(0)).0, &one);
+    let state = call.state().clone();
+    call.engine.long_jump(state, tokens, value);
+    None
+}
