@@ -2,6 +2,7 @@
 //! path and place, so it is the same at every number of threads.
 
 mod alarm;
+pub mod audit;
 mod baseline;
 mod comments;
 mod fingerprint;

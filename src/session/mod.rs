@@ -16,7 +16,8 @@ pub use threads::thread_pool;
 use crate::analysis::{self, Effort, Failure, Monitor, Outcome, Remark, Settings};
 use crate::confirm::confirm;
 use crate::project::Project;
-use crate::report::Report;
+use crate::report::audit::AuditReport;
+use crate::report::{Note, Report};
 
 /// Why a run has no result.
 #[derive(Debug)]
@@ -83,6 +84,12 @@ impl<'a> Session<'a> {
             self.confirm(settings, &mut outcome, monitor)?;
         }
         Ok(Report::new(self, settings, &outcome))
+    }
+
+    /// Classifies every place where an integer can wrap. `monitor` cancels it, as it does a check.
+    pub fn audit(&self, _settings: &Settings, _monitor: &Monitor) -> Result<AuditReport, Stop> {
+        let reason = Note::general("this version cannot follow wrapped values".to_owned());
+        Ok(AuditReport { incomplete: vec![reason], ..AuditReport::default() })
     }
 
     /// Looks for inputs that trigger the alarms. A run that contradicts the analysis withdraws the proof.
