@@ -4,15 +4,20 @@ pub mod diagnostic;
 pub mod headers;
 pub mod ir;
 pub mod limits;
+mod link;
+mod lower;
 pub mod options;
 pub mod preprocess;
 pub mod source;
 pub mod syntax;
 pub mod target;
 pub mod token;
+mod types;
+mod typing;
 
 use diagnostic::{Diagnostic, Severity};
 use options::Unit;
+use rayon::prelude::*;
 use source::{FileSystem, SourceMap};
 use target::Target;
 
@@ -25,7 +30,39 @@ pub struct Compiled {
 }
 
 /// Translates the units in parallel on the caller's thread pool, and links them.
+///
+/// Nesting is followed by recursion, so the pool's threads need large stacks.
 pub fn compile(units: &[Unit], target: &Target, fs: &dyn FileSystem, sources: &SourceMap) -> Compiled {
-    let _ = (units, target, fs, sources);
-    Compiled { program: None, diagnostics: vec![Diagnostic::new(Severity::Error, None, "C cannot be lowered yet")] }
+    let translate = |unit| {
+        let mut diagnostics = Vec::new();
+        (translate(unit, target, fs, sources, &mut diagnostics), diagnostics)
+    };
+    let (modules, diagnostics): (Vec<_>, Vec<_>) = units.par_iter().map(translate).unzip();
+    let mut diagnostics = diagnostics.concat();
+    let modules: Option<Vec<_>> = modules.into_iter().collect();
+    let program = modules.map(|modules| link::link(modules, target, &mut diagnostics));
+    let program =
+        program.filter(|_| diagnostics.iter().all(|diagnostic| diagnostic.severity != Severity::Error));
+    if cfg!(debug_assertions)
+        && let Some(Err(broken)) = program.as_ref().map(ir::verify)
+    {
+        panic!("the IR is malformed: {broken}");
+    }
+    // A header that many units include says the same in each.
+    let mut seen = rustc_hash::FxHashSet::default();
+    diagnostics.retain(|diagnostic| seen.insert((diagnostic.span, diagnostic.message.clone())));
+    Compiled { program, diagnostics }
+}
+
+fn translate(
+    unit: &Unit,
+    target: &Target,
+    fs: &dyn FileSystem,
+    sources: &SourceMap,
+    diagnostics: &mut Vec<Diagnostic>,
+) -> Option<link::Module> {
+    let tokens = preprocess::preprocess(unit, target, fs, sources, diagnostics);
+    let syntax =
+        tokens.and_then(|tokens| syntax::parse(tokens, &unit.flags)).map_err(|error| diagnostics.push(error));
+    typing::translate(syntax.ok()?, unit, target, sources, diagnostics)
 }

@@ -151,7 +151,7 @@ pub enum IntegerKind {
     Int128,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum FloatKind {
     Float,
     Double,
