@@ -51,6 +51,7 @@ pub struct Domains {
     pub exponent: bool,
     pub octagon: bool,
     pub affine: bool,
+    pub filter: bool,
 }
 
 impl Domains {
@@ -61,6 +62,7 @@ impl Domains {
         exponent: true,
         octagon: true,
         affine: true,
+        filter: true,
     };
 }
 

@@ -10,8 +10,17 @@ use bitan_frontend::source::Span;
 use super::KindSet;
 
 /// The names that `--disable-domain` takes.
-pub const DOMAINS: &[&str] =
-    &["modular", "stride", "bitfield", "float-predicate", "exponent", "symbolic", "octagon", "affine"];
+pub const DOMAINS: &[&str] = &[
+    "modular",
+    "stride",
+    "bitfield",
+    "float-predicate",
+    "exponent",
+    "symbolic",
+    "octagon",
+    "affine",
+    "filter",
+];
 
 #[derive(Clone, Debug)]
 pub struct Settings {

@@ -93,6 +93,7 @@ impl<'p> Subject<'p> {
             exponent: is_on("exponent"),
             octagon: is_on("octagon"),
             affine: is_on("affine"),
+            filter: is_on("filter"),
         }
     }
 }

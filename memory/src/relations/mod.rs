@@ -9,15 +9,20 @@
 //! so a bound on a difference of floats is a bound on their ratio.
 
 mod candidates;
+mod filters;
 mod linear;
 mod prover;
+mod real;
 mod simplex;
 
 use std::rc::Rc;
 
 use bitan_domains::Comparison;
 pub(crate) use candidates::{Row, Sides};
+use filters::Ellipse;
+pub(crate) use filters::Orbit;
 use linear::Linear;
+use real::Order;
 use smallvec::SmallVec;
 
 use crate::env::Env;
@@ -45,6 +50,8 @@ pub(crate) struct Relations(Option<Rc<Known>>);
 #[derive(Clone, Debug, Default)]
 struct Known {
     relations: Vec<Rc<Relation>>,
+    orders: Vec<Rc<Order>>,
+    ellipses: Vec<Rc<Ellipse>>,
     /// What was compared lately. Loop counters are likely to be bounded by these.
     compared: SmallVec<[Rc<Term>; COMPARED_TERMS]>,
 }
@@ -56,6 +63,22 @@ impl Relations {
 
     fn compared(&self) -> &[Rc<Term>] {
         self.0.as_ref().map_or(&[], |known| &known.compared)
+    }
+
+    fn orders(&self) -> &[Rc<Order>] {
+        self.0.as_ref().map_or(&[], |known| &known.orders)
+    }
+
+    fn ellipses(&self) -> &[Rc<Ellipse>] {
+        self.0.as_ref().map_or(&[], |known| &known.ellipses)
+    }
+
+    fn push_order(&mut self, order: Order, most: usize) {
+        push_bounded(&mut self.edit().orders, order, most);
+    }
+
+    fn push_ellipse(&mut self, ellipse: Ellipse, most: usize) {
+        push_bounded(&mut self.edit().ellipses, ellipse, most);
     }
 
     fn edit(&mut self) -> &mut Known {
@@ -78,12 +101,10 @@ impl Relations {
         if Rc::ptr_eq(left, right) {
             return self.clone();
         }
-        let relations = left
-            .relations
-            .iter()
-            .filter(|relation| right.relations.iter().any(|known| Rc::ptr_eq(known, relation)));
         let mut shared = Relations(Some(Rc::new(Known {
-            relations: relations.cloned().collect(),
+            relations: in_both(&left.relations, &right.relations),
+            orders: in_both(&left.orders, &right.orders),
+            ellipses: in_both(&left.ellipses, &right.ellipses),
             compared: SmallVec::new(),
         })));
         left.compared
@@ -95,12 +116,23 @@ impl Relations {
     }
 }
 
+fn in_both<T>(left: &[Rc<T>], right: &[Rc<T>]) -> Vec<Rc<T>> {
+    left.iter().filter(|item| right.iter().any(|other| Rc::ptr_eq(other, item))).cloned().collect()
+}
+
+fn push_bounded<T>(items: &mut Vec<Rc<T>>, item: T, most: usize) {
+    if items.len() == most {
+        items.remove(0);
+    }
+    items.push(Rc::new(item));
+}
+
 impl Env {
     pub(crate) fn is_relational(&self) -> bool {
         let domains = self.context.domains;
         self.context.relational.get()
             && domains.symbolic
-            && (domains.octagon || domains.affine || domains.exponent)
+            && (domains.octagon || domains.affine || domains.exponent || domains.filter)
     }
 
     /// Records that `form` is within `bounds`. Returns whether any execution is left.
@@ -154,6 +186,9 @@ impl Env {
             if comparison == Comparison::Ne {
                 self.separate_views(left, right);
             }
+        }
+        if self.context.domains.octagon && matches!(self.set(left), Scalar::Float(_)) {
+            self.relate_reals(comparison, left, right);
         }
         let (comparison, is_enabled) = match (self.set(left), self.set(right)) {
             (Scalar::Float(a), Scalar::Float(b)) => {

@@ -175,6 +175,9 @@ impl Env {
     pub(crate) fn tighten_linear(&mut self, value: &Value) -> bool {
         let Some(term) = value.as_term() else { return true };
         let domains = self.context.domains;
+        if !self.tighten_real(value) {
+            return false;
+        }
         match &term.def {
             Def::Unary(Unary::Wrap(width), exact) if domains.affine => {
                 if let Some(bounds) =
@@ -210,9 +213,22 @@ impl Env {
         self.bound(&form).is_some_and(|bounds| self.confine(value, bounds))
     }
 
-    /// What relations say of a comparison of two integers.
+    /// What relations say of a comparison of two numbers.
     pub(crate) fn prove_linear(&self, comparison: Comparison, left: &Value, right: &Value) -> Truth {
         let domains = self.context.domains;
+        if let (Scalar::Float(a), Scalar::Float(b)) = (self.set(left), self.set(right)) {
+            let is_at_most =
+                |lesser, greater| !a.may_be_nan() && !b.may_be_nan() && self.is_at_most(lesser, greater);
+            return match comparison {
+                Comparison::Le | Comparison::Gt if is_at_most(left, right) => {
+                    Some(comparison == Comparison::Le).into()
+                }
+                Comparison::Ge | Comparison::Lt if is_at_most(right, left) => {
+                    Some(comparison == Comparison::Ge).into()
+                }
+                _ => Truth::Sometimes,
+            };
+        }
         let are_integers = matches!((self.set(left), self.set(right)), (Scalar::Int(_), Scalar::Int(_)));
         let Some(form) =
             self.difference(left, right).filter(|_| are_integers && (domains.affine || domains.octagon))

@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use super::{State, Widening};
 use crate::context::Location;
-use crate::relations::{Row, Sides};
+use crate::relations::{Orbit, Row, Sides};
 use crate::store::{Block, BlockId, CellType, Merger, covers};
 use crate::value::Value;
 
@@ -40,6 +40,7 @@ impl State {
         if let Some(before) = &mut before {
             let mut sides = Sides { states: [before, &mut other.clone()], common, is_loop: false };
             Row::impose(&sides.infer(&merged.differing), self, false);
+            Orbit::infer(sides.states, &merged.differing).iter().for_each(|orbit| orbit.impose(self));
         }
     }
 

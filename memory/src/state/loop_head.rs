@@ -4,7 +4,7 @@
 //! Each iteration starts from new names for them, so no term of one iteration is seen by the next.
 
 use super::{Frame, State, Widening};
-use crate::relations::{Row, Sides};
+use crate::relations::{Orbit, Row, Sides};
 
 /// New rows are looked for in this many rounds; after that rows only grow, and so settle.
 const ROUNDS_WITH_NEW_ROWS: u32 = 4;
@@ -18,6 +18,7 @@ pub struct LoopHead {
     rows: Vec<Row>,
     /// Rows that have been widened away, and must not come back.
     lost: Vec<Row>,
+    orbits: Vec<Orbit>,
     widening: Widening,
     narrowings_left: u32,
     is_narrowing: bool,
@@ -38,6 +39,7 @@ impl LoopHead {
             entry,
             rows: Vec::new(),
             lost: Vec::new(),
+            orbits: Vec::new(),
             widening: Widening::new(patience),
             narrowings_left: narrowings,
             is_narrowing: false,
@@ -48,6 +50,7 @@ impl LoopHead {
     pub fn state(&self) -> State {
         let mut state = self.head.clone();
         Row::impose(&self.rows, &mut state, true);
+        self.orbits.iter().for_each(|orbit| orbit.impose(&mut state));
         state
     }
 
@@ -87,6 +90,11 @@ impl LoopHead {
             self.lost.extend(outcome.is_none().then(|| row.clone()));
             outcome.is_some()
         });
+        self.orbits.retain_mut(|orbit| {
+            let outcome = orbit.widen(next);
+            has_grown |= outcome != Some(false);
+            outcome.is_some()
+        });
         let merged = self.head.merge_with(next, frame, Some(&mut self.widening), self.since, looks_for_rows);
         self.widening.next_round();
         has_grown |= merged.has_grown;
@@ -96,6 +104,11 @@ impl LoopHead {
             for row in sides.infer(&merged.differing) {
                 if !self.rows.iter().chain(&self.lost).any(|known| known.has_same_sum(&row)) {
                     self.rows.push(row);
+                }
+            }
+            for orbit in Orbit::infer(sides.states, &merged.differing) {
+                if !self.orbits.iter().any(|known| known.is_like(&orbit)) {
+                    self.orbits.push(orbit);
                 }
             }
         }

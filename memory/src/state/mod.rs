@@ -45,7 +45,7 @@ impl Registers {
         Registers { function, values: Table::default() }
     }
 
-    fn location(&self, index: u32) -> Location {
+    pub fn location(&self, index: u32) -> Location {
         Location::Register { function: self.function, index }
     }
 }

@@ -26,6 +26,7 @@ const LAST_PATIENT_ROUND: u32 = 24;
 enum Threshold {
     Int(i128),
     Float(f64),
+    Steady(f64),
 }
 
 #[derive(Debug, Default)]
@@ -42,7 +43,7 @@ impl Thresholds {
             (Def::Atom(Some(location)), _) => {
                 let known = self.own.entry(*location).or_default();
                 if !known.contains(&threshold) {
-                    if known.len() == THRESHOLDS_PER_LOCATION {
+                    if known.len() >= THRESHOLDS_PER_LOCATION {
                         known.remove(0);
                     }
                     known.push(threshold);
@@ -70,6 +71,13 @@ impl Thresholds {
             }
             _ => {}
         }
+    }
+
+    /// Makes these the thresholds of a location, since a filter's equation says that it settles there.
+    pub fn suggest(&mut self, location: Location, low: f64, high: f64) {
+        let known = self.own.entry(location).or_default();
+        known.retain(|threshold| !matches!(threshold, Threshold::Steady(_)));
+        known.extend([Threshold::Steady(low), Threshold::Steady(high)]);
     }
 
     fn share(&mut self, constant: i64) {
@@ -111,7 +119,9 @@ impl Env {
                 Threshold::Int(constant) => {
                     thresholds.share(constant.clamp(i64::MIN.into(), i64::MAX.into()) as i64)
                 }
-                Threshold::Float(constant) => thresholds.share(constant.ceil() as i64),
+                Threshold::Float(constant) | Threshold::Steady(constant) => {
+                    thresholds.share(constant.ceil() as i64)
+                }
             }
         }
     }
@@ -207,6 +217,9 @@ fn nearest_shared(shared: &[i64], set: &Scalar) -> Vec<Threshold> {
 fn int_limits(limits: &[Threshold], with_neighbours: bool, with_zero: bool) -> Vec<i128> {
     let mut all = if with_zero { vec![-1, 0] } else { Vec::new() };
     for limit in limits {
+        if let Threshold::Steady(limit) = *limit {
+            all.extend([limit.floor() as i128, limit.ceil() as i128]);
+        }
         if let Threshold::Int(limit) = *limit {
             all.push(limit);
             if with_neighbours {
@@ -222,7 +235,7 @@ fn int_limits(limits: &[Threshold], with_neighbours: bool, with_zero: bool) -> V
 fn float_limits(limits: &[Threshold]) -> Vec<f64> {
     let value = |limit: &Threshold| match *limit {
         Threshold::Int(limit) => limit as f64,
-        Threshold::Float(limit) => limit,
+        Threshold::Float(limit) | Threshold::Steady(limit) => limit,
     };
     let mut all: Vec<f64> = limits.iter().map(value).flat_map(|limit| [limit, -limit]).chain([0.0]).collect();
     all.sort_unstable_by(f64::total_cmp);

@@ -62,8 +62,15 @@ impl Engine<'_> {
         Some(value)
     }
 
+    /// Terms from `since` on were made by the running statement.
     #[inline]
-    pub(super) fn store(&mut self, state: &mut State, access: &Access, value: Value) -> Option<()> {
+    pub(super) fn store(
+        &mut self,
+        state: &mut State,
+        access: &Access,
+        value: Value,
+        since: u64,
+    ) -> Option<()> {
         let (ty, bit) = (
             cell_type(access.ty, &self.subject.program.target),
             access.bit_field.map_or(0, |field| field.offset),
@@ -73,7 +80,13 @@ impl Engine<'_> {
         if self.subject.settings.watch == Watch::Accesses {
             self.watch_access(state, access, &value);
         }
-        if let Some((block, offset)) = plain_address(state, &pointer, bytes, access.align, Mode::Write) {
+        let plain = plain_address(state, &pointer, bytes, access.align, Mode::Write);
+        if self.fixpoint_depth > 0 {
+            let target =
+                plain.map(|(block, offset)| bitan_memory::Location::Cell { block, start: offset * 8 });
+            state.env.step_filter(&value, target, since).then_some(())?;
+        }
+        if let Some((block, offset)) = plain {
             state.store_at(block, offset * 8 + u64::from(bit), ty, value);
             return Some(());
         }

@@ -35,10 +35,16 @@ impl Engine<'_> {
 
     #[inline]
     pub(super) fn statement(&mut self, state: &mut State, statement: &Statement) -> Option<()> {
-        let site = statement.site;
+        let (site, since) = (statement.site, self.context.now());
         match &statement.kind {
             StatementKind::Assign { register, value } => {
                 let value = self.copy_of(state, value)?;
+                if self.fixpoint_depth > 0 {
+                    state
+                        .env
+                        .step_filter(&value, Some(state.registers.location(register.0)), since)
+                        .then_some(())?;
+                }
                 if self.subject.settings.watch == Watch::Accesses {
                     self.watch_register(state, *register, site, &value);
                 }
@@ -46,7 +52,7 @@ impl Engine<'_> {
             }
             StatementKind::Store { access, value } => {
                 let value = self.copy_of(state, value)?;
-                self.store(state, access, value)?;
+                self.store(state, access, value, since)?;
             }
             StatementKind::Copy { to, from } => self.assign_aggregate(state, to, from, site)?,
             StatementKind::Discard(value) => drop(self.copy_of(state, value)?),
