@@ -28,6 +28,7 @@ fn the_exit_status_tells_the_verdict() {
     sandbox.run("check faulty.c").exits(1).prints("1 alarm");
     sandbox.run("check broken.c").exits(2).complains("broken.c:2:");
     sandbox.run("check absent.c").exits(2).complains("absent.c");
+    sandbox.run("check .").exits(2).complains("is a folder");
     sandbox.run("check").exits(2).complains("no C files");
 }
 
@@ -104,6 +105,14 @@ fn an_output_file_is_replaced_whole_or_not_at_all() {
     assert_eq!(std::fs::read_dir(sandbox.path("")).unwrap().count(), 3);
     sandbox.run("check main.c -o main.c").exits(2).complains("one of the files to analyse");
     sandbox.run("check main.c -o nowhere/out").exits(2).complains("its folder does not exist");
+}
+
+#[test]
+fn standard_output_by_name_is_added_to_and_not_replaced() {
+    let sandbox = Sandbox::new().with("main.c", SAFE).with("log", "earlier\n");
+    let log = std::fs::File::options().append(true).open(sandbox.path("log")).unwrap();
+    bitan().args(["check", "-o", "/dev/stdout"]).arg(sandbox.path("main.c")).stdout(log).output().unwrap();
+    assert!(sandbox.read("log").starts_with("earlier\nNo alarms"));
 }
 
 #[test]

@@ -33,7 +33,9 @@ impl Destination {
         let refuse = |cause: &str| Err(ProjectError::in_file(path, format!("cannot be written: {cause}")));
         match fs::metadata(path) {
             Ok(found) if found.is_dir() => refuse("it is a folder"),
-            Ok(found) if !found.is_file() => Ok(Destination::Stream(path.to_owned())),
+            Ok(found) if !found.is_file() || names_a_descriptor(path) => {
+                Ok(Destination::Stream(path.to_owned()))
+            }
             // A link is followed, so that it stays a link.
             Ok(_) => match fs::canonicalize(path) {
                 Ok(real) if inputs.any(|input| fs::canonicalize(input).is_ok_and(|input| input == real)) => {
@@ -58,7 +60,9 @@ impl Destination {
                 io::stdout().write_all(buffer.as_slice()).and_then(|()| io::stdout().flush())
             }
             Destination::File(path) => replace(path, buffer.as_slice()),
-            Destination::Stream(path) => fs::write(path, buffer.as_slice()),
+            Destination::Stream(path) => {
+                fs::File::options().append(true).open(path)?.write_all(buffer.as_slice())
+            }
         });
         match (written, self) {
             (Ok(()), _) => Ok(()),
@@ -71,6 +75,11 @@ impl Destination {
             }
         }
     }
+}
+
+/// Such a path looks like a regular file when the stream is redirected to one, which others hold open.
+fn names_a_descriptor(path: &Path) -> bool {
+    ["/dev/stdout", "/dev/stderr", "/dev/fd", "/proc"].iter().any(|prefix| path.starts_with(prefix))
 }
 
 fn folder_of(path: &Path) -> &Path {

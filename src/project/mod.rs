@@ -77,6 +77,13 @@ impl Project {
             }
         }
         for path in &options.files {
+            if !fs.list(path).is_empty() {
+                let example = path.join("*.c");
+                return Err(ProjectError::in_file(path, "is a folder").with_help(format!(
+                    "name the files in it, as in `{}`, or a build folder after `-p`",
+                    example.display()
+                )));
+            }
             let absolute = paths::absolute(folder, path);
             if !options.excludes(&absolute) && seen.insert(absolute) {
                 units.push(unit(
