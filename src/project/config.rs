@@ -259,6 +259,15 @@ fn bound(value: &Value) -> Result<Bound, String> {
 fn reword(message: &str) -> String {
     match message.strip_prefix("unknown field `").and_then(|rest| rest.rsplit_once("`, expected ")) {
         Some((key, expected)) => parse::unknown("key", key, expected.split('`').skip(1).step_by(2)),
-        None => message.replace("expected a sequence", "expected a list in square brackets"),
+        None => [
+            ("a sequence", "a list in square brackets"),
+            ("i64", "an integer"),
+            ("f64", "a number"),
+            ("a nonzero usize", "a positive integer"),
+        ]
+        .iter()
+        .fold(message.to_owned(), |text, (theirs, ours)| {
+            text.replace(&format!("expected {theirs}"), &format!("expected {ours}"))
+        }),
     }
 }
