@@ -123,8 +123,8 @@ impl Lowerer<'_, '_> {
                 }
             }
             ExprKind::Assign(operands) | ExprKind::Update { operands, .. } => {
-                let to = self.target(operands, matches!(expr.kind, ExprKind::Update { .. }));
-                self.with_current(to.clone(), |this| this.compute_into(local, &operands[1]));
+                let to = self.target(expr, operands);
+                self.with_current(expr, to.clone(), |this| this.compute_into(local, &operands[1]));
                 self.copy(to, whole, span);
             }
             _ => {
@@ -214,8 +214,9 @@ impl Lowerer<'_, '_> {
         }
     }
 
-    /// The left side of an assignment, safe from the right side. With `is_repeated` it may be used twice.
-    fn target(&mut self, [place, value]: &[Expr; 2], is_repeated: bool) -> Place {
+    /// The left side of an assignment, safe from the right side. That of an update may be used twice.
+    fn target(&mut self, assignment: &Expr, [place, value]: &[Expr; 2]) -> Place {
+        let is_repeated = matches!(assignment.kind, ExprKind::Update { .. });
         match self.place(place) {
             Place::Memory(mut memory) => {
                 if (is_repeated || value.effects.any) && !self.is_stable(&memory.address, value.effects) {
@@ -227,7 +228,11 @@ impl Lowerer<'_, '_> {
         }
     }
 
-    fn with_current<T>(&mut self, place: Place, work: impl FnOnce(&mut Self) -> T) -> T {
+    /// Runs `work` with `Current` standing for `place`, if the assignment is an update.
+    fn with_current<T>(&mut self, assignment: &Expr, place: Place, work: impl FnOnce(&mut Self) -> T) -> T {
+        if !matches!(assignment.kind, ExprKind::Update { .. }) {
+            return work(self);
+        }
         self.updated.push(place);
         let result = work(self);
         self.updated.pop();
@@ -245,8 +250,8 @@ impl Lowerer<'_, '_> {
 
     /// An assignment or an update whose value is not used.
     pub(super) fn assign(&mut self, expr: &Expr, operands: &[Expr; 2]) {
-        let (to, from) = (self.target(operands, matches!(expr.kind, ExprKind::Update { .. })), &operands[1]);
-        self.with_current(to.clone(), |this| match to {
+        let (to, from) = (self.target(expr, operands), &operands[1]);
+        self.with_current(expr, to.clone(), |this| match to {
             Place::Register(register) => this.assign_register(register, from, expr.span),
             _ if this.types.scalar(from.ty).is_some() => {
                 let value = this.value(from);
@@ -262,22 +267,22 @@ impl Lowerer<'_, '_> {
     /// An assignment or an update of a scalar, and its value.
     pub(super) fn assigned_value(&mut self, expr: &Expr, operands: &[Expr; 2]) -> ir::Expr {
         let (ty, span) = (self.scalar(expr.ty), expr.span);
-        let to = self.target(operands, matches!(expr.kind, ExprKind::Update { .. }));
+        let to = self.target(expr, operands);
         if matches!(expr.kind, ExprKind::Update { yields_old: true, .. }) {
             let old = self.storage.temporary(ty);
-            let current = self.with_current(to.clone(), Self::current);
+            let current = self.with_current(expr, to.clone(), Self::current);
             let value = self.read(current, operands[0].span);
             self.write(Place::Register(old), value, span);
             let source = if matches!(to, Place::Register(_)) { to.clone() } else { Place::Register(old) };
-            let new = self.with_current(source, |this| this.value(&operands[1]));
+            let new = self.with_current(expr, source, |this| this.value(&operands[1]));
             self.write(to, new, span);
             return self.read(Place::Register(old), span);
         }
         if let Place::Register(register) = to {
-            self.with_current(to.clone(), |this| this.assign_register(register, &operands[1], span));
+            self.with_current(expr, to.clone(), |this| this.assign_register(register, &operands[1], span));
             return self.read(to, span);
         }
-        let mut value = self.with_current(to.clone(), |this| this.value(&operands[1]));
+        let mut value = self.with_current(expr, to.clone(), |this| this.value(&operands[1]));
         if !self.is_stable(&value, Effects::default()) {
             value = self.spill(value, ty, operands[1].span);
         }

@@ -44,6 +44,7 @@ pub struct Scopes {
     time: usize,
     labels: Vec<Option<Placed>>,
     jumps: Vec<Jump>,
+    has_cleanups: bool,
 }
 
 impl Scopes {
@@ -74,6 +75,7 @@ impl Lowerer<'_, '_> {
             return;
         }
         let scopes = &mut self.scopes;
+        scopes.has_cleanups |= self.function.variables[variable.0].cleanup.is_some();
         scopes.declared.push(Declared { variable, parent: scopes.point, block: scopes.block });
         scopes.point = Some(scopes.declared.len() - 1);
     }
@@ -109,7 +111,8 @@ impl Lowerer<'_, '_> {
 
     /// The variables whose cleanup functions a `return` from here calls, in order.
     pub(super) fn pending_cleanups(&self) -> Vec<VariableId> {
-        let variables = self.in_scope().map(|declared| declared.variable);
+        let variables =
+            self.in_scope().take_while(|_| self.scopes.has_cleanups).map(|declared| declared.variable);
         variables.filter(|variable| self.function.variables[variable.0].cleanup.is_some()).collect()
     }
 

@@ -39,6 +39,8 @@ impl Lowerer<'_, '_> {
                     self.full_expression(span, |this| this.switch(value, cases, *default, span))
                 }
                 StmtKind::Label(label) => self.place_label(*label, span),
+                // These would only add dead calls of cleanup functions.
+                StmtKind::Goto(_) | StmtKind::Return(None) if !self.graph.is_open() => {}
                 StmtKind::Goto(label) => {
                     let edge = self.edge_to(*label, span);
                     self.goto(edge, span);
@@ -67,7 +69,7 @@ impl Lowerer<'_, '_> {
             (Destination::Register(_), _) if initializer.is_some() => {}
             _ => self.pass_declaration(variable, span),
         }
-        // A cleanup is not due until the initialiser has finished, but a compound literal there may outlive it.
+        // A cleanup is not due until the initialiser has finished.
         if let Some(initializer) = initializer {
             self.full_expression(span, |this| this.effect(initializer));
         }

@@ -131,7 +131,7 @@ impl Checker<'_> {
     pub(super) fn resized(&mut self, mut ty: Type, attributes: &Attributes, span: Span) -> Checked<Type> {
         let original = ty;
         if let Some(mode) = attributes.mode.filter(|_| !self.types.is_pointer(ty)) {
-            ty = self.with_mode(ty, mode)?;
+            ty = self.with_mode(ty, self.text(mode.symbol).trim_matches('_'), mode.span)?;
         }
         if let Some(vector) = attributes.vector {
             let size = match (vector, self.types.size(ty)) {
@@ -152,8 +152,16 @@ impl Checker<'_> {
         })
     }
 
-    fn with_mode(&mut self, ty: Type, mode: Name) -> Checked<Type> {
-        let name = self.text(mode.symbol).trim_matches('_');
+    fn with_mode(&mut self, ty: Type, name: &str, span: Span) -> Checked<Type> {
+        let element = name.trim_start_matches(|letter: char| letter == 'V' || letter.is_ascii_digit());
+        if let Some(Ok(count @ 1..)) =
+            name.strip_suffix(element).and_then(|start| start.strip_prefix('V')).map(str::parse::<u8>)
+        {
+            let element = self.with_mode(ty, element, span)?;
+            return Ok(
+                self.vector((self.types.bit_size(element) as u32 / 8 * u32::from(count)).next_power_of_two())
+            );
+        }
         let float = match name {
             "HF" | "HC" => Some(FloatKind::Float16),
             "SF" | "SC" => Some(FloatKind::Float),
@@ -176,9 +184,9 @@ impl Checker<'_> {
             "TI" => 128,
             "word" => target.atomic_size as u8 * 8,
             "pointer" | "unwind_word" => target.size_type().bits,
-            _ => return unsupported(mode.span, format!("the mode `{name}`")),
+            _ => return unsupported(span, format!("the mode `{name}`")),
         };
         let resized = self.types.of_width(IntType { bits, signed: self.types.int_type(ty).signed });
-        resized.map_or_else(|| error(mode.span, format!("the target has no integer of {bits} bits")), Ok)
+        resized.map_or_else(|| error(span, format!("the target has no integer of {bits} bits")), Ok)
     }
 }

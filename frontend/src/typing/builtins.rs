@@ -338,7 +338,7 @@ impl Checker<'_> {
                 .and_then(|value| fold_bits(name, value, self.types.int_type(arguments[0].ty))),
             _ => None,
         };
-        Ok(Some(folded.map_or_else(|| call.clone(), |value| Expr::int(value.into(), call.ty, span))))
+        Ok(Some(folded.map(|value| Expr::int(value.into(), call.ty, span)).unwrap_or(call)))
     }
 }
 

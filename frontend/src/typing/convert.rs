@@ -199,7 +199,7 @@ impl Checker<'_> {
         else {
             return self.mismatch(span, &[from, to], "cannot cast between");
         };
-        let union = self.temporary(to, span);
+        let (union, expr) = (self.temporary(to, span), self.convert(expr, member.ty));
         let fill = Expr::assign(union.clone().part(0, member.ty, member.align), expr, span);
         Ok(union.load().after(vec![fill]))
     }

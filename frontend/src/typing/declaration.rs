@@ -3,6 +3,7 @@
 use super::attributes::Attributes;
 use super::declarator::Declarator;
 use super::entity::{Definition, Entity};
+use super::initializer::Contents;
 use super::scope::Binding;
 use super::tree::{Assembly, EntityId, Expr, ExprKind, Stmt, StmtKind, Variable};
 use super::{Checked, Checker, Problem, error};
@@ -28,6 +29,7 @@ impl Checker<'_> {
         code: &mut Vec<Stmt>,
     ) -> Checked<()> {
         let specifiers = &declaration.specifiers;
+        let mut inferred_from = None;
         let base = match (&specifiers.base, &declaration.declarators[..]) {
             (BaseType::Record(record), []) if record.members.is_none() => {
                 return self.declare_record(record).map(drop);
@@ -44,6 +46,7 @@ impl Checker<'_> {
                 for _ in &declarator.derivations {
                     ty = self.types.pointee(ty).unwrap_or(ty);
                 }
+                inferred_from = Some(value);
                 self.specified(ty, specifiers)?
             }
             _ => self.specifiers(specifiers)?,
@@ -67,7 +70,21 @@ impl Checker<'_> {
                 (_, Some(Storage::Static)) => {
                     self.static_local(name, declared, specifiers, initializer.as_ref())?
                 }
-                _ => code.push(self.automatic(name, declared, initializer.as_ref(), declaration.span)?),
+                _ => {
+                    let variable = self.declare_variable(name, declared.ty)?;
+                    let contents = match (inferred_from.take(), initializer) {
+                        (Some(value), _) => Some(self.expr_initializer(declared.ty, value)?),
+                        (None, Some(initializer)) => Some(self.initializer(declared.ty, initializer)?),
+                        (None, None) => None,
+                    };
+                    code.push(self.automatic(
+                        variable,
+                        name,
+                        &declared.attributes,
+                        contents,
+                        declaration.span,
+                    )?);
+                }
             }
         }
         Ok(())
@@ -208,18 +225,15 @@ impl Checker<'_> {
 
     fn automatic(
         &mut self,
+        variable: VariableId,
         name: Name,
-        declared: Declarator,
-        initializer: Option<&Initializer>,
+        attributes: &Attributes,
+        contents: Option<Contents>,
         statement: Span,
     ) -> Checked<Stmt> {
-        let Declarator { ty, attributes, .. } = declared;
-        let variable = self.declare_variable(name, ty)?;
-        let initializer = match initializer {
-            Some(initializer) => {
-                let contents = self.initializer(ty, initializer)?;
-                Some(self.initialize_automatic(variable, contents, name.span)?)
-            }
+        let ty = self.function.variables[variable.0].ty;
+        let initializer = match contents {
+            Some(contents) => Some(self.initialize_automatic(variable, contents, name.span)?),
             None if attributes.asm_label.is_some() && self.types.scalar(ty).is_some() => {
                 Some(self.read_machine_register(variable, name.span))
             }
@@ -229,7 +243,7 @@ impl Checker<'_> {
         if !self.types.is_complete(ty) {
             return self.mismatch(name.span, &[ty], "a variable must have a size, unlike");
         }
-        let cleanup = self.cleanup(variable, &attributes, name.span)?;
+        let cleanup = self.cleanup(variable, attributes, name.span)?;
         let declared = &mut self.function.variables[variable.0];
         (declared.align, declared.cleanup) = (declared.align.max(attributes.align.unwrap_or(1)), cleanup);
         let size = self.types.is_variable_length(ty).then(|| self.exact_size(ty, name.span)).transpose()?;

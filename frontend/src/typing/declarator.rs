@@ -3,7 +3,7 @@
 use super::attributes::Attributes;
 use super::scope::{Binding, Declared};
 use super::tree::Expr;
-use super::{Checked, Checker, Context, error, unsupported};
+use super::{Checked, Checker, Context, error};
 use crate::ir::IntType;
 use crate::source::Span;
 use crate::syntax::ast::{
@@ -77,8 +77,12 @@ impl Checker<'_> {
                     let int = IntType { bits: bits as u8, signed: *sign != Some(Sign::Unsigned) };
                     Ok(self.types.intern(Kind::Int(int, Class::Precise)))
                 }
-                129.. => unsupported(span, "a `_BitInt` of more than 128 bits"),
-                _ => error(width.span, "a `_BitInt` needs at least one bit"),
+                bits @ 129..=65535 => {
+                    let align = self.types.target.long_long.align;
+                    let size = (bits as u32).div_ceil(8).next_multiple_of(align);
+                    Ok(self.types.intern(Kind::Opaque { name: "wide _BitInt", size, align }))
+                }
+                _ => error(width.span, "a `_BitInt` must have 1 to 65535 bits"),
             },
             BaseType::Float(kind) => Ok(self.types.float(*kind)),
             BaseType::VaList => Ok(self.types.va_list),

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use super::tree::{Expr, ExprKind};
 use super::{Checked, Checker, error, unsupported};
 use crate::source::Span;
-use crate::syntax::ast::{Designator, Initializer, InitializerItem, InitializerList};
+use crate::syntax::ast::{self, Designator, Initializer, InitializerItem, InitializerList};
 use crate::types::{Kind, Length, Type};
 
 /// How many values the `[first ... last]` ranges of one initialiser may stand for.
@@ -26,7 +26,7 @@ pub struct Contents {
     /// The member that each union holds, by the union's offset and record.
     active: FxHashMap<(u64, usize), u64>,
     /// While an element of a range is filled: what is done to it, to be done to the others.
-    journal: Option<Vec<(u64, u64, Option<Piece>)>>,
+    journal: Option<Vec<Step>>,
     repeated: u64,
 }
 
@@ -36,6 +36,9 @@ pub struct Piece {
     pub bits: u64,
     pub align: u32,
 }
+
+/// The arguments of one `Contents::set`.
+type Step = (u64, u64, Option<Piece>);
 
 impl Contents {
     fn new(ty: Type) -> Contents {
@@ -88,17 +91,16 @@ struct Repeat {
 
 impl Checker<'_> {
     pub(super) fn initializer(&mut self, ty: Type, initializer: &Initializer) -> Checked<Contents> {
-        let expr = match initializer {
-            Initializer::List(list) => return self.list_initializer(ty, list),
-            Initializer::Expr(expr) => self.expr(expr)?,
-        };
+        match initializer {
+            Initializer::List(list) => self.list_initializer(ty, list),
+            Initializer::Expr(expr) => self.expr(expr).and_then(|expr| self.expr_initializer(ty, expr)),
+        }
+    }
+
+    pub(super) fn expr_initializer(&mut self, ty: Type, expr: Expr) -> Checked<Contents> {
         let (mut contents, whole, span) = (Contents::new(ty), self.whole(ty, expr.span)?, expr.span);
         if self.types.is_array(ty) && !self.takes_whole(ty, &expr) {
-            return self.mismatch(
-                span,
-                &[ty, expr.ty],
-                "an array needs braces or a string to initialise it; here are",
-            );
+            return self.mismatch(span, &[ty], "braces or a matching string are needed to initialise");
         }
         let length = self.fill(&mut contents, whole, expr)?;
         self.with_length(contents, length, span)
@@ -323,7 +325,7 @@ impl Checker<'_> {
         Ok(repeats)
     }
 
-    fn element_index(&mut self, array: Type, expr: &crate::syntax::ast::Expr) -> Checked<u64> {
+    fn element_index(&mut self, array: Type, expr: &ast::Expr) -> Checked<u64> {
         let limit = match self.types.kind(array) {
             Kind::Array(_, Length::Fixed(length)) => length,
             Kind::Array(element, _) => self.types.max_size() / self.types.size(element).unwrap_or(1).max(1),
@@ -341,7 +343,7 @@ impl Checker<'_> {
     fn repeat(
         &self,
         contents: &mut Contents,
-        outer: Option<Vec<(u64, u64, Option<Piece>)>>,
+        outer: Option<Vec<Step>>,
         repeats: &[Repeat],
         span: Span,
     ) -> Checked<()> {

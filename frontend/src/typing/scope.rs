@@ -15,11 +15,13 @@ pub enum Binding {
     Enumerator(i128, Type),
 }
 
+type AtDepth<T> = (T, usize);
+
 /// One name space. A look-up costs the same at any depth.
 pub struct Table<T> {
-    visible: FxHashMap<Symbol, (T, usize)>,
+    visible: FxHashMap<Symbol, AtDepth<T>>,
     /// Each declaration in a block, with its depth and what it hides.
-    trail: Vec<(Symbol, usize, Option<(T, usize)>)>,
+    trail: Vec<(Symbol, usize, Option<AtDepth<T>>)>,
     depth: usize,
 }
 
