@@ -5,6 +5,7 @@ pub mod analysis;
 mod cli;
 pub mod concrete;
 pub mod confirm;
+mod instrument;
 mod libc;
 mod project;
 mod report;

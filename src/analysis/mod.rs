@@ -7,12 +7,15 @@ pub(crate) mod inputs;
 mod kind;
 mod outcome;
 mod plan;
+mod probe;
 mod record;
 mod refinement;
 mod settings;
 mod subject;
 
+pub(crate) use graph::Liveness;
 pub use kind::{AlarmKind, KindSet};
 pub use outcome::*;
+pub use probe::*;
 pub use refinement::analyse;
 pub use settings::*;

@@ -41,6 +41,8 @@ pub struct Outcome {
     pub exit_status: Option<(i64, i64)>,
     /// As `Settings::watch` asked; empty where nothing is reached.
     pub values: Vec<WatchedValue>,
+    /// By the number of the probe; none for one that is never reached.
+    pub snapshots: std::collections::BTreeMap<usize, super::Snapshot>,
     /// Counts of work, by name.
     pub stats: Vec<(&'static str, u64)>,
 }

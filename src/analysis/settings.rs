@@ -109,6 +109,8 @@ pub enum Watch {
     Before(Span),
     /// Every read and write of a scalar outside system headers.
     Accesses,
+    /// What these probes, by number, ask for.
+    Probes(std::sync::Arc<[Option<super::Probe>]>),
 }
 
 /// Lets another thread follow a run, or stop it.

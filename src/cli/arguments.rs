@@ -10,6 +10,7 @@ use clap::{Args, Parser, Subcommand};
 
 use super::compiler_arguments::CompilerArguments;
 use super::derive::DeriveArguments;
+use super::instrument::InstrumentArguments;
 use crate::analysis::{AlarmKind, DOMAINS, Effort, Volatile};
 use crate::project::{Format, Options, ProjectError, TargetChoice, parse};
 
@@ -37,6 +38,9 @@ pub enum Command {
     /// Print the linked program as the analysis sees it
     #[command(args_override_self = true)]
     Ir(IrArguments),
+    /// Write a copy of the program that tests, as it runs, what the analysis claims
+    #[command(args_override_self = true)]
+    Instrument(InstrumentArguments),
     /// Make the best abstract operator for a function of one or two `uint8_t`
     #[command(args_override_self = true)]
     Derive(DeriveArguments),

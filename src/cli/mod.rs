@@ -6,6 +6,7 @@ mod compiler_arguments;
 mod context;
 mod derive;
 mod inspect;
+mod instrument;
 mod manuals;
 mod output;
 mod progress;
@@ -57,6 +58,7 @@ fn dispatch(command: Command) -> Result<Exit, ProjectError> {
         Command::Check(arguments) => check::run(arguments),
         Command::Values(arguments) => inspect::values(arguments),
         Command::Ir(arguments) => inspect::ir(arguments),
+        Command::Instrument(arguments) => instrument::run(arguments),
         Command::Derive(arguments) => derive::run(arguments),
         Command::Explain { kind } => manuals::explain(kind),
         Command::Completions { shell } => manuals::completions(shell),

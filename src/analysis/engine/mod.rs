@@ -17,6 +17,7 @@ mod globals;
 mod jumps;
 mod loops;
 mod partition;
+mod probe;
 mod recursion;
 mod statement;
 mod watch;
@@ -129,6 +130,8 @@ pub struct Engine<'a> {
     watched: FxHashMap<FunctionId, Option<SiteId>>,
     /// The count of transfers when variables were last watched.
     last_watched: u64,
+    /// Work that probes have caused, which no budget pays for.
+    unbilled_work: u64,
     /// The caller's registers for the second return of the running `setjmp`, which is its last way out.
     resumed_registers: Option<bitan_memory::Registers>,
 }
@@ -155,6 +158,7 @@ impl<'a> Engine<'a> {
             is_exiting: false,
             watched: FxHashMap::default(),
             last_watched: 0,
+            unbilled_work: 0,
             resumed_registers: None,
             subject,
             plan,
@@ -174,6 +178,7 @@ impl<'a> Engine<'a> {
     /// Each term that has been made stands for an operation on sets.
     fn work(&self) -> u64 {
         self.counters.transfers + self.context.work.get() + 2 * self.context.now() + 4 * self.counters.forks
+            - self.unbilled_work
     }
 
     fn is_frugal(&self) -> bool {

@@ -77,6 +77,7 @@ impl Engine<'_> {
                 state.store(&cursor, 0, self.context.machine.pointer_cell(), Value::address(arguments, 0));
             }
             StatementKind::VaArg { list, to } => self.next_argument(state, list, *to, site)?,
+            StatementKind::Assembly(assembly) if self.visit_probe(state, assembly) => {}
             StatementKind::Assembly(assembly) => self.assembly(state, assembly)?,
             StatementKind::Unsupported(reason) => {
                 self.give_up(reason);

@@ -69,6 +69,11 @@ impl Liveness {
         Liveness { words, bits }
     }
 
+    /// For dead code too.
+    pub fn of_every_node(body: &Body) -> Liveness {
+        Liveness::new(body, &(0..body.nodes.len() as u32).map(NodeId).collect::<Vec<_>>())
+    }
+
     pub fn at(&self, node: NodeId) -> &[u64] {
         &self.bits[node.index() * self.words..][..self.words]
     }

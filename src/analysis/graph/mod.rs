@@ -3,6 +3,8 @@
 mod liveness;
 mod order;
 
+pub use liveness::Liveness;
+
 use bitan_frontend::ir::{Body, Expr, Function, NodeId, Program, StatementKind, ValueType};
 use bitan_memory::{CellType, Frame};
 

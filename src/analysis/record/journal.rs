@@ -11,7 +11,7 @@ use bitan_frontend::source::Span;
 use rustc_hash::FxHashMap;
 
 use super::Observed;
-use crate::analysis::{Alarm, AlarmKind, Remark, Site};
+use crate::analysis::{Alarm, AlarmKind, Remark, Site, Snapshot};
 
 #[derive(Debug)]
 pub enum Event {
@@ -29,6 +29,7 @@ pub enum Event {
     Exit(Int),
     Printed(Box<Observed>),
     Value(Box<Observed>),
+    Snapshot(usize, Box<Snapshot>),
     Call(Rc<Log>),
 }
 
@@ -41,6 +42,7 @@ enum Key {
     Alarm(Site, AlarmKind, bool),
     Remark(&'static str, u64),
     Value(bool, Span, String),
+    Snapshot(usize),
     Call(*const Log),
 }
 
@@ -148,6 +150,15 @@ impl Journal {
             Some(Event::Value(known) | Event::Printed(known)) => known.absorb(&observed),
             _ => self
                 .push_keyed(key, if is_printed { Event::Printed } else { Event::Value }(Box::new(observed))),
+        }
+    }
+
+    /// Adds a visit of a probe.
+    pub fn snapshot(&mut self, probe: usize, snapshot: Snapshot) {
+        let key = Key::Snapshot(probe);
+        match self.find(&key).filter(|&index| index >= self.floor).map(|index| &mut self.events[index].1) {
+            Some(Event::Snapshot(_, known)) => known.absorb(&snapshot),
+            _ => self.push_keyed(key, Event::Snapshot(probe, Box::new(snapshot))),
         }
     }
 

@@ -11,7 +11,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::{Event, Journal, Observed, checks};
 use crate::analysis::graph::first_points;
 use crate::analysis::subject::Subject;
-use crate::analysis::{Alarm, AlarmKind, Certainty, Check, CheckStatus, Outcome, Remark, Site};
+use crate::analysis::{Alarm, AlarmKind, Certainty, Check, CheckStatus, Outcome, Remark, Site, Snapshot};
 
 /// What the passes so far agree on.
 #[derive(Debug)]
@@ -25,6 +25,7 @@ pub struct Findings {
     dead_ends: Vec<Remark>,
     printed: Vec<Observed>,
     values: Vec<Observed>,
+    snapshots: BTreeMap<usize, Snapshot>,
 }
 
 /// Values by place and name, in the order of their first appearance.
@@ -58,6 +59,7 @@ impl Findings {
         let (mut failures, mut deaths) = (FxHashMap::<u32, FxHashSet<_>>::default(), BTreeMap::new());
         let (mut assumptions, mut incomplete, mut exit_status) = (Vec::new(), Vec::new(), Int::EMPTY);
         let (mut printed, mut values) = (Values::default(), Values::default());
+        let mut snapshots = BTreeMap::<usize, Snapshot>::new();
         journal.for_each(&mut |event| match event {
             Event::Passed(point) => (reached[*point as usize], passed[*point as usize]) = (true, true),
             Event::Ended(point) => reached[*point as usize] = true,
@@ -80,6 +82,12 @@ impl Findings {
             Event::Exit(status) => exit_status = Integers::ALL.join(&exit_status, status),
             Event::Printed(observed) => printed.add(observed),
             Event::Value(observed) => values.add(observed),
+            Event::Snapshot(probe, seen) => {
+                snapshots
+                    .entry(*probe)
+                    .and_modify(|known| known.absorb(seen))
+                    .or_insert_with(|| *seen.clone());
+            }
             Event::Call(_) => {}
         });
         // A check fails whenever it is reached only if its statement never did anything else.
@@ -107,6 +115,7 @@ impl Findings {
             incomplete: distinct(incomplete),
             printed: printed.all,
             values: values.all,
+            snapshots,
             alarms,
             exit_status,
             reached,
@@ -131,6 +140,9 @@ impl Findings {
                 }
             }
             later.reached.iter_mut().zip(&self.reached).for_each(|(now, before)| *now &= before);
+            later
+                .snapshots
+                .retain(|probe, now| self.snapshots.get(probe).map(|before| now.refine(before)).is_some());
             later.exit_status = Integers::ALL.meet(&later.exit_status, &self.exit_status);
             // What the earlier pass proved rests on what it assumed.
             later.assumptions = distinct([std::mem::take(&mut self.assumptions), later.assumptions].concat());
@@ -164,6 +176,7 @@ impl Findings {
             printed: self.printed.iter().map(printed).collect(),
             exit_status: self.exit_status.bounds().map(|(low, high)| (low as i64, high as i64)),
             values: self.values.iter().map(Observed::watched).collect(),
+            snapshots: self.snapshots,
             ..outcome
         }
     }
