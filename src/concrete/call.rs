@@ -3,7 +3,7 @@
 use std::hash::BuildHasher;
 
 use bitan_frontend::ir::{
-    Call, Destination, Expr, FunctionId, IntType, NodeId, Operand, ScalarType, SiteId, ValueType,
+    Call, Destination, Expr, FunctionId, IntType, NodeId, Operand, ScalarType, Signature, SiteId, ValueType,
 };
 use rustc_hash::FxBuildHasher;
 use smallvec::SmallVec;
@@ -44,13 +44,13 @@ impl<'p> Machine<'p, '_> {
                 Some(Role::Function(_) | Role::Extern(_)) => Err(ADDRESS_MATTERS),
                 _ => Err(self.fault(site, AlarmKind::InvalidCall)),
             },
-            Kind::Int if pointer.is_null() => Err(self.fault(site, AlarmKind::InvalidCall)),
-            _ => Err(Stop::Inconclusive("code at a constant address is called")),
+            Kind::Int => Err(self.fault(site, AlarmKind::InvalidCall)),
+            _ => Err(ADDRESS_MATTERS),
         }
     }
 
     #[inline]
-    fn operand(&mut self, operand: &Operand, is_used: bool) -> Step<Argument> {
+    pub(super) fn operand(&mut self, operand: &Operand, is_used: bool) -> Step<Argument> {
         Ok(match operand {
             Operand::Scalar(ty, expr) => {
                 Argument::Scalar(*ty, if is_used { self.eval(expr)? } else { self.copy(expr)? })
@@ -72,21 +72,35 @@ impl<'p> Machine<'p, '_> {
         for operand in &call.arguments {
             arguments.push(self.operand(operand, function.body.is_none())?);
         }
+        let signature = &function.signature;
+        if !self.can_work(call, signature) {
+            return Err(self.fault(site, AlarmKind::InvalidCall));
+        }
         if function.body.is_none() {
             return self.call_library(id, call, &arguments, site);
-        }
-        let signature = &function.signature;
-        let is_float = |ty| matches!(ty, ValueType::Scalar(ScalarType::Float(_)));
-        let mut pairs = call.arguments.iter().zip(&signature.parameters);
-        if arguments.len() < signature.parameters.len()
-            || pairs.any(|(argument, parameter)| is_float(argument.ty()) != is_float(parameter.ty))
-        {
-            return Err(self.fault(site, AlarmKind::InvalidCall));
         }
         if arguments.len() > signature.parameters.len() && !signature.is_variadic {
             return Err(MISMATCH);
         }
         self.push_frame(id, &arguments, Continuation::Caller(call.result.zip(call.result_type)))
+    }
+
+    /// Whether each value that crosses the call arrives whole, and as the same kind of thing.
+    #[inline]
+    fn can_work(&self, call: &Call, signature: &Signature) -> bool {
+        let agree = |given: ValueType, taken: ValueType| match (given, taken) {
+            (ValueType::Scalar(given), ValueType::Scalar(taken)) if given != taken => {
+                let size =
+                    |ty| (!matches!(ty, ScalarType::Float(_))).then(|| self.state.memory.size_of(ty, None));
+                size(given).is_some() && size(given) == size(taken)
+            }
+            _ => given == taken,
+        };
+        let mut pairs = call.arguments.iter().zip(&signature.parameters);
+        let results = signature.result.as_ref().zip(call.result_type).filter(|_| call.result.is_some());
+        call.arguments.len() >= signature.parameters.len()
+            && pairs.all(|(argument, parameter)| agree(argument.ty(), parameter.ty))
+            && results.is_none_or(|(result, expected)| agree(result.ty, expected))
     }
 
     pub(super) fn push_frame(&mut self, id: FunctionId, arguments: &[Argument], then: Continuation) -> Step {

@@ -149,10 +149,12 @@ impl<'p, 'e> Machine<'p, 'e> {
             StatementKind::VaStart { list } => self.start_variadic(list, site)?,
             StatementKind::VaArg { list, to } => self.next_variadic(list, *to, site)?,
             StatementKind::Assembly(assembly) => {
-                // A barrier or a hint leaves memory alone; what is given operands may not.
-                if !assembly.outputs.is_empty() || !assembly.inputs.is_empty() {
+                // A barrier or a hint changes nothing; instructions that are given operands may.
+                let has_effect = !assembly.inputs.is_empty() && !assembly.text.trim().is_empty();
+                if has_effect || !assembly.outputs.is_empty() {
                     return Err(Stop::Inconclusive("inline assembly"));
                 }
+                assembly.inputs.iter().try_for_each(|input| self.operand(input, true).map(drop))?;
             }
             StatementKind::Unsupported(_) => return Err(Stop::Inconclusive("code that was not translated")),
         }

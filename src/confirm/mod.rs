@@ -4,6 +4,7 @@
 //! machine. Each run also tests the analysis: it must not fail a check that was proved.
 
 mod channel;
+mod countdowns;
 mod goals;
 mod guards;
 mod mutate;

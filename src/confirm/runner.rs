@@ -5,6 +5,7 @@ use fastrand::Rng;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::channel::{Channel, Mood, Read};
+use super::countdowns::Countdowns;
 use super::goals::{Approach, Goals, branch_gap};
 use super::guards::Guards;
 use crate::analysis::Site;
@@ -32,6 +33,7 @@ pub(super) struct Runner<'a> {
     pub constants: Vec<Number>,
     pub goals: Goals,
     pub guards: Guards,
+    pub countdowns: Countdowns,
     /// By function and node: the first of a branch's two goals, which also names the branch.
     branch_goals: Vec<Vec<usize>>,
     /// The first of a site's two goals.
@@ -56,6 +58,7 @@ impl<'a> Runner<'a> {
             constants: Vec::new(),
             goals: Goals::default(),
             guards: Guards::default(),
+            countdowns: Countdowns::default(),
             branch_goals: vec![Vec::new(); program.functions.len()],
             site_goals: FxHashMap::default(),
             switch_goals: FxHashMap::default(),
@@ -73,6 +76,7 @@ impl<'a> Runner<'a> {
         self.reads.clear();
         self.goals.start_run();
         self.guards.start_run();
+        self.countdowns.start_run();
     }
 
     fn body(&self, function: FunctionId) -> &'a Body {
@@ -139,8 +143,10 @@ impl Environment for Runner<'_> {
         self.guards.branched(first, function, test, &self.reads, &mut self.channels);
         let (taken, other) = (first + usize::from(test.holds), first + usize::from(!test.holds));
         self.goals.progressed |= !std::mem::replace(&mut self.goals.all[taken].is_reached, true);
+        let gap = branch_gap(test);
+        self.countdowns.follow(first, gap.abs());
         if !self.goals.all[other].is_reached {
-            self.approach(other, branch_gap(test), Some([test.left.number, test.right.number]));
+            self.approach(other, gap, Some([test.left.number, test.right.number]));
         }
     }
 

@@ -18,6 +18,8 @@ use crate::concrete::{Environment, Machine, Number, Request, State, Stop};
 const STRETCH: u64 = 128;
 /// A run that breaks no record is cut short after this much work, plus what it took to get there.
 const PATIENCE: u64 = 512;
+/// A loop is waited for if its remaining turns, at this much work each, fit the budget.
+const LEAST_TURN_WORK: f64 = 8.0;
 /// What planning and recording a run costs, in steps.
 const RUN_WORK: u64 = 24;
 /// After so many runs in a row that were all made before, there are taken to be no others.
@@ -218,6 +220,9 @@ impl<'s, 'p> Search<'s, 'p> {
             let work = state.work() - origin;
             if std::mem::take(&mut self.runner.goals.progressed) {
                 progress = progress.max(work);
+            }
+            if self.runner.countdowns.take_turns_left() * LEAST_TURN_WORK < left.saturating_sub(work) as f64 {
+                progress = progress.max(work / 2);
             }
             if stop.is_some() || work >= left.min(PATIENCE + 2 * progress) {
                 return (state, stop);

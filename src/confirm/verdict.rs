@@ -94,6 +94,10 @@ impl<'a> Verdicts<'a> {
         if !self.is_open(site) {
             return false;
         }
+        // An analysis that knows less of a bad address than the run does calls it just invalid.
+        let is_bad_address = matches!(kind, AlarmKind::NullDereference | AlarmKind::OutOfBounds);
+        let is_named = self.at_site[&site].iter().any(|&index| self.outcome.alarms[index].kind == kind);
+        let kind = if is_bad_address && !is_named { AlarmKind::InvalidPointer } else { kind };
         let stack: Vec<_> =
             stack.filter_map(|call| Some((call.function, call.span(self.program)?))).collect();
         // An alarm in a system header stands at one of the calls that lead there.

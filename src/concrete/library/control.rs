@@ -31,12 +31,11 @@ pub(super) fn find(name: &str) -> Option<Model> {
             machine.state.process.at_exit.push(handler);
             returns(0)
         },
-        "reach_error" | "__VERIFIER_error" | "__assert_fail" | "__assert_func" => {
-            |machine, call| Err(machine.fault(call.site, AlarmKind::Assertion))
-        }
+        "unreachable" | "reach_error" | "__VERIFIER_error" | "__assert_fail" | "__assert_func"
+        | "__assert" => |machine, call| Err(machine.fault(call.site, AlarmKind::Assertion)),
         "setjmp" | "_setjmp" | "sigsetjmp" | "__sigsetjmp" => set_jump,
         "longjmp" | "_longjmp" | "siglongjmp" => long_jump,
-        "__errno_location" => errno,
+        "__errno_location" | "__errno" => errno,
         "expect" | "assume_aligned" => |_, call| call.value(0).map(Some),
         "prefetch" | "va_end" | "__sync_synchronize" => |_, _| Ok(None),
         _ => return None,

@@ -1,17 +1,19 @@
-//! Functions on integers: `abs`, `<ctype.h>` in the C locale, `atoi` and the built-ins on bits.
+//! Functions on integers: `abs`, `div`, `<ctype.h>` in the C locale, `atoi` and the built-ins on bits.
 
-use bitan_frontend::ir::{BinaryOp, IntType, ScalarType};
+use bitan_frontend::ir::{BinaryOp, Destination, IntType, ScalarType};
 
 use super::{Invocation, Model, returns};
 use crate::analysis::AlarmKind;
 use crate::concrete::call::MISMATCH;
 use crate::concrete::eval::margins;
+use crate::concrete::memory::Place;
 use crate::concrete::value::{Value, limits};
 use crate::concrete::{Machine, Number, Step, Stop, integer};
 
 pub(super) fn find(name: &str) -> Option<Model> {
     Some(match name {
         "abs" | "labs" | "llabs" | "imaxabs" => absolute,
+        "div" | "ldiv" | "lldiv" | "imaxdiv" => divide,
         "atoi" | "atol" | "atoll" => parse,
         "bswap16" | "bswap32" | "bswap64" => |_, call| {
             let (ty, bits) = bits_of(call)?;
@@ -52,6 +54,27 @@ fn absolute(machine: &mut Machine, call: &Invocation) -> Step<Option<Value>> {
         machine.mild_fault(call.site, AlarmKind::SignedOverflow)?;
     }
     returns(int.wrapping_abs())
+}
+
+/// The result is a structure: the quotient, then the remainder.
+fn divide(machine: &mut Machine, call: &Invocation) -> Step<Option<Value>> {
+    let (ty, dividend, divisor) = (bits_of(call)?.0, call.int(0)?, call.int(1)?);
+    machine.approach(call.site, || [divisor as f64, f64::INFINITY]);
+    if divisor == 0 {
+        return Err(machine.fault(call.site, AlarmKind::DivisionByZero));
+    }
+    if divisor == -1 && dividend == limits(ty).0 {
+        return Err(machine.fault(call.site, AlarmKind::SignedOverflow));
+    }
+    let Some(destination @ Destination::Local(local)) = call.call.result else { return Ok(None) };
+    let (block, size) = (machine.live_local(local)?, usize::from(ty.bits / 8));
+    if machine.size_of_destination(destination) != Some(2 * size as u64) {
+        return Err(MISMATCH);
+    }
+    for (offset, int) in [(0, dividend / divisor), (size, dividend % divisor)] {
+        machine.state.memory.store(Place { block, offset }, ScalarType::Int(ty), None, Value::int(int))?;
+    }
+    Ok(None)
 }
 
 fn count(machine: &mut Machine, call: &Invocation) -> Step<Option<Value>> {
