@@ -129,10 +129,10 @@ fn reported_inputs_fail_natively() {
         "basic/saturating_counters.c",
         "basic/shift_counts.c",
         "floatbits/finite_by_bits.c",
-        "floatbits/square_root_by_exponent.c",
+        "floatbits/unit_interval_from_bits.c",
         "language/flexible_array_member.c",
-        "wrap/register_pool.c",
-        "wrap/sixty_four_bits.c",
+        "wrap/accumulator_loop.c",
+        "relations/midpoint.c",
     ];
     cases.par_iter().for_each(|case| assert!(replay_natively(&folder().join(case)) > 0, "{case}"));
 }
@@ -191,6 +191,6 @@ fn a_run_that_contradicts_the_analysis_withdraws_the_proof() {
     };
     assert_eq!(objection(|_| {}), "");
     let missed = objection(|outcome| outcome.alarms.retain(|alarm| alarm.kind.name() == "division-by-zero"));
-    assert!(missed.contains("out-of-bounds") && missed.contains("`sensor` = 255"), "{missed}");
+    assert!(missed.contains("out-of-bounds") && missed.contains("`sensor` = 2"), "{missed}");
     assert!(objection(|outcome| outcome.exit_status = Some((0, 2))).contains("status 3"));
 }

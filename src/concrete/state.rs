@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use bitan_frontend::ir::{
-    BitField, Body, Destination, Expr, FunctionId, Global, GlobalId, InitialValue, NodeId, Program,
+    BitField, Body, Destination, Expr, Function, FunctionId, Global, GlobalId, InitialValue, NodeId, Program,
     ScalarType, SiteId, ValueType,
 };
 
@@ -185,6 +185,16 @@ impl<'p> State<'p> {
             Expr::Float { format, high, low } => {
                 Value::new(i128::from(*high) << 64 | i128::from(*low), Kind::Float(*format))
             }
+            // A weak symbol that no file defines is linked as null.
+            Expr::Global(id) if is_absent(&self.program.globals[id.index()]) => Value::int(0),
+            Expr::Function(id)
+                if matches!(
+                    self.program.functions[id.index()],
+                    Function { is_weak: true, body: None, .. }
+                ) =>
+            {
+                Value::int(0)
+            }
             Expr::Global(global) => self.memory.address_of(BlockId::permanent(global.index())),
             Expr::Function(function) => {
                 self.memory.address_of(BlockId::permanent(self.program.globals.len() + function.index()))
@@ -195,4 +205,9 @@ impl<'p> State<'p> {
             _ => return Err(Stop::Inconclusive("an initialiser is not a constant")),
         })
     }
+}
+
+#[inline]
+fn is_absent(global: &Global) -> bool {
+    global.is_weak && global.initializer.is_none()
 }

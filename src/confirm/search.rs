@@ -17,7 +17,7 @@ use crate::concrete::{Environment, Machine, Number, Request, State, Stop};
 /// A run is looked at after each stretch of this much work.
 const STRETCH: u64 = 128;
 /// A run that breaks no record is cut short after this much work, plus what it took to get there.
-const PATIENCE: u64 = 512;
+const PATIENCE: u64 = 256;
 /// A loop is waited for if its remaining turns, at this much work each, fit the budget.
 const LEAST_TURN_WORK: f64 = 8.0;
 /// What planning and recording a run costs, in steps.
@@ -40,6 +40,9 @@ pub(super) struct Search<'s, 'p> {
     spent: u64,
     /// The work of the longest run that came to an end.
     longest: u64,
+    latest_work: u64,
+    /// The limit on one run.
+    most_work: u64,
     seen: FxHashSet<u64>,
     repeats: u32,
 }
@@ -78,6 +81,8 @@ impl<'s, 'p> Search<'s, 'p> {
             rewards: std::iter::repeat_n(budget / 4, 4),
             spent: 0,
             longest: 0,
+            latest_work: 0,
+            most_work: u64::MAX,
             seen: FxHashSet::default(),
             repeats: 0,
         };
@@ -115,20 +120,33 @@ impl<'s, 'p> Search<'s, 'p> {
         Ok(false)
     }
 
+    /// Most faults need few turns of any loop, so many short runs come before a few long ones.
     fn explore(&mut self) -> Result<(), Failure> {
-        self.attempt(Plan { least_work: self.budget / 16, ..Plan::default() })?;
-        for mood in [Mood::High, Mood::Low] {
-            self.attempt(Plan { mood, least_work: self.longest, ..Plan::default() })?;
-        }
-        while !self.is_over() {
+        self.attempt(Plan { least_work: self.budget / 32, ..Plan::default() })?;
+        let (left, usual) = (self.budget.saturating_sub(self.spent), 2 * self.latest_work);
+        self.most_work = usual.max(left / 64);
+        self.try_extremes()?;
+        self.evolve(self.spent + left / 3)?;
+        (self.most_work, self.repeats) = (u64::MAX, 0);
+        self.try_extremes()?;
+        self.most_work = usual.max(left / 16);
+        self.evolve(u64::MAX)
+    }
+
+    fn try_extremes(&mut self) -> Result<(), Failure> {
+        [Mood::High, Mood::Low].into_iter().try_for_each(|mood| self.start_afresh(mood))
+    }
+
+    fn start_afresh(&mut self, mood: Mood) -> Result<(), Failure> {
+        self.attempt(Plan { mood, least_work: self.longest / 2, ..Plan::default() }).map(drop)
+    }
+
+    fn evolve(&mut self, until: u64) -> Result<(), Failure> {
+        while !self.is_over() && self.spent < until {
             let (Runner { goals, rng, .. }, verdicts) = (&mut self.runner, &self.verdicts);
             match (rng.u8(..8) != 0).then(|| goals.choose(|site| verdicts.is_open(site), rng)).flatten() {
                 Some(goal) => self.pursue(goal)?,
-                None => drop(self.attempt(Plan {
-                    mood: Mood::Mixed,
-                    least_work: self.longest,
-                    ..Plan::default()
-                })?),
+                None => self.start_afresh(Mood::Mixed)?,
             }
         }
         Ok(())
@@ -190,6 +208,7 @@ impl<'s, 'p> Search<'s, 'p> {
         self.runner.start_run(plan);
         let (state, stop) = self.execute(plan.least_work);
         let work = state.work() - self.start.work();
+        self.latest_work = work;
         let bookkeeping = (self.runner.channels.len() + plan.reads.len()) as u64 / 4;
         self.spent += RUN_WORK + work + bookkeeping + self.start.snapshot_work();
         self.count_repeats();
@@ -210,7 +229,7 @@ impl<'s, 'p> Search<'s, 'p> {
     /// Runs to the end, or until that seems not worth waiting for.
     fn execute(&mut self, least_work: u64) -> (State<'p>, Option<Stop>) {
         let (mut state, origin) = (self.start.clone(), self.start.work());
-        let (left, mut progress) = (self.budget.saturating_sub(self.spent), least_work);
+        let (left, mut progress) = (self.budget.saturating_sub(self.spent).min(self.most_work), least_work);
         loop {
             self.runner.work = state.work() - origin + STRETCH;
             let limit = origin + self.runner.work;

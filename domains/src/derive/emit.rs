@@ -74,7 +74,7 @@ pub fn {name}({parameters}) -> (u8, u8) {{
         }});
         let number = |digits: &[u8]| digits.iter().fold(0, |n, digit| n << {DIGIT_BITS} | usize::from(digit - b'0'));
         let mut result = 0u16;
-        for (bit, mut link) in ROOTS.into_iter().enumerate() {{
+        for (bit, mut link) in ROOTS.iter().copied().enumerate() {{
             while link >= {FIRST_DECISION} {{
                 let decision = &DECISIONS[(link - {FIRST_DECISION}) * (1 + 2 * LINK)..];
                 let branch = (input >> number(&decision[..1]) & 1) as usize;
