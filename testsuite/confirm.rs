@@ -132,7 +132,7 @@ fn reported_inputs_fail_natively() {
         "floatbits/unit_interval_from_bits.c",
         "language/flexible_array_member.c",
         "wrap/accumulator_loop.c",
-        "relations/midpoint.c",
+        "basic/adc_scaling.c",
     ];
     cases.par_iter().for_each(|case| assert!(replay_natively(&folder().join(case)) > 0, "{case}"));
 }

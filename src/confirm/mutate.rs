@@ -61,11 +61,12 @@ impl Runner<'_> {
         (plan, None)
     }
 
-    /// Prefers the latest reads, and gives a channel that is read once as much as one read often.
+    /// Prefers the latest and the first reads, and gives a channel that is read once as much as one read often.
     fn position(&mut self, reads: &[Read]) -> usize {
         let (anywhere, channel) = (self.rng.usize(..reads.len()), self.rng.usize(..self.channels.len()));
-        match self.rng.u8(..4) {
+        match self.rng.u8(..5) {
             0 => anywhere,
+            4 => self.rng.usize(..reads.len().min(8)),
             1 => reads.iter().rposition(|read| read.channel == channel).unwrap_or(anywhere),
             2 => reads.len() - 1 - self.rng.usize(..reads.len().min(2)),
             _ => reads.len() - 1 - self.rng.usize(..reads.len().min(8)),
