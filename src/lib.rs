@@ -2,6 +2,7 @@
 //! serve its own tests, and are not stable.
 
 pub mod analysis;
+mod audit;
 mod cli;
 pub mod concrete;
 pub mod confirm;

@@ -2,12 +2,14 @@
 //! machine, the supply of names, and hints.
 
 use std::cell::{Cell, RefCell};
+use std::rc::Rc;
 
 use bitan_domains::{Integers, Width};
 use rustc_hash::FxHashMap;
 
 use crate::state::{Footprint, Thresholds};
 use crate::store::{BlockId, CellType, Space};
+use crate::value::Ledger;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Machine {
@@ -81,6 +83,7 @@ pub struct Context {
     pub relational: Cell<bool>,
     /// The count of cells, facts and pivots that have been visited.
     pub work: Cell<u64>,
+    pub ledger: Rc<Ledger>,
     clock: Cell<u64>,
     /// Terms older than this count as anonymous; see [`crate::Footprint`].
     pub(crate) barrier: Cell<u64>,
@@ -102,6 +105,7 @@ impl Context {
             domains,
             relational: Cell::new(false),
             work: Cell::new(0),
+            ledger: Rc::default(),
             clock: Cell::new(1),
             barrier: Cell::new(0),
             footprints: RefCell::default(),

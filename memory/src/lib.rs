@@ -14,7 +14,7 @@ mod table;
 mod value;
 
 pub use context::{Context, Domains, Location, Machine};
-pub use env::{Env, Truth};
+pub use env::{Env, Shadow, Truth};
 pub use state::*;
 pub use store::{Block, BlockId, Cell, CellType, Life, Space};
-pub use value::{Binary, Def, Pointer, Scalar, Term, Unary, Value, View};
+pub use value::{Binary, Def, Pointer, Scalar, Sites, Term, Unary, Value, View};

@@ -4,6 +4,7 @@ use bitan_frontend::ir::{FunctionId, Program, SiteId};
 use bitan_frontend::source::Span;
 
 use super::AlarmKind;
+use crate::audit::WrapFinding;
 
 #[derive(Clone, Debug)]
 pub enum Failure {
@@ -43,6 +44,8 @@ pub struct Outcome {
     pub values: Vec<WatchedValue>,
     /// By the number of the probe; none for one that is never reached.
     pub snapshots: std::collections::BTreeMap<usize, super::Snapshot>,
+    /// In an audit: one for each place where an integer can wrap.
+    pub wraps: Vec<WrapFinding>,
     /// Counts of work, by name.
     pub stats: Vec<(&'static str, u64)>,
 }

@@ -67,7 +67,8 @@ impl Refinement<'_> {
     }
 
     fn has_open_alarms(&self) -> bool {
-        self.findings.alarms.values().any(|alarm| !matches!(alarm.certainty, Certainty::Confirmed(_)))
+        self.findings.wraps.has_escape()
+            || self.findings.alarms.values().any(|alarm| !matches!(alarm.certainty, Certainty::Confirmed(_)))
     }
 
     fn pass(&mut self, plan: &Plan) -> Result<(), Stop> {

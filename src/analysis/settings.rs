@@ -39,6 +39,8 @@ pub struct Settings {
     /// Refinement stops then.
     pub deadline: Option<Instant>,
     pub watch: Watch,
+    /// Whether to follow wrapped values, for `Outcome::wraps`.
+    pub is_audit: bool,
 }
 
 impl Default for Settings {
@@ -55,6 +57,7 @@ impl Default for Settings {
             ranges: Vec::new(),
             deadline: None,
             watch: Watch::Nothing,
+            is_audit: false,
         }
     }
 }

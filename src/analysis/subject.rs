@@ -10,6 +10,7 @@ use bitan_memory::{Domains, Machine};
 use super::graph::{Graph, point_count};
 use super::inputs::Inputs;
 use super::{Failure, Monitor, Settings, Site, Watch};
+use crate::audit::Catalog;
 use crate::libc::{self, Model};
 
 pub struct Subject<'p> {
@@ -20,6 +21,9 @@ pub struct Subject<'p> {
     pub entries: Vec<FunctionId>,
     /// For each function, and one more: the number of its first statement in the whole program.
     pub first_point: Vec<u32>,
+    /// Empty outside an audit.
+    pub wrap_sites: Catalog,
+    pub may_run_concurrently: bool,
     graphs: Vec<OnceCell<Graph>>,
     models: Vec<Option<Model>>,
 }
@@ -34,6 +38,8 @@ impl<'p> Subject<'p> {
         let entries = find_entries(program, settings)?;
         Ok(Subject {
             inputs: Inputs::resolve(program, settings, &entries)?,
+            wrap_sites: if settings.is_audit { Catalog::new(program) } else { Catalog::default() },
+            may_run_concurrently: may_run_concurrently(program, settings),
             graphs: program.functions.iter().map(|_| OnceCell::new()).collect(),
             models: program.functions.iter().map(libc::model_of).collect(),
             program,
@@ -96,6 +102,13 @@ impl<'p> Subject<'p> {
             filter: is_on("filter"),
         }
     }
+}
+
+/// Whether the program has an interrupt, a thread or a signal handler.
+fn may_run_concurrently(program: &Program, settings: &Settings) -> bool {
+    let starts_one = |name: &str| matches!(name, "pthread_create" | "thrd_create" | "signal" | "sigaction");
+    !settings.interrupts.is_empty()
+        || program.functions.iter().any(|function| function.is_interrupt || starts_one(&function.name))
 }
 
 /// The defined function of that name, or an error that suggests one.

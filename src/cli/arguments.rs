@@ -8,6 +8,7 @@ use std::time::Duration;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand};
 
+use super::audit::{self, AuditArguments};
 use super::compiler_arguments::CompilerArguments;
 use super::derive::DeriveArguments;
 use super::instrument::InstrumentArguments;
@@ -32,6 +33,9 @@ pub enum Command {
     /// Link the files, analyse them from `main`, and report alarms
     #[command(args_override_self = true, after_help = EXIT_STATUS)]
     Check(CheckArguments),
+    /// Classify every place where an integer may wrap: never, cancelled or escapes
+    #[command(args_override_self = true, after_help = audit::EXIT_STATUS)]
+    Audit(AuditArguments),
     /// Print what is known about the variables at a line
     #[command(args_override_self = true)]
     Values(ValuesArguments),

@@ -1,6 +1,7 @@
 //! The command line. All the I/O of a run is here.
 
 mod arguments;
+mod audit;
 mod check;
 mod compiler_arguments;
 mod context;
@@ -56,6 +57,7 @@ pub fn run(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
 fn dispatch(command: Command) -> Result<Exit, ProjectError> {
     match command {
         Command::Check(arguments) => check::run(arguments),
+        Command::Audit(arguments) => audit::run(arguments),
         Command::Values(arguments) => inspect::values(arguments),
         Command::Ir(arguments) => inspect::ir(arguments),
         Command::Instrument(arguments) => instrument::run(arguments),

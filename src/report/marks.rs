@@ -15,7 +15,7 @@ use crate::session::Session;
 const PREFIX: &str = "bitan:";
 
 /// Every verb that some command understands.
-const VERBS: &[&str] = &["allow"];
+const VERBS: &[&str] = &["allow", "wraps"];
 
 #[derive(Clone, Debug)]
 pub struct Mark {

@@ -13,11 +13,11 @@ use bitan_frontend::source::{FileSystem, SourceMap};
 
 pub use threads::thread_pool;
 
-use crate::analysis::{self, Effort, Failure, Monitor, Outcome, Remark, Settings};
+use crate::analysis::{self, Effort, Failure, KindSet, Monitor, Outcome, Remark, Settings, Watch};
 use crate::confirm::confirm;
 use crate::project::Project;
 use crate::report::audit::AuditReport;
-use crate::report::{Note, Report};
+use crate::report::Report;
 
 /// Why a run has no result.
 #[derive(Debug)]
@@ -87,9 +87,10 @@ impl<'a> Session<'a> {
     }
 
     /// Classifies every place where an integer can wrap. `monitor` cancels it, as it does a check.
-    pub fn audit(&self, _settings: &Settings, _monitor: &Monitor) -> Result<AuditReport, Stop> {
-        let reason = Note::general("this version cannot follow wrapped values".to_owned());
-        Ok(AuditReport { incomplete: vec![reason], ..AuditReport::default() })
+    pub fn audit(&self, settings: &Settings, monitor: &Monitor) -> Result<AuditReport, Stop> {
+        let settings =
+            Settings { is_audit: true, checks: KindSet::NONE, watch: Watch::Nothing, ..settings.clone() };
+        Ok(AuditReport::new(self, &settings, &self.analyse(&settings, monitor)?))
     }
 
     /// Looks for inputs that trigger the alarms. A run that contradicts the analysis withdraws the proof.

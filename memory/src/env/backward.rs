@@ -104,7 +104,7 @@ impl Env {
 
     fn shrink_operands(&mut self, term: &Rc<Term>, result: &Scalar, fuel: &mut u32) -> bool {
         match &term.def {
-            Def::Atom(_) => true,
+            Def::Atom(_) | Def::Wrapped(..) => true,
             Def::Unary(op, operand) => match self.unary_preimage(*op, result, self.set(operand)) {
                 Some(wanted) => self.shrink(operand, &wanted, fuel),
                 None => true,

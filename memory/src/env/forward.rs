@@ -35,6 +35,7 @@ impl Env {
         match self.set(&value) {
             Scalar::Int(int) if int.fits(width) => value,
             Scalar::Int(_) => self.apply_unary(Unary::Wrap(width), &value),
+            Scalar::Wrapped(_) => self.wrap_wrapped(value, width),
             _ => self.mixed_wrap(value, width),
         }
     }

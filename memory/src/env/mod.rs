@@ -8,6 +8,7 @@ mod display;
 mod forward;
 mod lineage;
 mod mixed;
+mod shadow;
 mod tighten;
 
 use std::cell::Cell;
@@ -17,6 +18,7 @@ use bitan_domains::{Comparison, Float, Int, Integers};
 use imbl::GenericOrdMap;
 use imbl::ordmap::DiffItem;
 use imbl::shared_ptr::RcK;
+pub use shadow::Shadow;
 use smallvec::SmallVec;
 pub use tighten::Truth;
 
@@ -101,7 +103,10 @@ impl Env {
 
     /// An operand about which only `set` is known.
     pub fn fresh(&self, set: Scalar) -> Value {
-        self.define(set, Def::Atom(None))
+        match set {
+            Scalar::Wrapped(_) => self.named(&Value::Set(set), None),
+            _ => self.define(set, Def::Atom(None)),
+        }
     }
 
     pub fn fresh_int(&self, set: Int) -> Value {
@@ -119,16 +124,21 @@ impl Env {
     }
 
     pub(crate) fn named(&self, value: &Value, origin: Option<Location>) -> Value {
-        if self.is_anonymous(value) {
-            self.define(self.set(value).clone(), Def::Atom(origin))
-        } else {
-            value.clone()
+        if !self.is_anonymous(value) {
+            return value.clone();
+        }
+        match value.wrapped().and_then(|_| self.split_at(value, origin)) {
+            Some((machine, shadow)) => self.with_shadow(machine, shadow),
+            None => self.define(self.set(value).clone(), Def::Atom(origin)),
         }
     }
 
     /// The same values without a name.
     pub fn anonymous(&self, value: &Value) -> Value {
         match value {
+            Value::Term(term) if matches!(term.def, Def::Wrapped(..)) => {
+                Value::Set(self.current_wrapped_set(term))
+            }
             Value::Term(term) => Value::Set(self.term_set(term).clone()),
             Value::MaybeUninit(inner) if inner.as_term().is_some() => self.anonymous(inner).or_uninit(true),
             _ => value.clone(),

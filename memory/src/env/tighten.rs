@@ -7,7 +7,7 @@ use super::Env;
 use crate::value::{Def, Scalar, Unary, Value};
 
 /// How many terms one evaluation may visit.
-const FUEL: u32 = 32;
+pub(super) const FUEL: u32 = 32;
 
 /// In which executions something holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -78,7 +78,7 @@ impl Env {
         }
         self.context.charge(1);
         let again = match &term.def {
-            Def::Atom(_) => return true,
+            Def::Atom(_) | Def::Wrapped(..) => return true,
             Def::Unary(op, operand) => self.unary_set(*op, self.set(operand)),
             Def::Binary(op, left, right) => {
                 self.binary_set(*op, self.set(left), self.set(right), left.is_same_as(right))

@@ -103,6 +103,7 @@ impl Env {
             Scalar::Int(int) => int.bounds(),
             Scalar::Address(_, offset) => Some(((*offset).into(), (*offset).into())),
             Scalar::Float(float) => float.rank().filter(|_| self.context.domains.exponent),
+            Scalar::Wrapped(_) => None,
             Scalar::Pointer(pointer) if pointer.view == View::Garbled => None,
             Scalar::Pointer(pointer) => {
                 let parts = pointer

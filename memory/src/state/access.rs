@@ -179,7 +179,7 @@ impl State {
                 }
             }
         };
-        (!value.may_be_uninit()).then_some(value)
+        (!value.may_be_uninit() && value.wrapped().is_none()).then_some(value)
     }
 
     /// The part of a pointer from which `bytes` bytes can be accessed, for one that is known to be valid.
@@ -412,6 +412,7 @@ fn write_any(block: &mut Block, env: &Env, positions: Positions, ty: CellType, v
 
 /// Any byte, which may be a part of `value`.
 fn any_byte_of(env: &Env, value: &Value) -> Value {
+    value.lose_shadow();
     let any = Int::any(CellType::BYTE.width());
     let set = match value.loose_set() {
         Some(set) => crate::value::Pointer::garbled(any, &[set], &env.context),

@@ -193,6 +193,7 @@ impl State {
         let mut cells = Vec::new();
         for cell in block.cells() {
             let may_be_uninit = cell.value.may_be_uninit() && !initializes;
+            cell.value.lose_shadow();
             match cell
                 .value
                 .initialized()

@@ -4,14 +4,14 @@
 //! often a mere copy of others, and settles by itself once they do, so it is given a few plain joins
 //! first. Every location reaches the limits of its type after a bounded number of steps.
 
-use bitan_domains::{Int, IntOp};
+use bitan_domains::{Int, IntOp, Width};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use crate::context::{Context, Location};
 use crate::env::Env;
 use crate::store::CellType;
-use crate::value::{Binary, Def, Scalar, Unary, Value};
+use crate::value::{Binary, Def, Scalar, Unary, Value, Wrapped};
 
 const THRESHOLDS_PER_LOCATION: usize = 8;
 const SHARED_THRESHOLDS: usize = 1024;
@@ -186,6 +186,18 @@ impl Widening {
                 };
                 match (old, new) {
                     (Scalar::Int(old), Scalar::Int(new)) => Scalar::Int(widen(old, new, ty.width())),
+                    _ if matches!(joined, Scalar::Wrapped(_)) => {
+                        let truth = |old: &Int, new: &Int| {
+                            let holds = |width: &Width| old.fits(*width) && new.fits(*width);
+                            let signed = Width::signed(ty.width().bits);
+                            [signed, ty.width(), Width::signed(128)]
+                                .into_iter()
+                                .find(holds)
+                                .map(|width| widen(old, new, width))
+                        };
+                        Wrapped::combine(old, new, |old, new| widen(old, new, ty.width()), truth)
+                            .unwrap_or_else(|| joined.clone())
+                    }
                     _ => {
                         let number =
                             |width| if width == context.machine.offset() { width } else { ty.width() };
@@ -206,6 +218,9 @@ fn nearest_shared(shared: &[i64], set: &Scalar) -> Vec<Threshold> {
     let bounds = match set {
         Scalar::Int(int) => int.bounds().map(|(low, high)| (low as f64, high as f64)),
         Scalar::Float(float) => float.bounds(),
+        Scalar::Wrapped(wrapped) => {
+            wrapped.truth.as_ref().and_then(Int::bounds).map(|(low, high)| (low as f64, high as f64))
+        }
         _ => None,
     };
     let Some((low, high)) = bounds else { return Vec::new() };

@@ -41,8 +41,15 @@ impl<'a> Merger<'a> {
         let merged = match (left.initialized(), right.initialized()) {
             (None, Some(only)) => self.right.anonymous(only),
             (Some(only), None) => self.left.anonymous(only),
-            (Some(Value::Unknown), _) | (_, Some(Value::Unknown)) => Value::Unknown,
+            (Some(Value::Unknown), Some(other)) | (Some(other), Some(Value::Unknown)) => {
+                other.lose_shadow();
+                Value::Unknown
+            }
             (Some(a), Some(b)) if a.is_identical(b) => a.clone(),
+            (Some(a), Some(b)) if a.wrapped().is_some() || b.wrapped().is_some() => {
+                let (a, b) = (self.left.anonymous(a), self.right.anonymous(b));
+                Value::Set(self.sets(self.left.set(&a), self.right.set(&b), ty, location))
+            }
             (Some(a), Some(b)) => Value::Set(self.sets(self.left.set(a), self.right.set(b), ty, location)),
             (None, None) => Value::Uninit,
         };
@@ -168,6 +175,7 @@ impl<'a> Merger<'a> {
             let is_opaque = ty.bits() != u64::from(self.left.context.machine.pointer_bits)
                 || matches!(ty, CellType::Float(_));
             if at + ty.bits() <= shared_end && is_opaque && (is_unknown(a) || is_unknown(b)) {
+                [a, b].into_iter().for_each(|cell| cell.value.lose_shadow());
                 let value = Value::Unknown.or_uninit(a.value.may_be_uninit() || b.value.may_be_uninit());
                 if !value.is_identical(&a.value) {
                     self.has_grown = true;

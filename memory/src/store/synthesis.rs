@@ -97,7 +97,7 @@ fn piece(env: &Env, cell: &Cell, element: u64, range: Range<u64>) -> Piece {
             } else {
                 range.start - element
             };
-            return Piece::new(source, low as u32, bits);
+            return Piece::new(env.bits_of(source, low as u32 + bits), low as u32, bits);
         }
     };
     Piece { source, low: 0, bits }
@@ -150,7 +150,9 @@ fn convert(env: &Env, value: Value, from: CellType, to: CellType) -> Value {
         (CellType::Float(format), _) => {
             convert(env, env.bits_of_float(&value, format), CellType::Int(from.width()), to)
         }
-        (_, CellType::Float(format)) => env.float_of_bits(&env.wrap(value, to.width()), format),
+        (_, CellType::Float(format)) => {
+            env.float_of_bits(&env.wrap(env.bits_of(value, format.bits()), to.width()), format)
+        }
         (_, CellType::Int(width)) if is_unknown_number(env.set(&value), from) => {
             env.fresh_int(Int::any(width))
         }

@@ -3,6 +3,7 @@
 mod pointer;
 mod scalar;
 mod term;
+mod wrapped;
 
 use std::rc::Rc;
 
@@ -10,6 +11,8 @@ use bitan_domains::{Float, Int};
 pub use pointer::{Pointer, View};
 pub use scalar::Scalar;
 pub use term::{Binary, Def, Term, Unary};
+pub(crate) use wrapped::must_be_equal;
+pub use wrapped::{Ledger, Sites, Wrapped};
 
 use crate::store::BlockId;
 
@@ -100,6 +103,18 @@ impl Value {
             Value::Set(set) => Some(set),
             Value::Term(term) => Some(&term.set),
             _ => None,
+        }
+    }
+
+    #[inline]
+    pub fn wrapped(&self) -> Option<&Rc<Wrapped>> {
+        if let Some(Scalar::Wrapped(wrapped)) = self.loose_set() { Some(wrapped) } else { None }
+    }
+
+    /// Must precede replacing the value by a plain one that is meant to cover it.
+    pub(crate) fn lose_shadow(&self) {
+        if let Some(wrapped) = self.wrapped() {
+            wrapped.lose();
         }
     }
 

@@ -9,7 +9,7 @@ use std::rc::Rc;
 
 use bitan_domains::{Float, Int};
 
-use super::Pointer;
+use super::{Pointer, Wrapped};
 use crate::context::Context;
 use crate::store::BlockId;
 
@@ -21,6 +21,8 @@ pub enum Scalar {
     Address(BlockId, i64),
     /// Has at least one target, and is no `Address`.
     Pointer(Rc<Pointer>),
+    /// Stored and copied in an audit, but never an operand.
+    Wrapped(Rc<Wrapped>),
 }
 
 impl Scalar {
@@ -42,7 +44,7 @@ impl Scalar {
             Scalar::Int(int) => int.as_i128().is_some(),
             Scalar::Float(float) => float.encoding().is_some(),
             Scalar::Address(block, _) => block.is_single(),
-            Scalar::Pointer(_) => false,
+            Scalar::Pointer(_) | Scalar::Wrapped(_) => false,
         }
     }
 
@@ -58,6 +60,7 @@ impl Scalar {
                 Cow::Owned(Pointer::into_block(*block, Int::constant(*offset as i128)))
             }
             Scalar::Int(number) => Cow::Owned(Pointer::from_number(number.clone())),
+            Scalar::Wrapped(wrapped) => Cow::Owned(Pointer::from_number(wrapped.lose().clone())),
             Scalar::Float(_) => unreachable!("a float is used as a pointer"),
         }
     }
@@ -105,7 +108,9 @@ impl Scalar {
             (Scalar::Float(a), Scalar::Float(b)) => Scalar::Float(a.join(b)),
             _ if self == other || other.is_empty() => self.clone(),
             _ if self.is_empty() => other.clone(),
-            _ => self.to_pointer().combine(&other.to_pointer(), context, |a, b, _| z.join(a, b)).into(),
+            _ => Wrapped::join(self, other, z).unwrap_or_else(|| {
+                self.to_pointer().combine(&other.to_pointer(), context, |a, b, _| z.join(a, b)).into()
+            }),
         }
     }
 
@@ -123,6 +128,8 @@ impl Scalar {
             (Scalar::Int(a), Scalar::Int(b)) => a.is_subset(b),
             (Scalar::Float(a), Scalar::Float(b)) => a.is_subset(b),
             _ if self.is_empty() || self == other => true,
+            (_, Scalar::Wrapped(outer)) => outer.covers(self),
+            (Scalar::Wrapped(_), _) => false,
             _ => !other.is_empty() && self.to_pointer().is_subset(&other.to_pointer(), context),
         }
     }

@@ -32,6 +32,8 @@ pub enum Def {
     Atom(Option<Location>),
     Unary(Unary, Value),
     Binary(Binary, Value, Value),
+    /// No operation, but the machine value and the true value of a wrapped integer.
+    Wrapped(Value, Option<Value>),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -70,7 +72,7 @@ pub enum Binary {
 impl Def {
     pub fn operands(&self) -> impl Iterator<Item = &Value> {
         let operands = match self {
-            Def::Atom(_) => [None, None],
+            Def::Atom(_) | Def::Wrapped(..) => [None, None],
             Def::Unary(_, operand) => [Some(operand), None],
             Def::Binary(_, left, right) => [Some(left), Some(right)],
         };

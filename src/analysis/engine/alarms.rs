@@ -44,7 +44,7 @@ impl Engine<'_> {
     }
 
     /// `site`, or the call that led to it when it is in a system header; and the depth of its function.
-    fn user_site(&self, site: SiteId) -> (usize, Site) {
+    pub(super) fn user_site(&self, site: SiteId) -> (usize, Site) {
         let top = self.activations.len() - 1;
         let is_own = |depth: &usize| !self.subject.function(self.activations[*depth].function).is_system;
         let depth = (0..=top).rev().find(is_own).unwrap_or(top);

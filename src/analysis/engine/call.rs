@@ -13,6 +13,7 @@ use super::{Activation, Engine, Mode, Path};
 use crate::analysis::AlarmKind;
 use crate::analysis::convert::cell_type;
 use crate::analysis::graph::RETURN;
+use crate::audit::Use;
 
 /// Variable arguments lie in a block of their own, each in a multiple of this many bytes.
 pub(super) const VARIADIC_SLOT: u64 = 16;
@@ -56,7 +57,7 @@ impl<'a> Engine<'a> {
                 Operand::Scalar(_, expr @ Expr::Load(access)) => {
                     (self.copy_of(&mut path.state, expr)?, Some(access.site))
                 }
-                Operand::Scalar(_, expr) => (self.eval(&mut path.state, expr)?, None),
+                Operand::Scalar(_, expr) => (self.copy_of(&mut path.state, expr)?, None),
                 Operand::Aggregate(region) => {
                     (self.region(&mut path.state, region, Mode::Read)?.pointer, None)
                 }
@@ -301,7 +302,13 @@ impl<'a> Engine<'a> {
         } else {
             bitan_memory::CellType::BYTE
         }];
-        self.join_all(returns, bitan_memory::Frame { types: &types, live: None }).map(|path| path.state)
+        let mut state = self.join_all(returns, bitan_memory::Frame { types: &types, live: None })?.state;
+        if self.is_audit {
+            let result = state.register(0);
+            let result = self.output(&mut state, result, Use::Argument)?;
+            state.set_register(0, result);
+        }
+        Some(state)
     }
 
     /// Runs the body in a new frame.
@@ -419,6 +426,8 @@ impl<'a> Engine<'a> {
                 if let Some(address) = self.activation().result_address.clone().filter(Value::may_point) {
                     let target = state.place_of(&address, region.size);
                     state.copy(&target, &source, &Int::constant(region.size.into()));
+                } else if self.is_audit {
+                    self.audit_result(state, &region.address)?;
                 }
                 Value::Uninit
             }

@@ -1,7 +1,7 @@
 //! Evaluating expressions, with their checks.
 
 use bitan_domains::{Comparison, Float, FloatOp, Int, IntOp, Num, Width};
-use bitan_frontend::ir::{BinaryOp, Expr, FloatFormat, ScalarType, SiteId, WrapOrigin};
+use bitan_frontend::ir::{BinaryOp, Expr, FloatFormat, IntType, ScalarType, SiteId, WrapOrigin};
 use bitan_memory::{PointerPair, Scalar, State, Truth, Unary, Value};
 
 use super::Engine;
@@ -17,6 +17,9 @@ impl Engine<'_> {
     /// The value of an expression that is only moved, and so may be uninitialised.
     #[inline]
     pub(super) fn copy_of(&mut self, state: &mut State, expr: &Expr) -> Option<Value> {
+        if self.is_audit {
+            return self.copy_followed(state, expr);
+        }
         match expr {
             Expr::Read { register, site } => {
                 let value = state.register(register.0);
@@ -37,6 +40,9 @@ impl Engine<'_> {
 
     /// The value of an expression, as an operand.
     pub(super) fn eval(&mut self, state: &mut State, expr: &Expr) -> Option<Value> {
+        if self.is_audit && super::wraps::is_followed(expr) {
+            return self.eval_followed(state, expr);
+        }
         let value = match expr {
             Expr::Int(constant) => return Some(Value::int((*constant).into())),
             Expr::Global(global) => return Some(self.global_address(state, *global)),
@@ -52,12 +58,7 @@ impl Engine<'_> {
             }
             Expr::Binary { op, operands } => {
                 let (left, right) = self.eval_pair(state, operands)?;
-                match op {
-                    BinaryOp::Sub if left.may_point() && right.may_point() => {
-                        subtract_addresses(state, &left, &right)
-                    }
-                    _ => state.env.binary(int_op(*op), &left, &right),
-                }
+                binary(state, *op, &left, &right)
             }
             Expr::Wrap { ty, origin, operand, site } => {
                 let exact = self.eval(state, operand)?;
@@ -90,20 +91,7 @@ impl Engine<'_> {
             }
             Expr::Shift { left, ty, operands, site } => {
                 let (value, count) = self.eval_pair(state, operands)?;
-                self.within(
-                    state,
-                    &count,
-                    Value::int(ty.bits.into()),
-                    Comparison::Lt,
-                    *site,
-                    AlarmKind::InvalidShift,
-                    |count| {
-                        (
-                            "the shift count may be negative or too large",
-                            format!("the count {count}, the operand has {} bits", ty.bits),
-                        )
-                    },
-                )?;
+                self.check_shift_count(state, &count, *ty, *site)?;
                 state.env.binary(if *left { IntOp::Shl } else { IntOp::Shr }, &value, &count)
             }
             Expr::Compare { .. } => {
@@ -147,7 +135,7 @@ impl Engine<'_> {
 
     /// Reports the use of a value that may be uninitialised, and gives it any value from here on.
     #[cold]
-    fn use_uninitialized(&mut self, state: &mut State, expr: &Expr, value: &Value) -> Option<Value> {
+    pub(super) fn use_uninitialized(&mut self, state: &mut State, expr: &Expr, value: &Value) -> Option<Value> {
         let (ty, site) = match expr {
             Expr::Read { register, site } => {
                 (self.subject.body(self.here().function).registers[register.index()].ty, *site)
@@ -192,7 +180,7 @@ impl Engine<'_> {
     }
 
     /// Wraps a value that may not fit.
-    fn wrap(
+    pub(super) fn wrap(
         &mut self,
         state: &mut State,
         exact: Value,
@@ -227,6 +215,22 @@ impl Engine<'_> {
         }
         let wrapped = state.env.wrap(exact, width);
         (!self.context.relational.get() || state.env.tighten(&wrapped)).then_some(wrapped)
+    }
+
+    pub(super) fn check_shift_count(
+        &mut self,
+        state: &mut State,
+        count: &Value,
+        ty: IntType,
+        site: SiteId,
+    ) -> Option<()> {
+        let limit = Value::int(ty.bits.into());
+        self.within(state, count, limit, Comparison::Lt, site, AlarmKind::InvalidShift, |count| {
+            (
+                "the shift count may be negative or too large",
+                format!("the count {count}, the operand has {} bits", ty.bits),
+            )
+        })
     }
 
     /// A left shift has the sign of its operand, which must not be negative.
@@ -383,6 +387,14 @@ impl Engine<'_> {
             });
             Some(state.env.fresh_int(Int::any(width)))
         })
+    }
+}
+
+#[inline]
+pub(super) fn binary(state: &State, op: BinaryOp, left: &Value, right: &Value) -> Value {
+    match op {
+        BinaryOp::Sub if left.may_point() && right.may_point() => subtract_addresses(state, left, right),
+        _ => state.env.binary(int_op(op), left, right),
     }
 }
 

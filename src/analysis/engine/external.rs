@@ -6,6 +6,7 @@ use bitan_memory::{BlockId, Registers, Scalar, Space, State};
 use super::{Argument, Engine, Path, Returns};
 use crate::analysis::convert::unknown;
 use crate::analysis::inputs::Source;
+use crate::audit::Use;
 use crate::libc::LibraryCall;
 
 /// The blocks that the pointers in a block lead to.
@@ -28,6 +29,9 @@ impl Engine<'_> {
         result: Option<ValueType>,
         registers: &Registers,
     ) -> Returns {
+        if self.is_audit && self.audit_call(&mut path.state, callee, arguments).is_none() {
+            return Returns::new();
+        }
         for argument in arguments.iter_mut() {
             if let ValueType::Scalar(ty) = argument.ty {
                 argument.value = self.initialized(
@@ -105,6 +109,9 @@ impl Engine<'_> {
         while let Some(block) = pending.pop() {
             if block.space() != Space::Special && seen.insert(block) {
                 pending.extend(pointees(state, block));
+                if self.is_audit {
+                    self.expose(state, vec![block], Use::Shared);
+                }
                 if state.block(block).is_none_or(|block| !block.is_read_only) && state.escaped.insert(block) {
                     self.assume("escaped", 0, || {
                         "memory that has escaped to a function without a body may change, and a function that has escaped may be called, \

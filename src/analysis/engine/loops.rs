@@ -43,6 +43,7 @@ impl Progress {
                     Scalar::Float(float) => float.encoding().hash(&mut hasher),
                     Scalar::Address(block, offset) => (block, offset).hash(&mut hasher),
                     Scalar::Pointer(pointer) => pointer.targets[0].0.hash(&mut hasher),
+                    Scalar::Wrapped(_) => unreachable!("a wrapped value is no operand"),
                 }
             }
         }

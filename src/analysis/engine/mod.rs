@@ -21,6 +21,7 @@ mod probe;
 mod recursion;
 mod statement;
 mod watch;
+mod wraps;
 
 use std::rc::Rc;
 use std::sync::atomic::Ordering;
@@ -35,7 +36,7 @@ pub(crate) use partition::Path;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::plan::Plan;
-use super::record::Journal;
+use super::record::{Event, Journal};
 use super::subject::Subject;
 use super::{AlarmKind, Site};
 
@@ -126,6 +127,8 @@ pub struct Engine<'a> {
     allocation_sites: globals::AllocationSites,
     is_in_callback: bool,
     is_exiting: bool,
+    is_audit: bool,
+    auditor: wraps::Auditor,
     /// The statement before which variables are watched, in each function that has been asked.
     watched: FxHashMap<FunctionId, Option<SiteId>>,
     /// The count of transfers when variables were last watched.
@@ -156,6 +159,8 @@ impl<'a> Engine<'a> {
             allocation_sites: globals::AllocationSites::default(),
             is_in_callback: false,
             is_exiting: false,
+            is_audit: subject.settings.is_audit,
+            auditor: wraps::Auditor::default(),
             watched: FxHashMap::default(),
             last_watched: 0,
             unbilled_work: 0,
@@ -168,6 +173,7 @@ impl<'a> Engine<'a> {
 
     pub fn run(&mut self) -> Result<&Journal, Stop> {
         self.run_program();
+        self.journal.push(Event::Lost(self.context.ledger.lost_sites()));
         self.stop.map_or(Ok(&self.journal), Err)
     }
 

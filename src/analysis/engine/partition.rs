@@ -48,7 +48,7 @@ impl Trace {
     pub(super) fn tag_result(&mut self) {
         let result = self.state.register(0);
         let class = match result.initialized().map(|value| (value, self.state.env.set(value))) {
-            None | Some((_, Scalar::Float(_))) => 0,
+            None | Some((_, Scalar::Float(_) | Scalar::Wrapped(_))) => 0,
             Some((_, Scalar::Int(int))) => class_of(int),
             Some((_, pointer)) => 1 + u32::from(pointer.to_pointer().number.is_empty()),
         };

@@ -36,6 +36,9 @@ impl Engine<'_> {
     #[inline]
     pub(super) fn statement(&mut self, state: &mut State, statement: &Statement) -> Option<()> {
         let (site, since) = (statement.site, self.context.now());
+        if self.is_audit {
+            self.audit_statement(state, &statement.kind)?;
+        }
         match &statement.kind {
             StatementKind::Assign { register, value } => {
                 let value = self.copy_of(state, value)?;
@@ -51,7 +54,10 @@ impl Engine<'_> {
                 state.set_register(register.0, value);
             }
             StatementKind::Store { access, value } => {
-                let value = self.copy_of(state, value)?;
+                let mut value = self.copy_of(state, value)?;
+                if self.is_audit && value.wrapped().is_some() {
+                    value = self.audit_store(state, access, value)?;
+                }
                 self.store(state, access, value, since)?;
             }
             StatementKind::Copy { to, from } => self.assign_aggregate(state, to, from, site)?,

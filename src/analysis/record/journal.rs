@@ -12,6 +12,7 @@ use rustc_hash::FxHashMap;
 
 use super::Observed;
 use crate::analysis::{Alarm, AlarmKind, Remark, Site, Snapshot};
+use crate::audit::{Fate, Sighting};
 
 #[derive(Debug)]
 pub enum Event {
@@ -30,6 +31,9 @@ pub enum Event {
     Printed(Box<Observed>),
     Value(Box<Observed>),
     Snapshot(usize, Box<Snapshot>),
+    Wrap(Box<Sighting>),
+    /// The wrap sites of which memory has lost track, at the end of an audit.
+    Lost(Vec<u32>),
     Call(Rc<Log>),
 }
 
@@ -43,6 +47,7 @@ enum Key {
     Remark(&'static str, u64),
     Value(bool, Span, String),
     Snapshot(usize),
+    Wrap(Fate, Site),
     Call(*const Log),
 }
 
@@ -159,6 +164,15 @@ impl Journal {
         match self.find(&key).filter(|&index| index >= self.floor).map(|index| &mut self.events[index].1) {
             Some(Event::Snapshot(_, known)) => known.absorb(&snapshot),
             _ => self.push_keyed(key, Event::Snapshot(probe, Box::new(snapshot))),
+        }
+    }
+
+    /// Adds to what an audit has seen at a place.
+    pub fn sight(&mut self, sighting: Sighting) {
+        let key = Key::Wrap(sighting.fate, sighting.at);
+        match self.find(&key).filter(|&index| index >= self.floor).map(|index| &mut self.events[index].1) {
+            Some(Event::Wrap(known)) => known.absorb(&sighting),
+            _ => self.push_keyed(key, Event::Wrap(Box::new(sighting))),
         }
     }
 

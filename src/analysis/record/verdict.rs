@@ -12,12 +12,14 @@ use super::{Event, Journal, Observed, checks};
 use crate::analysis::graph::first_points;
 use crate::analysis::subject::Subject;
 use crate::analysis::{Alarm, AlarmKind, Certainty, Check, CheckStatus, Outcome, Remark, Site, Snapshot};
+use crate::audit::WrapFindings;
 
 /// What the passes so far agree on.
 #[derive(Debug)]
 pub struct Findings {
     pub alarms: BTreeMap<(Site, AlarmKind), Alarm>,
     pub exit_status: Int,
+    pub wraps: WrapFindings,
     /// For each statement.
     reached: Vec<bool>,
     assumptions: Vec<Remark>,
@@ -60,6 +62,7 @@ impl Findings {
         let (mut assumptions, mut incomplete, mut exit_status) = (Vec::new(), Vec::new(), Int::EMPTY);
         let (mut printed, mut values) = (Values::default(), Values::default());
         let mut snapshots = BTreeMap::<usize, Snapshot>::new();
+        let mut wraps = WrapFindings::new(&subject.wrap_sites);
         journal.for_each(&mut |event| match event {
             Event::Passed(point) => (reached[*point as usize], passed[*point as usize]) = (true, true),
             Event::Ended(point) => reached[*point as usize] = true,
@@ -88,6 +91,8 @@ impl Findings {
                     .and_modify(|known| known.absorb(seen))
                     .or_insert_with(|| *seen.clone());
             }
+            Event::Wrap(sighting) => wraps.add(sighting),
+            Event::Lost(sites) => wraps.lose(sites),
             Event::Call(_) => {}
         });
         // A check fails whenever it is reached only if its statement never did anything else.
@@ -118,6 +123,7 @@ impl Findings {
             snapshots,
             alarms,
             exit_status,
+            wraps,
             reached,
         }
     }
@@ -144,6 +150,7 @@ impl Findings {
                 .snapshots
                 .retain(|probe, now| self.snapshots.get(probe).map(|before| now.refine(before)).is_some());
             later.exit_status = Integers::ALL.meet(&later.exit_status, &self.exit_status);
+            later.wraps.keep_best_of(std::mem::take(&mut self.wraps));
             // What the earlier pass proved rests on what it assumed.
             later.assumptions = distinct([std::mem::take(&mut self.assumptions), later.assumptions].concat());
         }
@@ -177,6 +184,7 @@ impl Findings {
             exit_status: self.exit_status.bounds().map(|(low, high)| (low as i64, high as i64)),
             values: self.values.iter().map(Observed::watched).collect(),
             snapshots: self.snapshots,
+            wraps: self.wraps.0,
             ..outcome
         }
     }

@@ -119,6 +119,29 @@ impl AuditReport {
     }
 }
 
+impl WrapSite {
+    /// What it does and to which values: "cast to `uint8_t`; the true value is in [-5, 5]".
+    pub fn summary(&self) -> String {
+        let to = if matches!(self.operation, "cast" | "conversion") { "to" } else { "in" };
+        let values = match &self.true_range {
+            Some(range) => format!("the true value {}", range.words()),
+            None => "it is never reached".to_owned(),
+        };
+        format!("{} {to} `{}`; {values}", self.operation, self.ty)
+    }
+}
+
+impl TrueRange {
+    /// Completes "the true value ...".
+    pub fn words(&self) -> String {
+        match (&self.low, &self.high) {
+            (None, None) => "has no known bound".to_owned(),
+            (low, high) if low == high => format!("is {self}"),
+            _ => format!("is in {self}"),
+        }
+    }
+}
+
 impl Verdict {
     pub fn name(self) -> &'static str {
         match self {

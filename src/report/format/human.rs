@@ -14,7 +14,7 @@ use crate::report::{Alarm, Certainty, Note, Report, ValuesReport};
 
 /// Lists that JSON has in full are cut to these lengths. The assumptions are never cut.
 const MAX_STEPS: usize = 12;
-const MAX_ITEMS: usize = 20;
+pub(super) const MAX_ITEMS: usize = 20;
 
 pub fn report(out: &mut dyn WriteColor, report: &Report, sources: &SourceMap) -> io::Result<()> {
     let (confirmed, others): (Vec<_>, Vec<_>) =
@@ -135,14 +135,14 @@ fn nonzero(parts: &[(usize, &str)]) -> String {
     present.map(|(count, what)| format!("{count} {what}")).collect::<Vec<_>>().join(", ")
 }
 
-fn heading(out: &mut dyn WriteColor, color: Option<Color>, text: &str) -> io::Result<()> {
+pub(super) fn heading(out: &mut dyn WriteColor, color: Option<Color>, text: &str) -> io::Result<()> {
     out.set_color(ColorSpec::new().set_bold(true).set_fg(color))?;
     write!(out, "{}", printable(text))?;
     out.reset()?;
     writeln!(out)
 }
 
-fn list(
+pub(super) fn list(
     out: &mut dyn WriteColor,
     title: &str,
     limit: usize,
@@ -157,7 +157,7 @@ fn list(
 }
 
 /// Printable lines for the first items, and one for all the rest.
-fn at_most(limit: usize, items: impl ExactSizeIterator<Item: Display>) -> Vec<String> {
+pub(super) fn at_most(limit: usize, items: impl ExactSizeIterator<Item: Display>) -> Vec<String> {
     let left_out = items.len().saturating_sub(limit);
     let rest = (left_out > 0).then(|| format!("{left_out} more, which `--format json` lists"));
     items.take(limit).map(|item| printable(&item.to_string())).chain(rest).collect()

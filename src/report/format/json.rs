@@ -56,7 +56,7 @@ struct JsonInput<'a> {
 }
 
 #[derive(Serialize)]
-struct JsonNote<'a> {
+pub(super) struct JsonNote<'a> {
     message: &'a str,
     file: Option<&'a str>,
     line: Option<u32>,
@@ -129,7 +129,7 @@ fn alarm(alarm: &Alarm) -> JsonAlarm<'_> {
 }
 
 /// A string where a JSON number would not be exact: NaN, the infinities, integers beyond 64 bits.
-fn number(text: &str) -> Value {
+pub(super) fn number(text: &str) -> Value {
     let is_float = text.contains(['.', 'e', 'E']) || text == "-0";
     let number = if is_float {
         text.parse::<f64>().ok().filter(|float| float.is_finite()).map(Value::from)
@@ -139,14 +139,17 @@ fn number(text: &str) -> Value {
     number.unwrap_or_else(|| text.into())
 }
 
-fn notes(notes: &[Note]) -> Vec<JsonNote<'_>> {
-    let json = notes.iter().map(|Note { place, message }| JsonNote {
+pub(super) fn notes(notes: &[Note]) -> Vec<JsonNote<'_>> {
+    notes.iter().map(note).collect()
+}
+
+pub(super) fn note(Note { place, message }: &Note) -> JsonNote<'_> {
+    JsonNote {
         message,
         file: place.as_ref().map(|place| place.file.as_str()),
         line: place.as_ref().map(|place| place.line),
         column: place.as_ref().map(|place| place.column),
-    });
-    json.collect()
+    }
 }
 
 /// Also escapes the control characters that JSON lets through.

@@ -1,5 +1,6 @@
 //! Reports as text. No format lets a control character from a source or a name through.
 
+pub mod audit;
 pub mod human;
 pub mod json;
 pub mod sarif;

@@ -19,25 +19,13 @@ const ESCAPED_IN_PATHS: &AsciiSet =
 
 pub fn report(out: &mut dyn Write, report: &Report, project: &Project) -> io::Result<()> {
     let log = Log { project };
-    let levels =
-        [("error", &report.incomplete), ("warning", &report.warnings), ("note", &report.assumptions)];
-    let notifications =
-        levels.iter().flat_map(|(level, notes)| notes.iter().map(|note| log.notification(level, note)));
-    let run = json!({
-        "tool": {"driver": {
-            "name": "bitan",
-            "semanticVersion": env!("CARGO_PKG_VERSION"),
-            "rules": Value::from_iter(AlarmKind::ALL.iter().map(|&kind| rule(kind))),
-        }},
-        "invocations": [{
-            "executionSuccessful": report.is_complete(),
-            "toolExecutionNotifications": Value::from_iter(notifications),
-        }],
-        "columnKind": "unicodeCodePoints",
-        "results": Value::from_iter(report.alarms.iter().map(|alarm| log.result(alarm))),
-        "properties": {"summary": report.summary, "target": report.target},
-    });
-    super::json::write(out, &json!({"$schema": SCHEMA, "version": "2.1.0", "runs": [run]}))
+    log.write(
+        out,
+        AlarmKind::ALL.iter().map(|&kind| rule(kind)).collect(),
+        report.alarms.iter().map(|alarm| log.result(alarm)).collect(),
+        [&report.incomplete, &report.warnings, &report.assumptions],
+        json!({"summary": report.summary, "target": report.target}),
+    )
 }
 
 fn rule(kind: AlarmKind) -> Value {
@@ -54,11 +42,36 @@ fn rule(kind: AlarmKind) -> Value {
     })
 }
 
-struct Log<'a> {
-    project: &'a Project,
+pub(super) struct Log<'a> {
+    pub project: &'a Project,
 }
 
 impl Log<'_> {
+    /// `notes` are why the run is incomplete, its warnings and its assumptions.
+    pub fn write(
+        &self,
+        out: &mut dyn Write,
+        rules: Vec<Value>,
+        results: Vec<Value>,
+        notes: [&[Note]; 3],
+        properties: Value,
+    ) -> io::Result<()> {
+        let levels = ["error", "warning", "note"].into_iter().zip(notes);
+        let notifications =
+            levels.flat_map(|(level, notes)| notes.iter().map(|note| self.notification(level, note)));
+        let run = json!({
+            "tool": {"driver": {"name": "bitan", "semanticVersion": env!("CARGO_PKG_VERSION"), "rules": rules}},
+            "invocations": [{
+                "executionSuccessful": notes[0].is_empty(),
+                "toolExecutionNotifications": Value::from_iter(notifications),
+            }],
+            "columnKind": "unicodeCodePoints",
+            "results": results,
+            "properties": properties,
+        });
+        super::json::write(out, &json!({"$schema": SCHEMA, "version": "2.1.0", "runs": [run]}))
+    }
+
     fn result(&self, alarm: &Alarm) -> Value {
         let fingerprint = format!("{}:{}", alarm.fingerprint.expression, alarm.fingerprint.occurrence);
         let own = self.step(&alarm.place, &alarm.function, &alarm.full_message());
@@ -97,7 +110,7 @@ impl Log<'_> {
         json!({"level": level, "message": message(&note.message), "locations": Value::from_iter(locations)})
     }
 
-    fn step(&self, place: &Place, function: &str, text: &str) -> Value {
+    pub fn step(&self, place: &Place, function: &str, text: &str) -> Value {
         json!({
             "physicalLocation": self.physical(place),
             "logicalLocations": [{"name": function, "kind": "function"}],
@@ -105,7 +118,7 @@ impl Log<'_> {
         })
     }
 
-    fn physical(&self, place: &Place) -> Value {
+    pub fn physical(&self, place: &Place) -> Value {
         let path = paths::absolute(&self.project.folder, Path::new(&place.file));
         let uri = |path: &Path| utf8_percent_encode(&path.to_string_lossy(), ESCAPED_IN_PATHS).to_string();
         let artifact = match path.strip_prefix(&self.project.root) {
@@ -122,6 +135,6 @@ impl Log<'_> {
 }
 
 /// `[text](target)` would be a link.
-fn message(text: &str) -> Value {
+pub(super) fn message(text: &str) -> Value {
     json!({"text": text.replace("](", "] (")})
 }
