@@ -217,6 +217,10 @@ impl State {
                 block.terminator = None;
                 block.contents = Contents::from_cells(cells);
             });
+        } else {
+            // The description stays, but the bytes are new.
+            self.note_use(id, true);
+            self.recent.forget(id);
         }
     }
 

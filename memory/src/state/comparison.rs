@@ -50,6 +50,14 @@ impl State {
         offsets.bounds().is_some_and(|(low, high)| low >= 0 && high <= size - margin)
     }
 
+    /// Whether every address is so close to its object that it cannot have wrapped.
+    pub fn is_near_its_object(&self, pointer: &Pointer) -> bool {
+        let guard = self.env.context.machine.guard();
+        pointer.targets.iter().all(|(block, offsets)| {
+            offsets.is_subset(&Int::range(-guard, guard)) || self.is_inside(*block, offsets, -guard)
+        })
+    }
+
     /// Whether addresses in two different blocks may be equal: one may end where the other starts,
     /// literals may overlap, and the address of a dead object may have been reused.
     fn may_coincide(&self, (a, at): &(BlockId, Int), (b, other): &(BlockId, Int)) -> bool {

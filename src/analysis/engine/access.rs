@@ -55,7 +55,7 @@ impl Engine<'_> {
                 }
             }
         };
-        let value = if access.ty == ScalarType::Bool { as_bool(state, value) } else { value };
+        let value = if access.ty == ScalarType::Bool { self.valid_bool(state, value) } else { value };
         if self.subject.settings.watch == Watch::Accesses {
             self.watch_access(state, access, &value);
         }
@@ -96,6 +96,17 @@ impl Engine<'_> {
         }
         state.store(&place, bit, ty, value);
         Some(())
+    }
+
+    /// A byte of which nothing is known, such as one from outside the program, is taken to be a valid `_Bool`.
+    fn valid_bool(&mut self, state: &State, value: Value) -> Value {
+        let is_unknown =
+            |value: &Value| value.as_term().is_some() && Int::range(0, 255).is_subset(&state.env.int(value));
+        if !value.initialized().is_some_and(is_unknown) {
+            return value;
+        }
+        self.assume("bool", 0, || "a `_Bool` whose byte is unknown holds 0 or 1".into());
+        value.map(|_| state.env.fresh_int(Int::range(0, 1)))
     }
 
     /// Gives one value to a variable whose uninitialised use has been reported.
@@ -204,6 +215,8 @@ impl Engine<'_> {
         }
         let set = state.env.set(pointer);
         if need.mode == Mode::Write && set.blocks().any(|block| block == BlockId::UNKNOWN) {
+            // What has been stored into escaped memory since it escaped is within reach too.
+            self.escape(state, state.escaped.as_slice().to_vec());
             state.escaped.clone().as_slice().iter().for_each(|&block| state.scramble(block, false));
         }
         Some(place)
@@ -492,15 +505,4 @@ fn extent_terms(state: &mut State, pointer: &Value, bytes: &Value) -> Option<(Va
     let start = state.env.offset_of(pointer);
     let end = state.env.binary(IntOp::Add, &start, bytes);
     Some((start, end, state.size_of(block)))
-}
-
-/// Memory from outside the program holds a valid `_Bool`.
-fn as_bool(state: &mut State, value: Value) -> Value {
-    let is_unknown =
-        |value: &Value| value.as_term().is_some() && Int::range(0, 255).is_subset(&state.env.int(value));
-    if value.initialized().is_some_and(is_unknown) {
-        value.map(|_| state.env.fresh_int(Int::range(0, 1)))
-    } else {
-        value
-    }
 }

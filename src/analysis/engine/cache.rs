@@ -75,6 +75,8 @@ impl Engine<'_> {
         let is_cached = is_dear
             && is_worth_trying
             && self.summaries.is_empty()
+            // Its alarms stand at the caller's line, so they are not the same for every call.
+            && !self.subject.function(function).is_system
             && !self.subject.function(function).signature.is_variadic;
         let returns = if is_cached {
             self.reuse(path, function, arguments, is_frugal)

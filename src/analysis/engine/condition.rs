@@ -89,12 +89,7 @@ impl Engine<'_> {
                 .map_or(Test::Unknown, |(a, b)| Test::Numbers(comparison, a, b));
         }
         // Outside an object an address may wrap, and then its order is not that of its offset.
-        let is_inside = |value: &Value| {
-            state.env.set(value).to_pointer().targets.iter().all(|(block, offsets)| {
-                let guard = self.context.machine.guard();
-                state.is_inside(*block, offsets, -guard) || offsets.is_subset(&Int::range(-guard, guard))
-            })
-        };
+        let is_inside = |value: &Value| state.is_near_its_object(&state.env.set(value).to_pointer());
         match state.pair(&left, &right) {
             PointerPair::Numbers => Test::Numbers(comparison, left, right),
             PointerPair::Offsets(a, b) if is_equality || is_inside(&left) && is_inside(&right) => {

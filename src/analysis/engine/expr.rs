@@ -201,8 +201,11 @@ impl Engine<'_> {
             return None;
         }
         if is_wanted {
-            // Addresses are far from the ends of their type, so only the integer part can overflow.
-            let numbers = state.env.set(&exact).to_pointer().number.clone();
+            // An address in or near its object is far from the ends of its type.
+            let numbers = match state.env.set(&exact).to_pointer() {
+                pointer if state.is_near_its_object(&pointer) => pointer.number.clone(),
+                _ => state.env.int(&exact),
+            };
             if !numbers.is_empty() && !numbers.fits(width) {
                 let is_certain = state.env.z().meet(&numbers, &Int::any(width)).is_empty();
                 self.alarm(site, kind, is_certain, |_| {

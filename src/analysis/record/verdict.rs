@@ -14,6 +14,17 @@ use crate::analysis::subject::Subject;
 use crate::analysis::{Alarm, AlarmKind, Certainty, Check, CheckStatus, Outcome, Remark, Site, Snapshot};
 use crate::audit::WrapFindings;
 
+/// Which of these a bad address is called depends on how much a pass knows of it, so a pass proves one of
+/// them for the others only by proving them all.
+const ADDRESS_FAULTS: [AlarmKind; 6] = [
+    AlarmKind::InvalidPointer,
+    AlarmKind::NullDereference,
+    AlarmKind::OutOfBounds,
+    AlarmKind::UseAfterFree,
+    AlarmKind::ReadOnlyWrite,
+    AlarmKind::Misaligned,
+];
+
 /// What the passes so far agree on.
 #[derive(Debug)]
 pub struct Findings {
@@ -139,10 +150,13 @@ impl Findings {
             return;
         }
         if self.is_complete() {
-            later.alarms.retain(|check, _| self.alarms.contains_key(check));
+            later.alarms.retain(|&(site, kind), _| {
+                let is_open = |kind: &AlarmKind| self.alarms.contains_key(&(site, *kind));
+                is_open(&kind) || (ADDRESS_FAULTS.contains(&kind) && ADDRESS_FAULTS.iter().any(is_open))
+            });
             for (check, alarm) in &mut later.alarms {
-                if self.alarms[check].certainty != Certainty::Possible {
-                    alarm.certainty = self.alarms[check].certainty.clone();
+                if let Some(earlier) = self.alarms.get(check).filter(|it| it.certainty != Certainty::Possible) {
+                    alarm.certainty = earlier.certainty.clone();
                 }
             }
             later.reached.iter_mut().zip(&self.reached).for_each(|(now, before)| *now &= before);
