@@ -245,6 +245,8 @@ fn constants_and_prototypes_agree_with_glibc() {
         facts.retain(|fact| !apart.iter().any(|part| fact.contains(part)));
         assert!(facts.len() > 2000);
         let prelude = "typedef unsigned char char8_t;\n";
-        assert_compiles(&target, &["-w"], &format!("{prelude}{all}{}", facts.concat()));
+        // The two targets share the kernel's headers, which are installed for the wider one.
+        let arguments = ["-w", "-idirafter", "/usr/include/x86_64-linux-gnu"];
+        assert_compiles(&target, &arguments, &format!("{prelude}{all}{}", facts.concat()));
     }
 }

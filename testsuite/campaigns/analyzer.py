@@ -1,0 +1,56 @@
+"""Running bitan."""
+
+import json
+import subprocess
+from dataclasses import dataclass
+from pathlib import Path
+
+from native import HEADER_FLAGS
+
+SECONDS_UNTIL_A_HANG = 300
+
+
+class Broken(Exception):
+    """bitan crashed, hung, refused a valid program or found its own result contradicted."""
+
+
+@dataclass(frozen=True)
+class Alarm:
+    line: int
+    kind: str
+    is_certain: bool
+
+
+@dataclass(frozen=True)
+class Report:
+    alarms: list[Alarm]
+    can_end: bool
+
+
+@dataclass(frozen=True)
+class Analyzer:
+    binary: Path
+    folder: Path
+
+    def check(self, source: str, options: list[str]) -> Report:
+        report = json.loads(self._run(source, ["check", "--format", "json", *options]))
+        alarms = [Alarm(alarm["line"], alarm["kind"], alarm["certainty"] != "possible") for alarm in report["alarms"]]
+        return Report(alarms, report["summary"]["exit_status"] is not None)
+
+    def instrument(self, source: str, options: list[str]) -> str:
+        self._run(source, ["instrument", "-o", "instrumented", *options])
+        return (self.folder / "instrumented/program.c").read_text()
+
+    def _run(self, source: str, arguments: list[str]) -> str:
+        (self.folder / "program.c").write_text(source)
+        command = [str(self.binary), *arguments, "--no-config", "-j1", *HEADER_FLAGS, "program.c"]
+        try:
+            run = subprocess.run(
+                command, cwd=self.folder, capture_output=True, text=True, timeout=SECONDS_UNTIL_A_HANG, check=False
+            )
+        except subprocess.TimeoutExpired:
+            raise Broken("no answer") from None
+        if run.returncode not in (0, 1):
+            reasons = [line for line in run.stderr.splitlines() if line.startswith(("error", "note: bitan has"))]
+            raise Broken(f"exit {run.returncode}: {' '.join(reasons[:2])}")
+        return run.stdout
