@@ -69,6 +69,7 @@ impl Checker<'_> {
                     self.nothing(span)
                 }
             }
+            ("tgmath", _) => self.type_generic_call(arguments, span)?,
             ("assume", [_]) => self.nothing(span),
             ("va_start" | "c23_va_start", [list, ..]) => self.va_start(list, span)?,
             ("va_copy", [to, from]) => {

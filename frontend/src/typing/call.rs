@@ -121,6 +121,36 @@ impl Checker<'_> {
         Ok(Expr::new(ExprKind::Call(Box::new(callee), arguments), function.result, span))
     }
 
+    /// `__builtin_tgmath`: the variants of a function, and then the arguments, whose types choose one.
+    pub(super) fn type_generic_call(&mut self, operands: &[ast::Expr], span: Span) -> Checked<Expr> {
+        let mut variants = self.values(operands)?;
+        let parameters = |variant: &Expr| {
+            Some(self.types.as_function(self.types.pointee(variant.ty)?)?.parameters.clone())
+        };
+        let lists: Vec<_> = variants.iter().map_while(parameters).collect();
+        let arguments = variants.split_off(lists.len());
+        let varies =
+            |&position: &usize| lists.iter().any(|list| list.get(position) != lists[0].get(position));
+        let generic: Vec<_> = (0..arguments.len()).filter(varies).collect();
+        let (mut real, double) =
+            (self.types.float(ast::FloatKind::Float), self.types.float(ast::FloatKind::Double));
+        for ty in generic.iter().map(|&position| arguments[position].ty) {
+            let part = self.types.real(ty);
+            real = self.types.common(real, if self.types.format(part).is_some() { part } else { double });
+        }
+        let needs_complex = generic.iter().any(|&position| self.types.is_complex(arguments[position].ty));
+        let taking = |is_complex| {
+            lists.iter().position(|list| {
+                let ty = generic.first().and_then(|&position| list.get(position));
+                ty.is_some_and(|&ty| self.types.real(ty).is(real) && self.types.is_complex(ty) == is_complex)
+            })
+        };
+        match taking(needs_complex).or(taking(true)) {
+            Some(index) => self.call(variants.swap_remove(index), arguments, span),
+            None => unsupported(span, "this use of `__builtin_tgmath`"),
+        }
+    }
+
     fn argument(&mut self, value: Expr, parameter: Option<Type>) -> Checked<Expr> {
         let Some(parameter) = parameter else {
             let ty = self.types.argument_promoted(value.ty);

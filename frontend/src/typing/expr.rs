@@ -112,8 +112,18 @@ impl Checker<'_> {
         right: &ast::Expr,
         span: Span,
     ) -> Checked<Expr> {
-        let (left, right) = (self.value(left)?, self.value(right)?);
-        self.binary(op, left, right, span)
+        // A long chain leans to the left, and is followed without recursion.
+        let (mut first, mut rest) = (left, vec![(op, right, span)]);
+        while let ast::ExprKind::Binary(op, left, right) = &first.kind {
+            rest.push((*op, right, first.span));
+            first = left;
+        }
+        let mut result = self.value(first)?;
+        for (op, right, span) in rest.into_iter().rev() {
+            let right = self.value(right)?;
+            result = self.binary(op, result, right, span)?;
+        }
+        Ok(result)
     }
 
     fn assignment(

@@ -25,6 +25,8 @@ const INTRINSICS: &[(&str, &str)] = &[
     ("pu", "return_address frame_address"),
     ("pp", "extract_return_addr"),
     ("vpp", "__clear_cache"),
+    ("v", "avr_nop avr_sei avr_cli avr_sleep avr_wdr"),
+    ("vU", "avr_delay_cycles"),
     ("b", "__VERIFIER_nondet_bool"),
 ];
 

@@ -68,3 +68,10 @@ typedef int vector __attribute__((vector_size(16)));
 HOLDS(sizeof(byte) == 1 && (byte)-1 == 255 && sizeof(vector) == 16);
 HOLDS(__builtin_types_compatible_p(const row, int[]) && !__builtin_types_compatible_p(long, int));
 HOLDS(!__builtin_types_compatible_p(char, signed char) && !__builtin_types_compatible_p(int *, const int *));
+
+float single(float, int);
+double twice(double, int);
+double _Complex both(double _Complex, int);
+IS(__builtin_tgmath(single, twice, both, 1.0f, 1), float);
+IS(__builtin_tgmath(single, twice, both, 1, 1), double);
+IS(__builtin_tgmath(single, twice, both, 1.0i, 1), double _Complex);
