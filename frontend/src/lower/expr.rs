@@ -22,20 +22,8 @@ impl Lowerer<'_, '_> {
 
     /// Emits the side effects of a scalar, and gives what remains.
     pub(super) fn value(&mut self, expr: &Expr) -> ir::Expr {
-        let (ty, span) = (expr.ty, expr.span);
         match &expr.kind {
-            ExprKind::Int(value) => int_constant(*value, self.types.int_type(ty)),
-            ExprKind::Float(value) => real::constant(value, self.format(ty)),
-            ExprKind::Load(place) => {
-                let place = self.place(place);
-                self.read(place, span)
-            }
-            ExprKind::Current => {
-                let place = self.current();
-                self.read(place, span)
-            }
-            ExprKind::Address(place) => self.address(place),
-            ExprKind::Convert(origin, operand) => self.conversion(*origin, operand, ty, span),
+            ExprKind::Convert(origin, operand) => self.conversion(*origin, operand, expr.ty, expr.span),
             ExprKind::FloatNegate(operand) => ir::Expr::FloatNegate(Box::new(self.value(operand))),
             ExprKind::Exact(_, operands)
             | ExprKind::Divide { operands, .. }
@@ -49,6 +37,25 @@ impl Lowerer<'_, '_> {
                     [self.value_before(&operands[0], operands[1].effects), self.value(&operands[1])];
                 self.operation(expr, operands[0].ty, Box::new(lowered))
             }
+            _ => self.other_value(expr),
+        }
+    }
+
+    /// Apart from `value`, whose frame a long chain of operators repeats on the stack.
+    fn other_value(&mut self, expr: &Expr) -> ir::Expr {
+        let (ty, span) = (expr.ty, expr.span);
+        match &expr.kind {
+            ExprKind::Int(value) => int_constant(*value, self.types.int_type(ty)),
+            ExprKind::Float(value) => real::constant(value, self.format(ty)),
+            ExprKind::Load(place) => {
+                let place = self.place(place);
+                self.read(place, span)
+            }
+            ExprKind::Current => {
+                let place = self.current();
+                self.read(place, span)
+            }
+            ExprKind::Address(place) => self.address(place),
             ExprKind::Not(operand) => self.against_zero(CompareOp::Eq, operand, span),
             ExprKind::Sequence(operands) => {
                 let last = self.all_but_last(operands);
@@ -119,8 +126,20 @@ impl Lowerer<'_, '_> {
     }
 
     fn conversion(&mut self, origin: WrapOrigin, from: &Expr, to: Type, span: Span) -> ir::Expr {
-        let (operand, ty) = (Box::new(self.value(from)), self.types.int_type(to));
-        let (from, to) = (self.scalar(from.ty), self.scalar(to));
+        let operand = Box::new(self.value(from));
+        self.converted(origin, operand, from.ty, to, span)
+    }
+
+    fn converted(
+        &mut self,
+        origin: WrapOrigin,
+        operand: Box<ir::Expr>,
+        from: Type,
+        to: Type,
+        span: Span,
+    ) -> ir::Expr {
+        let ty = self.types.int_type(to);
+        let (from, to) = (self.scalar(from), self.scalar(to));
         if to == ScalarType::Bool {
             return *operand;
         }
