@@ -8,6 +8,7 @@ pub mod concrete;
 pub mod confirm;
 mod instrument;
 mod libc;
+mod lsp;
 mod project;
 mod report;
 mod session;

@@ -8,4 +8,7 @@ mod confirm;
 mod derive;
 mod exact;
 mod interpreter;
+mod lsp;
+mod lsp_client;
+mod lsp_protocol;
 mod support;

@@ -1,5 +1,6 @@
 //! From C source to a typed IR. Internal to bitan: there is no stable interface.
 
+mod cache;
 pub mod diagnostic;
 pub mod headers;
 pub mod ir;
@@ -15,6 +16,7 @@ pub mod token;
 mod types;
 mod typing;
 
+pub use cache::UnitCache;
 use diagnostic::{Diagnostic, Severity};
 use options::Unit;
 use rayon::prelude::*;
@@ -33,11 +35,14 @@ pub struct Compiled {
 ///
 /// Nesting is followed by recursion, so the pool's threads need large stacks.
 pub fn compile(units: &[Unit], target: &Target, fs: &dyn FileSystem, sources: &SourceMap) -> Compiled {
-    let translate = |unit| {
-        let mut diagnostics = Vec::new();
-        (translate(unit, target, fs, sources, &mut diagnostics), diagnostics)
-    };
-    let (modules, diagnostics): (Vec<_>, Vec<_>) = units.par_iter().map(translate).unzip();
+    finish(units.par_iter().map(|unit| translate(unit, target, fs, sources)).collect(), target)
+}
+
+/// A unit's module, unless an error prevents it, and what there is to say about the unit.
+type Translation = (Option<link::Module>, Vec<Diagnostic>);
+
+fn finish(translations: Vec<Translation>, target: &Target) -> Compiled {
+    let (modules, diagnostics): (Vec<_>, Vec<_>) = translations.into_iter().unzip();
     let mut diagnostics = diagnostics.concat();
     let modules: Option<Vec<_>> = modules.into_iter().collect();
     let program = modules.map(|modules| link::link(modules, target, &mut diagnostics));
@@ -54,15 +59,11 @@ pub fn compile(units: &[Unit], target: &Target, fs: &dyn FileSystem, sources: &S
     Compiled { program, diagnostics }
 }
 
-fn translate(
-    unit: &Unit,
-    target: &Target,
-    fs: &dyn FileSystem,
-    sources: &SourceMap,
-    diagnostics: &mut Vec<Diagnostic>,
-) -> Option<link::Module> {
-    let tokens = preprocess::preprocess(unit, target, fs, sources, diagnostics);
+fn translate(unit: &Unit, target: &Target, fs: &dyn FileSystem, sources: &SourceMap) -> Translation {
+    let mut diagnostics = Vec::new();
+    let tokens = preprocess::preprocess(unit, target, fs, sources, &mut diagnostics);
     let syntax =
         tokens.and_then(|tokens| syntax::parse(tokens, &unit.flags)).map_err(|error| diagnostics.push(error));
-    typing::translate(syntax.ok()?, unit, target, sources, diagnostics)
+    let module = syntax.ok().and_then(|syntax| typing::translate(syntax, unit, target, sources, &mut diagnostics));
+    (module, diagnostics)
 }

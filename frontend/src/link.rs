@@ -10,11 +10,13 @@ use crate::source::Span;
 use crate::target::Target;
 
 /// A translated unit. The ids of functions and globals in it are indices into `symbols`.
+#[derive(Clone)]
 pub struct Module {
     pub symbols: Vec<Symbol>,
     pub is_stub: bool,
 }
 
+#[derive(Clone)]
 pub struct Symbol {
     /// What the linker sees; `None` for a literal or a static local.
     pub name: Option<String>,
@@ -27,6 +29,7 @@ pub struct Symbol {
     pub item: Item,
 }
 
+#[derive(Clone)]
 pub enum Item {
     Function(Function),
     Global(Global),

@@ -53,6 +53,12 @@ pub enum Command {
         #[arg(value_parser = kinds(), hide_possible_values = true)]
         kind: Option<AlarmKind>,
     },
+    /// Run the language server on standard input and output
+    Lsp {
+        /// Changes nothing; some editors always pass it
+        #[arg(long = "stdio", hide = true)]
+        _stdio: bool,
+    },
     /// Print a completion script for a shell
     Completions { shell: clap_complete::Shell },
     /// Print the manual page, for `man -l -`

@@ -8,6 +8,7 @@ mod context;
 mod derive;
 mod inspect;
 mod instrument;
+mod lsp;
 mod manuals;
 mod output;
 mod progress;
@@ -63,6 +64,7 @@ fn dispatch(command: Command) -> Result<Exit, ProjectError> {
         Command::Instrument(arguments) => instrument::run(arguments),
         Command::Derive(arguments) => derive::run(arguments),
         Command::Explain { kind } => manuals::explain(kind),
+        Command::Lsp { .. } => Ok(lsp::run()),
         Command::Completions { shell } => manuals::completions(shell),
         Command::Man => manuals::man(),
     }

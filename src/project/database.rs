@@ -35,6 +35,11 @@ pub struct Database {
     entries: Vec<Entry>,
 }
 
+/// The database in `root` or in its `build` folder.
+pub fn find_database(root: &Path, fs: &dyn FileSystem) -> Option<PathBuf> {
+    [root.join(FILE_NAME), root.join("build").join(FILE_NAME)].into_iter().find(|path| fs.read(path).is_ok())
+}
+
 impl Database {
     /// `path` is absolute, and names the file or its folder.
     pub fn read(path: &Path, fs: &dyn FileSystem) -> Result<Database, ProjectError> {
@@ -51,12 +56,9 @@ impl Database {
         Ok(Database { entries: records.iter().map(entry).collect::<Result<_, _>>()? })
     }
 
-    /// The database in `root` or in its `build` folder; an empty one if there is none.
+    /// An empty database if `root` has none.
     pub fn find(root: &Path, fs: &dyn FileSystem) -> Result<Database, ProjectError> {
-        let mut places = [root.join(FILE_NAME), root.join("build").join(FILE_NAME)].into_iter();
-        places
-            .find(|path| fs.read(path).is_ok())
-            .map_or(Ok(Database::default()), |path| Database::read(&path, fs))
+        find_database(root, fs).map_or(Ok(Database::default()), |path| Database::read(&path, fs))
     }
 
     /// One entry for each C file that the options ask for, by path. What is left out goes to `assumptions`.

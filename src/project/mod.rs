@@ -22,6 +22,7 @@ use bitan_frontend::target::Target;
 use rustc_hash::FxHashSet;
 
 pub use config::{find_config, read_config};
+pub use database::find_database;
 pub use error::{ProjectError, read_text};
 pub use flags::{CompilerFlags, Dialect};
 pub use options::{Format, Options, TargetChoice};

@@ -94,7 +94,7 @@ impl Options {
         Ok(())
     }
 
-    pub(super) fn excludes(&self, absolute: &Path) -> bool {
+    pub fn excludes(&self, absolute: &Path) -> bool {
         self.exclude
             .iter()
             .any(|pattern| absolute.ancestors().any(|path| super::globs::matches(pattern, path)))

@@ -7,8 +7,10 @@ mod threads;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::PoisonError;
 
+use bitan_frontend::Compiled;
 use bitan_frontend::diagnostic::{Diagnostic, Severity};
 use bitan_frontend::ir::Program;
+use bitan_frontend::options::Unit;
 use bitan_frontend::source::{FileSystem, SourceMap};
 
 pub use threads::thread_pool;
@@ -49,8 +51,16 @@ pub struct Session<'a> {
 impl<'a> Session<'a> {
     /// `sources` belongs to the caller, who needs it to show the errors.
     pub fn open(project: &'a Project, fs: &dyn FileSystem, sources: &'a SourceMap) -> Result<Self, Stop> {
-        let compiled = guarded(|| bitan_frontend::compile(&project.units, &project.target, fs, sources))
-            .map_err(Stop::Internal)?;
+        Self::open_with(project, sources, |units| bitan_frontend::compile(units, &project.target, fs, sources))
+    }
+
+    /// `compile` reads its files into `sources`.
+    pub fn open_with(
+        project: &'a Project,
+        sources: &'a SourceMap,
+        mut compile: impl FnMut(&[Unit]) -> Compiled,
+    ) -> Result<Self, Stop> {
+        let compiled = guarded(|| compile(&project.units)).map_err(Stop::Internal)?;
         let Some(program) = compiled.program else { return Err(Stop::BadInput(compiled.diagnostics)) };
         let mut assumptions: Vec<_> = project
             .assumptions
@@ -58,7 +68,7 @@ impl<'a> Session<'a> {
             .map(|message| Remark { message: message.clone(), span: None })
             .collect();
         assumptions.extend(
-            guarded(|| stubs::replacements(project, &program, fs, sources)).map_err(Stop::Internal)??,
+            guarded(|| stubs::replacements(project, &program, sources, compile)).map_err(Stop::Internal)??,
         );
         Ok(Session { project, sources, program, warnings: compiled.diagnostics, assumptions })
     }
@@ -79,11 +89,15 @@ impl<'a> Session<'a> {
 
     /// Analyses the program and reports the alarms that no comment allows.
     pub fn check(&self, settings: &Settings, monitor: &Monitor) -> Result<Report, Stop> {
+        Ok(Report::new(self, settings, &self.analyse_and_confirm(settings, monitor)?))
+    }
+
+    pub fn analyse_and_confirm(&self, settings: &Settings, monitor: &Monitor) -> Result<Outcome, Stop> {
         let mut outcome = self.analyse(settings, monitor)?;
         if settings.effort != Effort::Quick {
             self.confirm(settings, &mut outcome, monitor)?;
         }
-        Ok(Report::new(self, settings, &outcome))
+        Ok(outcome)
     }
 
     /// Classifies every place where an integer can wrap. `monitor` cancels it, as it does a check.

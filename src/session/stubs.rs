@@ -1,8 +1,10 @@
 //! Stubs: files whose functions stand in for those of the program.
 
+use bitan_frontend::Compiled;
 use bitan_frontend::diagnostic::Diagnostic;
 use bitan_frontend::ir::{Function, Program};
-use bitan_frontend::source::{FileSystem, SourceMap};
+use bitan_frontend::options::Unit;
+use bitan_frontend::source::SourceMap;
 
 use super::Stop;
 use crate::analysis::Remark;
@@ -13,15 +15,15 @@ use crate::project::{Project, parse};
 pub fn replacements(
     project: &Project,
     program: &Program,
-    fs: &dyn FileSystem,
     sources: &SourceMap,
+    compile: impl FnOnce(&[Unit]) -> Compiled,
 ) -> Result<Vec<Remark>, Stop> {
     let (stubs, others): (Vec<_>, Vec<_>) = project.units.iter().cloned().partition(|unit| unit.is_stub);
     if stubs.is_empty() {
         return Ok(Vec::new());
     }
     // Linking drops what is replaced, so only the program without its stubs shows what there was.
-    let without = bitan_frontend::compile(&others, &project.target, fs, sources);
+    let without = compile(&others);
     let Some(original) = without.program else { return Err(Stop::BadInput(without.diagnostics)) };
     let names =
         || original.functions.iter().filter(|function| function.is_external).map(|function| &*function.name);

@@ -7,7 +7,7 @@ use crate::source::Span;
 use crate::target::Target;
 
 /// Ids follow the order of the units and of their text, so they are the same in every run.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Program {
     pub target: Target,
     /// Those defined outside system headers, and those that code or data refers to.
@@ -18,7 +18,7 @@ pub struct Program {
     pub destructors: Vec<FunctionId>,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Function {
     /// `__builtin_memcpy` and the like keep their prefix.
     pub name: String,
@@ -36,7 +36,7 @@ pub struct Function {
     pub is_interrupt: bool,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Body {
     /// The whole definition.
     pub span: Span,
@@ -51,7 +51,7 @@ pub struct Body {
 }
 
 /// A variable as the programmer declared it.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Name {
     pub text: String,
     pub span: Span,
@@ -59,14 +59,14 @@ pub struct Name {
     pub scope: Option<Span>,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Register {
     /// `None` for a temporary.
     pub name: Option<Name>,
     pub ty: ScalarType,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Local {
     /// `None` for a temporary or a compound literal.
     pub name: Option<Name>,
@@ -77,7 +77,7 @@ pub struct Local {
 }
 
 /// An object with static or thread storage: a variable, a static local or a literal.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Global {
     /// `None` for a string or compound literal.
     pub name: Option<Name>,
@@ -97,14 +97,14 @@ pub struct Global {
 }
 
 /// A piece of a static initialiser.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Initial {
     /// From the start of the object, counted as for a `BitField`.
     pub bit_offset: u64,
     pub value: InitialValue,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub enum InitialValue {
     /// A constant, an address, or an `Offset` of an address by a constant. A bit-field has an `Int`
     /// type of its width.

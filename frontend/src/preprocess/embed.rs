@@ -91,7 +91,7 @@ impl Preprocessor<'_> {
         self.budget.step(SEARCH_STEPS, operand.span)?;
         for folder in self.search.folders(&operand.request) {
             let path = folder.path.join(&operand.request.name);
-            match self.fs.read(&path) {
+            match self.sources.read(self.fs, &path) {
                 Ok(mut bytes) => {
                     self.budget.step(bytes.len() / 8, operand.span)?;
                     bytes.truncate(limit.unwrap_or(usize::MAX));

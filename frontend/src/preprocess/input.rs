@@ -147,8 +147,8 @@ impl Input {
     }
 
     /// Closes the innermost file, if there is one.
-    pub fn leave(&mut self) -> bool {
-        self.frames.pop().map(|frame| frame.file.set_markers(frame.markers)).is_some()
+    pub fn leave(&mut self, sources: &SourceMap) -> bool {
+        self.frames.pop().map(|frame| sources.record_markers(&frame.file, frame.markers)).is_some()
     }
 
     /// The next token, unless a directive or the end of the file comes first.

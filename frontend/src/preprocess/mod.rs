@@ -116,7 +116,7 @@ impl<'a> Preprocessor<'a> {
 
     fn run(mut self, predefined: &str) -> Result<TokenStream, Diagnostic> {
         let outcome = self.read_unit(predefined).map_err(|error| self.input.with_include_chain(*error));
-        while self.input.leave() {}
+        while self.input.leave(self.sources) {}
         self.sources.record_expansions(&self.expansions);
         outcome.map(|()| TokenStream { tokens: self.output, interner: self.interner })
     }
@@ -154,7 +154,7 @@ impl<'a> Preprocessor<'a> {
             while let Some(token) = self.next_expanded()? {
                 self.emit(token)?;
             }
-            self.input.leave();
+            self.input.leave(self.sources);
         }
         Ok(())
     }

@@ -81,11 +81,11 @@ impl<'a> Search<'a> {
     }
 
     pub fn include_only_once(&mut self, file: FileId) {
-        self.once.insert(self.sources.file(file).identity(self.fs).to_owned());
+        self.once.insert(self.sources.identity(self.fs, file));
     }
 
     pub fn is_included_only_once(&self, file: FileId) -> bool {
-        !self.once.is_empty() && self.once.contains(self.sources.file(file).identity(self.fs))
+        !self.once.is_empty() && self.once.contains(&self.sources.identity(self.fs, file))
     }
 
     /// The folders to try, in order.
@@ -161,8 +161,8 @@ impl<'a> Search<'a> {
             };
             let wanted = part.to_string_lossy().to_lowercase();
             let matches = self
-                .fs
-                .list(&path)
+                .sources
+                .list(self.fs, &path)
                 .into_iter()
                 .filter(|entry| entry.to_string_lossy().to_lowercase() == wanted);
             path.push(matches.min_by_key(|entry| (entry != part, entry.clone()))?);

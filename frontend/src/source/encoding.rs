@@ -28,7 +28,7 @@ impl fmt::Display for DecodeError {
 impl std::error::Error for DecodeError {}
 
 /// How a character outside ASCII was saved in a Latin-1 or Shift-JIS file.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct LegacyCharacter {
     /// In the decoded text.
     pub offset: u32,

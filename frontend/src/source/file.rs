@@ -124,14 +124,11 @@ impl SourceFile {
     }
 
     /// Keeps the markers of the first inclusion that has any.
-    pub(crate) fn set_markers(&self, markers: Vec<LineMarker>) {
-        if !markers.is_empty() {
-            self.markers.get_or_init(|| markers);
-        }
+    pub(super) fn set_markers(&self, markers: Vec<LineMarker>) {
+        self.markers.get_or_init(|| markers);
     }
 
-    /// The same for every path that leads to this file.
-    pub(crate) fn identity(&self, fs: &dyn FileSystem) -> &Path {
+    pub(super) fn identity(&self, fs: &dyn FileSystem) -> &Path {
         self.identity.get_or_init(|| fs.identity(&self.path))
     }
 }

@@ -4,7 +4,9 @@ mod encoding;
 mod expansions;
 mod file;
 mod file_system;
+mod journal;
 mod map;
+mod table;
 
 pub use encoding::{DecodeError, decode};
 pub use file::SourceFile;
@@ -15,6 +17,7 @@ pub(crate) use encoding::LegacyCharacter;
 pub(crate) use expansions::Expansion;
 pub(crate) use file::LineMarker;
 pub(crate) use file_system::is_absent;
+pub(crate) use journal::Journal;
 pub(crate) use map::LoadError;
 
 /// A file of a [`SourceMap`]. Ids depend on thread timing, so nothing that users see is ordered by them.
