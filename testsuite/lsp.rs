@@ -164,7 +164,7 @@ fn hover_shows_ranges_bits_and_targets() {
   int *p = low ? &a : &b;\n  return *p + low;\n}\n",
     );
     assert_eq!(editor.hover("a.c", 5, 15), "low: [0, 7]\nbits: 00000???");
-    assert_eq!(editor.hover("a.c", 3, 17), "low: [0, 7]\nbits: 00000???");
+    assert_eq!(editor.hover("a.c", 3, 17), "low = in & 7: [0, 7]\nbits: 00000???");
     assert_eq!(editor.hover("a.c", 5, 10), "p: &a or &b");
     assert_eq!(editor.hover("a.c", 2, 0), "");
     assert_eq!(editor.hover("a.c", 500, 0), "");

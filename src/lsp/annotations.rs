@@ -23,7 +23,7 @@ pub fn hover(values: &[ValueAt], position: Position, document: &Document, client
     let range = around.clone().min_by_key(|at| at.value.span.end - at.value.span.start)?.range;
     let [start, end] =
         [range.start, range.end].map(|position| client.encoding.offset(&document.text, position));
-    let expression = document.text[start..end].split_whitespace().collect::<Vec<_>>().join(" ");
+    let expression = abridged(&document.text[start..end]);
     let mut parts: Vec<_> =
         around.filter(|at| at.range == range).map(|at| describe(&expression, &at.value)).collect();
     parts.dedup();
@@ -36,6 +36,13 @@ pub fn hover(values: &[ValueAt], position: Position, document: &Document, client
         MarkupContent { kind: MarkupKind::PlainText, value: text }
     };
     Some(Hover { contents: HoverContents::Markup(contents), range: Some(range) })
+}
+
+/// On one short line.
+fn abridged(code: &str) -> String {
+    const LONGEST: usize = 60;
+    let line = code.split_whitespace().collect::<Vec<_>>().join(" ");
+    line.char_indices().nth(LONGEST).map(|(end, _)| format!("{}...", &line[..end])).unwrap_or(line)
 }
 
 fn describe(expression: &str, value: &WatchedValue) -> String {
