@@ -171,6 +171,39 @@ fn hover_shows_ranges_bits_and_targets() {
 }
 
 #[test]
+fn hints_mark_the_wraps_that_cancel_and_those_that_escape() {
+    let text = "volatile unsigned char in;
+int main(void) {
+  unsigned a = in, b = in;
+  unsigned difference = a - b;
+  unsigned sum = difference + b;
+  unsigned half = (b - a) / 2;
+  return sum > half;
+}
+";
+    let capabilities =
+        json!({"textDocument": {"inlayHint": {}}, "workspace": {"inlayHint": {"refreshSupport": true}}});
+    let mut editor = Editor::with_capabilities(Sandbox::new().with("a.c", text), capabilities);
+    editor.open("a.c");
+    assert!(editor.received.iter().any(|message| message["method"] == "workspace/inlayHint/refresh"));
+    let label_at = |editor: &mut Editor, line: u32, character: u32| {
+        let hints = editor.hints("a.c");
+        let position = json!({"line": line, "character": character});
+        hints
+            .as_array()
+            .unwrap()
+            .iter()
+            .find(|hint| hint["position"] == position)
+            .map(|hint| hint["label"].clone())
+    };
+    assert_eq!(label_at(&mut editor, 2, 17), None);
+    assert_eq!(label_at(&mut editor, 3, 29).unwrap(), "wrap cancelled");
+    assert_eq!(label_at(&mut editor, 5, 24).unwrap(), "wrap escapes");
+    editor.edit("a.c", &text.replace("/ 2;", "/ 2; // bitan: wraps any half will do"));
+    assert_eq!(label_at(&mut editor, 5, 24).unwrap(), "wraps on purpose");
+}
+
+#[test]
 fn the_code_action_suppresses_the_alarm() {
     for text in [
         "int f(int x) {\n\treturn 1 / x;\n}\n",

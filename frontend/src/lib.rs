@@ -64,6 +64,7 @@ fn translate(unit: &Unit, target: &Target, fs: &dyn FileSystem, sources: &Source
     let tokens = preprocess::preprocess(unit, target, fs, sources, &mut diagnostics);
     let syntax =
         tokens.and_then(|tokens| syntax::parse(tokens, &unit.flags)).map_err(|error| diagnostics.push(error));
-    let module = syntax.ok().and_then(|syntax| typing::translate(syntax, unit, target, sources, &mut diagnostics));
+    let module =
+        syntax.ok().and_then(|syntax| typing::translate(syntax, unit, target, sources, &mut diagnostics));
     (module, diagnostics)
 }

@@ -60,6 +60,9 @@ fn spans(outcome: &mut Outcome) -> impl Iterator<Item = &mut Span> {
         reached: _,
         exit_status: _,
         stats: _,
+        // Empty under the settings of both analyses.
+        snapshots: _,
+        wraps: _,
     } = outcome;
     let remarks = [assumptions, incomplete, dead_ends, printed].into_iter().flatten();
     (alarms.iter_mut().flat_map(spans_of_alarm))

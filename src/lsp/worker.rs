@@ -6,7 +6,6 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::sync::mpsc::{self, Receiver, Sender};
 
 use lsp_types::InlayHint;
-use rayon::ThreadPool;
 
 use super::Event;
 use super::annotations::ValueAt;
@@ -40,7 +39,7 @@ impl Worker {
     pub fn start(events: Sender<Event>) -> io::Result<Worker> {
         let pool = thread_pool(None).map_err(io::Error::other)?;
         let (jobs, queue) = mpsc::channel();
-        std::thread::Builder::new().spawn(move || work(&queue, &pool))?;
+        std::thread::Builder::new().spawn(move || pool.install(move || work(&queue)))?;
         Ok(Worker { jobs, latest: 0, monitor: Arc::default(), events })
     }
 
@@ -62,11 +61,11 @@ impl Worker {
     }
 }
 
-fn work(queue: &Receiver<Job>, pool: &ThreadPool) {
+fn work(queue: &Receiver<Job>) {
     let mut memos = Memos::default();
     while let Ok(first) = queue.recv() {
         let job = queue.try_iter().last().unwrap_or(first);
-        if let Err(panic) = guarded(|| pool.install(|| job.run(&mut memos))) {
+        if let Err(panic) = guarded(|| job.run(&mut memos)) {
             memos.clear();
             let sources = job.documents.iter().filter(|document| document.is_c);
             (job.tell)(Update::Findings(sources.map(|document| general_error(document, &panic)).collect()));

@@ -18,8 +18,8 @@ pub use threads::thread_pool;
 use crate::analysis::{self, Effort, Failure, KindSet, Monitor, Outcome, Remark, Settings, Watch};
 use crate::confirm::confirm;
 use crate::project::Project;
-use crate::report::audit::AuditReport;
 use crate::report::Report;
+use crate::report::audit::AuditReport;
 
 /// Why a run has no result.
 #[derive(Debug)]
@@ -51,7 +51,9 @@ pub struct Session<'a> {
 impl<'a> Session<'a> {
     /// `sources` belongs to the caller, who needs it to show the errors.
     pub fn open(project: &'a Project, fs: &dyn FileSystem, sources: &'a SourceMap) -> Result<Self, Stop> {
-        Self::open_with(project, sources, |units| bitan_frontend::compile(units, &project.target, fs, sources))
+        Self::open_with(project, sources, |units| {
+            bitan_frontend::compile(units, &project.target, fs, sources)
+        })
     }
 
     /// `compile` reads its files into `sources`.
@@ -68,7 +70,8 @@ impl<'a> Session<'a> {
             .map(|message| Remark { message: message.clone(), span: None })
             .collect();
         assumptions.extend(
-            guarded(|| stubs::replacements(project, &program, sources, compile)).map_err(Stop::Internal)??,
+            guarded(|| stubs::replacements(project, &program, sources, compile))
+                .map_err(Stop::Internal)??,
         );
         Ok(Session { project, sources, program, warnings: compiled.diagnostics, assumptions })
     }

@@ -99,12 +99,12 @@ mod tests {
         for text in texts.split_whitespace() {
             assert_eq!(
                 bits(text, FloatFormat::Binary32),
-                text.parse::<f32>().unwrap().to_bits().into(),
+                u128::from(text.parse::<f32>().unwrap().to_bits()),
                 "{text}"
             );
             assert_eq!(
                 bits(text, FloatFormat::Binary64),
-                text.parse::<f64>().unwrap().to_bits().into(),
+                u128::from(text.parse::<f64>().unwrap().to_bits()),
                 "{text}"
             );
         }
