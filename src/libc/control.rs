@@ -66,7 +66,7 @@ fn at_exit(call: &mut LibraryCall) -> Option<Value> {
 
 fn set_jump(call: &mut LibraryCall) -> Option<Value> {
     let buffer = call.access(call.value(0), &Value::int(2), Mode::Write)?;
-    let token = call.engine.jump_token();
+    let token = call.engine.jump_token(call.path.state.env.set(call.value(0)).blocks());
     call.state().store(&buffer, 0, TOKEN, Value::int(token));
     call.other_returns = call.engine.resumed(&call.path.state, call.registers);
     Some(Value::int(0))

@@ -109,7 +109,7 @@ class Program:
         )
         self.indent += 1
         for name in ["a", "b", "c", "d"] if self.is_main else ["c"]:
-            start = e.pick("input()", f"input() % {e.pick('5', '10', '100')}", e.constant())
+            start = e.pick("input()", "(s8)input()", *(f"input() % {limit}" for limit in (5, 10, 100)), e.constant())
             self.line(f"{e.pick(*TYPES)} {name} = {start};")
         e.variables = [*GLOBALS, *2 * ["a", "b", "c"], *(2 * ["d"] if self.is_main else [])]
         self.line(f"s32 cell = {e.constant()}{', *p = &g_cells[2]' if self.is_main else ''};")
@@ -118,6 +118,7 @@ class Program:
             ("float", f"double x = {e.pick('0.25', '(s8)input()', '(s32)input()')}; float y = (u8)input() / 16.0f;"),
         )
         if self.is_main and e.chance(0.7):
+            self.line(f"g_a = {e.pick('a', 'b + 1ull', '(u8)input()')};")
             self.declare(
                 ("heap", f"g_size = 1 + input() % {e.pick('1', '3', '6')}; g_heap = calloc(g_size, 4);"),
                 ("list", f"for (u32 k = {e.pick('1', '3', 'input() % 5')}; k; k--) {self.push()}"),

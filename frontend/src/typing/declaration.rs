@@ -246,7 +246,8 @@ impl Checker<'_> {
         let cleanup = self.cleanup(variable, attributes, name.span)?;
         let declared = &mut self.function.variables[variable.0];
         (declared.align, declared.cleanup) = (declared.align.max(attributes.align.unwrap_or(1)), cleanup);
-        let size = self.types.is_variable_length(ty).then(|| self.exact_size(ty, name.span)).transpose()?;
+        let size =
+            self.types.is_variable_length(ty).then(|| self.declared_size(ty, name.span)).transpose()?;
         let span = if size.is_some() { name.span } else { statement };
         Ok(Stmt {
             kind: StmtKind::Declare {

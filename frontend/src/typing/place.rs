@@ -182,6 +182,21 @@ impl Checker<'_> {
         error(span, format!("`{}` is an incomplete type, so its size is not known", self.types.describe(ty)))
     }
 
+    /// The size of a variable-length array, which is not positive unless each of its lengths is.
+    pub(super) fn declared_size(&self, ty: Type, span: Span) -> Checked<Expr> {
+        let (mut size, mut inner) = (self.exact_size(ty, span)?, ty);
+        while let Kind::Array(element, _) = self.types.kind(inner) {
+            inner = element;
+            if let Kind::Array(_, length @ Length::Variable(_)) = self.types.kind(inner)
+                && let Some(length) = self.length(length, span)
+            {
+                let zero = Expr::int(0, length.ty, span);
+                size = self.scaled(self.compare(crate::ir::CompareOp::Gt, length, zero, span), size);
+            }
+        }
+        Ok(size)
+    }
+
     fn scaled(&self, count: Expr, size: Expr) -> Expr {
         let span = count.span;
         if size.as_int() == Some(1) {

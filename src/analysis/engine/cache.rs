@@ -77,6 +77,7 @@ impl Engine<'_> {
             && self.summaries.is_empty()
             // Its alarms stand at the caller's line, so they are not the same for every call.
             && !self.subject.function(function).is_system
+            && !self.may_jump_from_outside(&path.state)
             && !self.subject.function(function).signature.is_variadic;
         let returns = if is_cached {
             self.reuse(path, function, arguments, is_frugal)

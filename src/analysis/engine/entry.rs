@@ -128,18 +128,12 @@ impl Engine<'_> {
     /// Runs the exit handlers and the destructors, and records the status.
     pub fn exit(&mut self, mut state: State, status: Int) -> Option<()> {
         if !std::mem::replace(&mut self.is_exiting, true) {
-            let registered = state.summarize(
-                &Place::at(self.reserved(Reserved::ExitHandlers), 0),
-                0,
-                self.context.machine.pointer_cell(),
-            );
-            let blocks = registered
-                .loose_set()
-                .into_iter()
-                .flat_map(Scalar::blocks)
-                .filter(|block| block.space() == Space::Function);
-            let handlers: Vec<FunctionId> = blocks.map(|block| FunctionId(block.index())).collect();
-            if !handlers.is_empty() {
+            // A handler may register more.
+            let mut handlers = Vec::new();
+            while let more = self.exit_handlers(&state)
+                && more.len() > handlers.len()
+            {
+                handlers = more;
                 state = self
                     .repeat(state, &handlers, |this, state, &handler| this.call_from_outside(state, handler));
             }
@@ -154,6 +148,16 @@ impl Engine<'_> {
         }
         self.end_at_once(status);
         None
+    }
+
+    fn exit_handlers(&self, state: &State) -> Vec<FunctionId> {
+        let place = Place::at(self.reserved(Reserved::ExitHandlers), 0);
+        let registered = state.summarize(&place, 0, self.context.machine.pointer_cell());
+        let blocks = registered.loose_set().into_iter().flat_map(Scalar::blocks);
+        blocks
+            .filter(|block| block.space() == Space::Function)
+            .map(|block| FunctionId(block.index()))
+            .collect()
     }
 
     pub fn end_at_once(&mut self, status: Int) {

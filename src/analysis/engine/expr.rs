@@ -135,7 +135,12 @@ impl Engine<'_> {
 
     /// Reports the use of a value that may be uninitialised, and gives it any value from here on.
     #[cold]
-    pub(super) fn use_uninitialized(&mut self, state: &mut State, expr: &Expr, value: &Value) -> Option<Value> {
+    pub(super) fn use_uninitialized(
+        &mut self,
+        state: &mut State,
+        expr: &Expr,
+        value: &Value,
+    ) -> Option<Value> {
         let (ty, site) = match expr {
             Expr::Read { register, site } => {
                 (self.subject.body(self.here().function).registers[register.index()].ty, *site)

@@ -91,6 +91,7 @@ impl Engine<'_> {
             state.scramble(block, written.contains(&block));
         }
         self.run_callbacks(state);
+        self.jump_from_outside(state);
         if function.is_some_and(|function| function.is_noreturn) {
             self.is_ending = true;
             return None;

@@ -1,13 +1,14 @@
 //! `setjmp` and `longjmp`. A jump travels up the calls like an exception. The function that catches it
 //! runs again, with `setjmp` also returning into the states of the jumps, until those are stable.
 
-use bitan_domains::Int;
+use bitan_domains::{Comparison, Int};
 use bitan_frontend::ir::SiteId;
-use bitan_memory::{Registers, State, Value, Widening};
+use bitan_memory::{BlockId, Registers, State, Value, Widening};
 
 use super::flow::Code;
 use super::partition::{Paths, Trace};
 use super::{Engine, Path, Returns};
+use crate::analysis::convert::width;
 
 #[derive(Debug)]
 pub(super) struct Jump {
@@ -23,22 +24,52 @@ pub(super) struct Jump {
 pub(super) struct Resumption {
     site: SiteId,
     token: i128,
+    /// The blocks that its buffer may be in.
+    buffers: Vec<BlockId>,
     caught: Option<(State, Int)>,
 }
 
 impl<'a> Engine<'a> {
     /// The number that the running `setjmp` leaves in its buffer. It fits 16 bits.
-    pub fn jump_token(&mut self) -> i128 {
+    pub fn jump_token(&mut self, buffers: impl Iterator<Item = BlockId>) -> i128 {
         let (site, depth) = (self.here().id, self.activations.len());
         let token = 1 + i128::from(self.allocation_site() % 0xfff0);
         let resumptions = &mut self.activations[depth - 1].resumptions;
-        match resumptions.iter().find(|known| known.site == site) {
-            Some(known) => known.token,
-            None => {
-                resumptions.push(Resumption { site, token, caught: None });
-                token
-            }
+        let index = resumptions.iter().position(|known| known.site == site).unwrap_or_else(|| {
+            resumptions.push(Resumption { site, token, buffers: Vec::new(), caught: None });
+            resumptions.len() - 1
+        });
+        let known = &mut resumptions[index];
+        known.buffers.extend(buffers);
+        known.buffers.sort_unstable();
+        known.buffers.dedup();
+        known.token
+    }
+
+    /// The tokens of the running `setjmp` calls whose buffer code outside the program can reach.
+    fn exposed_tokens(&self, state: &State) -> Int {
+        let is_exposed = |block: &BlockId| *block == BlockId::UNKNOWN || state.escaped.contains(*block);
+        let exposed = self.resumptions().filter(|known| known.buffers.iter().any(is_exposed));
+        exposed.fold(Int::EMPTY, |all, known| state.env.z().join(&all, &Int::constant(known.token)))
+    }
+
+    fn resumptions(&self) -> impl Iterator<Item = &Resumption> {
+        self.activations.iter().flat_map(|activation| &activation.resumptions)
+    }
+
+    /// Lets a function without a body leave by `longjmp`, as libraries do on an error.
+    pub(super) fn jump_from_outside(&mut self, state: &mut State) {
+        let tokens = self.exposed_tokens(state);
+        if !tokens.is_empty() {
+            let any = Int::any(width(self.subject.program.target.int_type()));
+            let value = state.env.z().assume(Comparison::Ne, &any, &Int::constant(0)).0;
+            self.jumps.push(Jump { state: state.fork(), tokens, value });
         }
+    }
+
+    /// Whether a call from this state may end in a jump that its footprint does not show.
+    pub(super) fn may_jump_from_outside(&self, state: &State) -> bool {
+        !self.exposed_tokens(state).is_empty()
     }
 
     /// The second returns of the running `setjmp`. `registers` are its caller's.
@@ -66,12 +97,7 @@ impl<'a> Engine<'a> {
 
     /// Whether every token is that of a `setjmp` whose function is still running.
     pub fn are_live_tokens(&self, tokens: &Int) -> bool {
-        let is_live = |token: &i128| {
-            self.activations
-                .iter()
-                .flat_map(|activation| &activation.resumptions)
-                .any(|known| known.token == *token)
-        };
+        let is_live = |token: &i128| self.resumptions().any(|known| known.token == *token);
         tokens.values(64).is_some_and(|tokens| tokens.iter().all(is_live))
     }
 
@@ -99,7 +125,7 @@ impl<'a> Engine<'a> {
                     has_grown |= match &mut resumption.caught {
                         Some((known, values)) => {
                             let is_new = !jump.value.is_subset(values);
-                            let ty = crate::analysis::convert::width(self.subject.program.target.int_type());
+                            let ty = width(self.subject.program.target.int_type());
                             *values = if widening.round() < 8 {
                                 z.join(values, &jump.value)
                             } else {

@@ -15,31 +15,44 @@ impl Engine<'_> {
         let Watch::Probes(probes) = &self.subject.settings.watch else { return false };
         let Some(number) = probe_number(assembly) else { return false };
         let started = self.work();
-        let probe = probes.get(number).and_then(Option::as_ref);
-        if let Some(snapshot) = probe.and_then(|probe| self.snapshot(&mut state.clone(), probe)) {
+        let (probe, earlier) =
+            (probes.get(number).and_then(Option::as_ref), self.journal.earlier_snapshot(number));
+        if let Some(snapshot) = probe.and_then(|probe| self.snapshot(&mut state.clone(), probe, earlier)) {
             self.journal.snapshot(number, snapshot);
         }
         self.unbilled_work += self.work() - started + 1;
         true
     }
 
-    /// `None` when a closer look shows that the state has no execution.
-    fn snapshot(&self, state: &mut State, probe: &Probe) -> Option<Snapshot> {
+    /// `None` when a closer look shows that the state has no execution. That look is dear, so a set
+    /// that adds nothing to the `earlier` snapshot gets none.
+    fn snapshot(&self, state: &mut State, probe: &Probe, earlier: Option<&Snapshot>) -> Option<Snapshot> {
         let operands: Vec<Option<Value>> =
             probe.parts.iter().map(|part| self.read_part(state, part)).collect();
-        operands.iter().flatten().all(|value| state.env.tighten(value)).then_some(())?;
+        for (index, value) in operands.iter().enumerate() {
+            match (value.as_ref().map(|value| state.env.set(value)), earlier.map(|it| &it.values[index])) {
+                (_, Some(Claim::Nothing)) => {}
+                (Some(Scalar::Int(set)), Some(Claim::Int(known))) if set.is_subset(known) => {}
+                _ => value.iter().all(|value| state.env.tighten(value)).then_some(())?,
+            }
+        }
         let claim = |(part, value): (&Part, &Option<Value>)| {
             value.as_ref().map_or(Claim::Nothing, |value| self.claim(state, probe, part.ty, value))
         };
         let values = probe.parts.iter().zip(&operands).map(claim).collect();
         let mut differences = Vec::new();
-        for pair in probe.differences() {
+        for (index, pair) in probe.differences().enumerate() {
             let number = |index: usize| operands[index].as_ref().filter(|value| !value.may_point());
             let difference = number(pair.left).zip(number(pair.right)).map(|(left, right)| {
                 let exact = state.env.binary(IntOp::Sub, left, right);
                 pair.modulo.map_or(exact.clone(), |width| state.env.wrap(exact, width))
             });
-            difference.iter().all(|value| state.env.tighten(value)).then_some(())?;
+            let is_news = |value: &&Value| {
+                earlier.is_none_or(|it| {
+                    it.differences[index].as_ref().is_some_and(|known| !state.env.int(value).is_subset(known))
+                })
+            };
+            difference.as_ref().filter(is_news).is_none_or(|value| state.env.tighten(value)).then_some(())?;
             differences.push(difference.map(|value| state.env.int(&value)));
         }
         Some(Snapshot { values, differences })

@@ -4,11 +4,11 @@ use bitan_domains::{Comparison, Int, IntOp};
 use bitan_frontend::ir::{
     Assembly, Destination, Expr, LocalId, Operand, Region, ScalarType, SiteId, Statement, StatementKind,
 };
-use bitan_memory::{Block, BlockId, Place, PointerPair, Scalar, Space, State, Truth, Value};
+use bitan_memory::{Block, BlockId, CellType, Place, PointerPair, Scalar, Space, State, Truth, Value};
 
 use super::call::{VARIADIC_SLOT, slot_size};
 use super::describe::is_in;
-use super::{Engine, Mode, Need};
+use super::{Engine, Mode, Need, Reserved};
 use crate::analysis::convert::{cell_type, unknown};
 use crate::analysis::{AlarmKind, Watch};
 
@@ -138,6 +138,15 @@ impl Engine<'_> {
                 from.targets.iter().flat_map(|(block, _)| super::external::pointees(state, *block)).collect();
             self.escape(state, held);
         }
+        // Only a load knows that the last element of `argv` is null, so a copy needs it written down.
+        for (vector, _) in
+            from.targets.iter().filter(|(block, _)| *block == self.reserved(Reserved::Arguments))
+        {
+            let size = state.block(*vector).map_or(0, |block| block.extent() / 8);
+            let word = self.context.machine.pointer_cell();
+            let sizes = state.env.z().progression(0, size.into(), (word.bits() / 8).into());
+            state.fill_with(&Place::at(*vector, 0), word, Value::int(0), &sizes);
+        }
         state.copy(to, from, bytes);
     }
 
@@ -229,6 +238,7 @@ impl Engine<'_> {
             Destination::Register(register) => {
                 let ty = cell_type(body.registers[register.index()].ty, &self.subject.program.target);
                 let place = self.place(state, &pointer, &need(ty.bits().div_ceil(8)))?;
+                self.check_argument_type(state, &place, ty, site)?;
                 let value = state.load(&place, 0, ty);
                 state.set_register(register.0, value);
                 VARIADIC_SLOT
@@ -243,6 +253,34 @@ impl Engine<'_> {
         let next = state.env.offset(&pointer, &Value::int(size.into()));
         state.store(&cursor, 0, word, next);
         Some(())
+    }
+
+    /// Floats, and integers wider than a pointer, are not passed where other arguments are.
+    fn check_argument_type(
+        &mut self,
+        state: &State,
+        place: &Place,
+        wanted: CellType,
+        site: SiteId,
+    ) -> Option<()> {
+        let word = u64::from(self.context.machine.pointer_bits);
+        let class = |ty: CellType| (matches!(ty, CellType::Float(_)), ty.bits().max(word));
+        let is_mismatch = |(block, offsets): &(BlockId, Int)| {
+            let Some(block) = state.block(*block) else { return false };
+            let mut slots = (0..block.extent() / 8).step_by(VARIADIC_SLOT as usize);
+            slots.any(|slot| {
+                let given = block.cells_from(8 * slot).next().filter(|_| offsets.contains(slot.into()));
+                given.is_some_and(|cell| cell.ty != CellType::Fill && class(cell.ty) != class(wanted))
+            })
+        };
+        if !place.targets.iter().any(is_mismatch) {
+            return Some(());
+        }
+        let is_certain = place.exact().is_some();
+        self.alarm(site, AlarmKind::InvalidArgument, is_certain, |_| {
+            ("the argument may have been passed as another type", String::new())
+        });
+        (!is_certain).then_some(())
     }
 
     fn assembly(&mut self, state: &mut State, assembly: &Assembly) -> Option<()> {

@@ -158,6 +158,14 @@ impl Journal {
         }
     }
 
+    /// What earlier visits of a probe have seen. It is not rolled back before a new visit is.
+    pub fn earlier_snapshot(&self, probe: usize) -> Option<&Snapshot> {
+        match &self.events[self.find(&Key::Snapshot(probe))?].1 {
+            Event::Snapshot(_, known) => Some(known),
+            _ => None,
+        }
+    }
+
     /// Adds a visit of a probe.
     pub fn snapshot(&mut self, probe: usize, snapshot: Snapshot) {
         let key = Key::Snapshot(probe);
