@@ -2,6 +2,8 @@
 
 /// A test that has come nearer to flipping so many times in a row is counting down.
 const LEAST_STREAK: u32 = 4;
+/// Work is known only roughly, so a turn of a loop is taken to cost at least this.
+const LEAST_TURN_WORK: u64 = 8;
 
 #[derive(Clone, Copy, Default)]
 struct Countdown {
@@ -10,6 +12,8 @@ struct Countdown {
     /// Being the least of the whole run, an inner loop counts down only the first time it is entered.
     least_distance: f64,
     streak: u32,
+    /// Of the run, when the distance last shrank.
+    work: u64,
 }
 
 #[derive(Default)]
@@ -17,38 +21,39 @@ pub(super) struct Countdowns {
     /// By branch.
     all: Vec<Countdown>,
     run: u64,
-    fewest_turns_left: Option<f64>,
+    least_work_left: Option<f64>,
 }
 
 impl Countdowns {
     pub fn start_run(&mut self) {
         self.run += 1;
-        self.fewest_turns_left = None;
+        self.least_work_left = None;
     }
 
-    /// A branch was this far from its other side.
+    /// After this much work, a branch was this far from its other side.
     #[inline]
-    pub fn follow(&mut self, branch: usize, distance: f64) {
+    pub fn follow(&mut self, branch: usize, distance: f64, work: u64) {
         if branch >= self.all.len() {
             self.all.resize(branch + 1, Countdown::default());
         }
         let countdown = &mut self.all[branch];
         if countdown.run != self.run {
-            *countdown = Countdown { run: self.run, least_distance: distance, streak: 0 };
+            *countdown = Countdown { run: self.run, least_distance: distance, streak: 0, work };
         } else if distance < countdown.least_distance {
             let turns = distance / (countdown.least_distance - distance);
-            (countdown.least_distance, countdown.streak) = (distance, countdown.streak + 1);
+            let left = turns * (work - countdown.work).max(LEAST_TURN_WORK) as f64;
+            *countdown =
+                Countdown { least_distance: distance, streak: countdown.streak + 1, work, ..*countdown };
             if countdown.streak >= LEAST_STREAK {
-                self.fewest_turns_left =
-                    Some(self.fewest_turns_left.map_or(turns, |fewest| fewest.min(turns)));
+                self.least_work_left = Some(self.least_work_left.map_or(left, |least| least.min(left)));
             }
         } else {
             countdown.streak = 0;
         }
     }
 
-    /// Of the loop nearest to its end among those that counted down since the last call; else infinite.
-    pub fn take_turns_left(&mut self) -> f64 {
-        self.fewest_turns_left.take().unwrap_or(f64::INFINITY)
+    /// For the loop nearest to its end among those that counted down since the last call; else infinite.
+    pub fn take_work_left(&mut self) -> f64 {
+        self.least_work_left.take().unwrap_or(f64::INFINITY)
     }
 }

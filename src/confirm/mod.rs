@@ -23,9 +23,8 @@ use crate::concrete::State;
 
 /// Steps that every search may take: a few milliseconds.
 const LEAST_STEPS: u64 = 100_000;
-/// A step costs a small part of what a transfer of the analysis does.
-const STEPS_PER_TRANSFER: u64 = 2;
-const STEPS_PER_STATEMENT: u64 = 8;
+/// Compiling a statement takes far longer than a step does.
+const STEPS_PER_STATEMENT: u64 = 16;
 const MAX_EFFORT_FACTOR: u64 = 32;
 
 /// Makes every alarm for which inputs are found `Confirmed`.
@@ -65,6 +64,7 @@ fn budget(program: &Program, settings: &Settings, outcome: &Outcome) -> u64 {
         outcome.stats.iter().find(|(name, _)| *name == "transfers").map_or(0, |&(_, count)| count);
     let nodes = program.functions.iter().flat_map(|function| &function.body).flat_map(|body| &body.nodes);
     let statements: u64 = nodes.map(|node| node.statements.len() as u64 + 1).sum();
-    let steps = LEAST_STEPS + STEPS_PER_TRANSFER * transfers + STEPS_PER_STATEMENT * statements;
+    // A step takes at most a quarter of the time of a transfer.
+    let steps = LEAST_STEPS + transfers + STEPS_PER_STATEMENT * statements;
     if settings.effort == Effort::Max { MAX_EFFORT_FACTOR * steps } else { steps }
 }

@@ -14,7 +14,8 @@ impl Runner<'_> {
     pub fn mutate(&mut self, parent: &[Read], nearest: Approach) -> (Plan, Option<usize>) {
         let kept = if self.rng.bool() { nearest.reads } else { parent.len().min(2 * nearest.reads + 16) };
         let mood = [Mood::Usual, Mood::Mixed][self.rng.usize(..2)];
-        let mut plan = Plan { reads: parent[..kept].to_vec(), mood, least_work: nearest.work };
+        let mut plan =
+            Plan { reads: parent[..kept].to_vec(), mood, least_work: nearest.work, is_survey: false };
         let (reads, count) = (&mut plan.reads, nearest.reads);
         let position = self.position(&reads[..count]);
         let read = reads[position];

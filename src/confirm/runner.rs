@@ -21,6 +21,8 @@ pub(super) struct Plan {
     pub mood: Mood,
     /// The run is not cut short before it has done this much work.
     pub least_work: u64,
+    /// The run is only to find out what there is, so coming nearer to a goal does not prolong it.
+    pub is_survey: bool,
 }
 
 pub(super) struct Runner<'a> {
@@ -45,6 +47,8 @@ pub(super) struct Runner<'a> {
     pub reads: Vec<Read>,
     /// A bound on the work that the current run has done.
     pub work: u64,
+    /// The work that it had done when it last came to code that no run had reached.
+    pub discovery: u64,
 }
 
 impl<'a> Runner<'a> {
@@ -66,13 +70,14 @@ impl<'a> Runner<'a> {
             mood: Mood::Usual,
             reads: Vec::new(),
             work: 0,
+            discovery: 0,
         }
     }
 
     pub fn start_run(&mut self, plan: &Plan) {
         self.channels.iter_mut().for_each(Channel::reset);
         plan.reads.iter().rev().for_each(|read| self.channels[read.channel].planned.push(*read));
-        self.mood = plan.mood;
+        (self.mood, self.discovery) = (plan.mood, 0);
         self.reads.clear();
         self.goals.start_run();
         self.guards.start_run();
@@ -106,6 +111,7 @@ impl<'a> Runner<'a> {
         row.resize(body.nodes.len(), UNSEEN);
         row[node.index()] = first;
         self.constants.push(test.right.number);
+        self.discovery = self.work;
         first
     }
 }
@@ -144,7 +150,7 @@ impl Environment for Runner<'_> {
         let (taken, other) = (first + usize::from(test.holds), first + usize::from(!test.holds));
         self.goals.progressed |= !std::mem::replace(&mut self.goals.all[taken].is_reached, true);
         let gap = branch_gap(test);
-        self.countdowns.follow(first, gap.abs());
+        self.countdowns.follow(first, gap.abs(), self.work);
         if !self.goals.all[other].is_reached {
             self.approach(other, gap, Some([test.left.number, test.right.number]));
         }
@@ -170,6 +176,7 @@ impl Environment for Runner<'_> {
     fn approached(&mut self, site: Site, margins: [f64; 2]) {
         self.guards.went_on();
         let first = *self.site_goals.entry(site).or_insert_with(|| {
+            self.discovery = self.work;
             let first = self.goals.add(Some(site));
             self.goals.add(Some(site));
             first

@@ -18,12 +18,13 @@ use crate::concrete::{Environment, Machine, Number, Request, State, Stop};
 const STRETCH: u64 = 128;
 /// A run that breaks no record is cut short after this much work, plus what it took to get there.
 const PATIENCE: u64 = 256;
-/// A loop is waited for if its remaining turns, at this much work each, fit the budget.
-const LEAST_TURN_WORK: f64 = 8.0;
 /// What planning and recording a run costs, in steps.
 const RUN_WORK: u64 = 24;
 /// After so many runs in a row that were all made before, there are taken to be no others.
 const MOST_REPEATS: u32 = 200;
+/// What a confirmed alarm adds to the budget, and how many do.
+const REWARD: u64 = 25_000;
+const MOST_REWARDS: usize = 4;
 const MOST_SECANT_STEPS: usize = 6;
 
 pub(super) struct Search<'s, 'p> {
@@ -35,12 +36,11 @@ pub(super) struct Search<'s, 'p> {
     verdicts: &'s mut Verdicts<'p>,
     monitor: &'s Monitor,
     budget: u64,
-    /// What each confirmed alarm adds to the budget, which at most doubles.
+    /// What the next confirmed alarms add to the budget.
     rewards: std::iter::RepeatN<u64>,
     spent: u64,
-    /// The work of the longest run that came to an end.
+    /// The work of the longest run that came to an end, or that the survey needed.
     longest: u64,
-    latest_work: u64,
     /// The limit on one run.
     most_work: u64,
     seen: FxHashSet<u64>,
@@ -78,10 +78,9 @@ impl<'s, 'p> Search<'s, 'p> {
             verdicts,
             monitor,
             budget,
-            rewards: std::iter::repeat_n(budget / 4, 4),
+            rewards: std::iter::repeat_n(REWARD, MOST_REWARDS),
             spent: 0,
             longest: 0,
-            latest_work: 0,
             most_work: u64::MAX,
             seen: FxHashSet::default(),
             repeats: 0,
@@ -108,7 +107,8 @@ impl<'s, 'p> Search<'s, 'p> {
             let mut machine = Machine::new(self.start.clone(), &mut environment);
             let stop = machine.run(before + (self.spent / 8).max(STRETCH).max(4 * cost));
             let state = machine.state;
-            self.spent += cost + state.work() - before;
+            // A step that nobody watches takes about half as long.
+            self.spent += cost + (state.work() - before) / 2;
             match stop {
                 None => self.start = state,
                 Some(_) if environment.was_asked => return Ok(true),
@@ -122,8 +122,9 @@ impl<'s, 'p> Search<'s, 'p> {
 
     /// Most faults need few turns of any loop, so many short runs come before a few long ones.
     fn explore(&mut self) -> Result<(), Failure> {
-        self.attempt(Plan { least_work: self.budget / 32, ..Plan::default() })?;
-        let (left, usual) = (self.budget.saturating_sub(self.spent), 2 * self.latest_work);
+        self.attempt(Plan { least_work: self.budget / 64, is_survey: true, ..Plan::default() })?;
+        self.longest = self.longest.max(self.runner.discovery);
+        let (left, usual) = (self.budget.saturating_sub(self.spent), self.longest + self.longest / 2);
         self.most_work = usual.max(left / 64);
         self.try_extremes()?;
         self.evolve(self.spent + left / 3)?;
@@ -206,16 +207,15 @@ impl<'s, 'p> Search<'s, 'p> {
     /// Says whether a guard turned the run away.
     fn run_once(&mut self, plan: &Plan) -> Result<bool, Failure> {
         self.runner.start_run(plan);
-        let (state, stop) = self.execute(plan.least_work);
+        let (state, stop) = self.execute(plan);
         let work = state.work() - self.start.work();
-        self.latest_work = work;
         let bookkeeping = (self.runner.channels.len() + plan.reads.len()) as u64 / 4;
         self.spent += RUN_WORK + work + bookkeeping + self.start.snapshot_work();
         self.count_repeats();
         let Runner { goals, guards, reads, channels, .. } = &mut self.runner;
         goals.finish_run(reads);
         let Some(stop) = stop else { return Ok(false) };
-        self.longest = self.longest.max(work).min(self.budget / 8);
+        self.longest = self.longest.max(work.min(self.budget / 8));
         let inputs = reads.iter().map(|read| (&channels[read.channel].request, read.value));
         if self.verdicts.judge(stop, state.call_stack(), inputs)? {
             self.budget += self.rewards.next().unwrap_or(0);
@@ -227,9 +227,10 @@ impl<'s, 'p> Search<'s, 'p> {
     }
 
     /// Runs to the end, or until that seems not worth waiting for.
-    fn execute(&mut self, least_work: u64) -> (State<'p>, Option<Stop>) {
+    fn execute(&mut self, plan: &Plan) -> (State<'p>, Option<Stop>) {
         let (mut state, origin) = (self.start.clone(), self.start.work());
-        let (left, mut progress) = (self.budget.saturating_sub(self.spent).min(self.most_work), least_work);
+        let (left, mut progress) =
+            (self.budget.saturating_sub(self.spent).min(self.most_work), plan.least_work);
         loop {
             self.runner.work = state.work() - origin + STRETCH;
             let limit = origin + self.runner.work;
@@ -237,10 +238,9 @@ impl<'s, 'p> Search<'s, 'p> {
             let stop = machine.run(limit);
             state = machine.state;
             let work = state.work() - origin;
-            if std::mem::take(&mut self.runner.goals.progressed) {
-                progress = progress.max(work);
-            }
-            if self.runner.countdowns.take_turns_left() * LEAST_TURN_WORK < left.saturating_sub(work) as f64 {
+            let is_nearer = std::mem::take(&mut self.runner.goals.progressed) && !plan.is_survey;
+            progress = progress.max(if is_nearer { work } else { self.runner.discovery });
+            if self.runner.countdowns.take_work_left() < left.saturating_sub(work) as f64 {
                 progress = progress.max(work / 2);
             }
             if stop.is_some() || work >= left.min(PATIENCE + 2 * progress) {
