@@ -16,5 +16,5 @@ mod value;
 pub use context::{Context, Domains, Location, Machine};
 pub use env::{Env, Shadow, Truth};
 pub use state::*;
-pub use store::{Block, BlockId, Cell, CellType, Life, Space};
+pub use store::{Block, BlockId, Cell, CellType, Life, Space, Terminator};
 pub use value::{Binary, Def, Pointer, Scalar, Sites, Term, Unary, Value, View};

@@ -14,7 +14,7 @@ pub fn find(name: &str) -> Option<Model> {
     match name {
         "exit" => model("i", exit),
         "_Exit" | "_exit" => model("i", exit_at_once),
-        "abort" | "trap" => model("", abort),
+        "abort" | "trap" | "__stack_chk_fail" => model("", abort),
         "unreachable" | "reach_error" | "__VERIFIER_error" | "__assert_fail" | "__assert_func"
         | "__assert" => model("", fail),
         "atexit" => model("p", at_exit),
@@ -27,7 +27,7 @@ pub fn find(name: &str) -> Option<Model> {
     }
 }
 
-fn exit(call: &mut LibraryCall) -> Option<Value> {
+pub fn exit(call: &mut LibraryCall) -> Option<Value> {
     let (state, status) = (call.state().clone(), call.int(0));
     call.engine.exit(state, status);
     abort(call)

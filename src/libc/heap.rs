@@ -3,33 +3,80 @@
 use bitan_domains::{Comparison, Int, IntOp};
 use bitan_memory::{BlockId, Life, Scalar, Space, Value};
 
+use super::objects::{GREATEST_ERROR, Special};
 use super::{LibraryCall, Model, model};
 use crate::analysis::AlarmKind;
+use crate::analysis::engine::Mode;
 
 pub fn find(name: &str) -> Option<Model> {
     match name {
-        "malloc" => model("i", |call| allocate(call, call.value(0), Value::Uninit)),
-        "calloc" => model("ii", |call| {
-            let size = call.path.state.env.binary(IntOp::Mul, call.value(0), call.value(1));
-            allocate(call, &size, Value::int(0))
+        "malloc" | "valloc" => model("i", |call| try_allocate(call, call.value(0), Value::Uninit)),
+        "calloc" => model("ii", |call| try_allocate(call, &product(call, 0), Value::int(0))),
+        "aligned_alloc" | "memalign" => model("ii", |call| {
+            if !is_alignment(&call.int(0)) {
+                call.also_fail(Value::int(0));
+            }
+            try_allocate(call, call.value(1), Value::Uninit)
         }),
-        "realloc" => model("pi", reallocate),
-        "free" => model("p", |call| {
-            let blocks = freeable(call, call.value(0))?;
-            release(call, call.value(0), &blocks);
-            Some(Value::Uninit)
+        "posix_memalign" => model("pii", |call| {
+            let to = call.access_cell(call.value(0), call.word(), Mode::Write)?;
+            let (error, alignments) = (call.fresh(Int::range(1, GREATEST_ERROR))?, call.int(1));
+            if !is_alignment(&alignments) || alignments.min() < i128::from(call.word().bits() / 8).into() {
+                call.also_return(error.clone());
+            }
+            may_fail(call, error);
+            let block = allocate(call, call.value(2), Value::Uninit)?;
+            call.store(&to, call.word(), block);
+            Some(Value::int(0))
         }),
+        "alloca" | "alloca_with_align" => model("i", |call| {
+            let owner = Special::Automatic(call.engine.here().function);
+            allocate_special(call, call.value(0), Value::Uninit, owner)
+        }),
+        "realloc" => model("pi", |call| reallocate(call, call.value(1))),
+        "reallocarray" => model("pii", |call| reallocate(call, &product(call, 1))),
+        "free" | "free_sized" | "free_aligned_sized" => {
+            model("p", |call| free(call, call.value(0)).map(|()| Value::Uninit))
+        }
         _ => None,
     }
 }
 
-/// Returns the address of a new block, after adding the way out on which there is no memory.
-pub fn allocate(call: &mut LibraryCall, size: &Value, fill: Value) -> Option<Value> {
+fn product(call: &LibraryCall, first: usize) -> Value {
+    call.path.state.env.binary(IntOp::Mul, call.value(first), call.value(first + 1))
+}
+
+fn is_alignment(set: &Int) -> bool {
+    set.values(64).is_some_and(|all| all.iter().all(|value| value.count_ones() == 1))
+}
+
+/// Adds the way out on which there is no memory.
+pub fn may_fail(call: &mut LibraryCall, result: Value) {
     if call.engine.subject.settings.allocation_may_fail {
-        call.also_return(Value::int(0));
+        call.also_fail(result);
     } else {
         call.engine.assume("allocation", 0, || "allocation never fails".into());
     }
+}
+
+fn try_allocate(call: &mut LibraryCall, size: &Value, fill: Value) -> Option<Value> {
+    may_fail(call, Value::int(0));
+    allocate(call, size, fill)
+}
+
+pub fn allocate_special(
+    call: &mut LibraryCall,
+    size: &Value,
+    fill: Value,
+    special: Special,
+) -> Option<Value> {
+    let site = call.engine.allocation_site();
+    call.engine.library.special.insert(site, special);
+    allocate(call, size, fill)
+}
+
+/// Returns the address of a new block.
+pub fn allocate(call: &mut LibraryCall, size: &Value, fill: Value) -> Option<Value> {
     let (site, largest) = (call.engine.allocation_site(), call.engine.context.machine.largest_object());
     call.engine.is_ending = true;
     let state = call.state();
@@ -71,26 +118,28 @@ fn freeable(call: &mut LibraryCall, pointer: &Value) -> Option<Vec<BlockId>> {
     Some(valid.blocks().filter(|&block| block != BlockId::UNKNOWN).collect())
 }
 
+pub fn free(call: &mut LibraryCall, pointer: &Value) -> Option<()> {
+    freeable(call, pointer).map(|blocks| release(call, pointer, &blocks))
+}
+
 fn release(call: &mut LibraryCall, pointer: &Value, blocks: &[BlockId]) {
     let state = call.state();
     let is_sure = state.env.set(pointer).single_target().is_some();
     blocks.iter().for_each(|&block| state.free(block, is_sure));
 }
 
-fn reallocate(call: &mut LibraryCall) -> Option<Value> {
-    let (old, size) = (call.value(0), call.value(1));
+fn reallocate(call: &mut LibraryCall, size: &Value) -> Option<Value> {
+    let old = call.value(0);
     let blocks = freeable(call, old)?;
     // With a size of zero the old block may be freed although the result is null.
-    if call.int(1).contains(0) && !blocks.is_empty() {
-        let mut emptied = call.engine.fork(&mut call.path);
-        if emptied.state.env.assume(Comparison::Eq, true, size, &Value::int(0)) {
-            std::mem::swap(&mut call.path, &mut emptied);
+    if !blocks.is_empty() && call.path.state.env.int(size).contains(0) {
+        call.branch(|call| {
+            call.assume(size, Comparison::Eq, &Value::int(0))?;
             release(call, old, &blocks);
-            call.also_return(Value::int(0));
-            call.path = emptied;
-        }
+            Some(Value::int(0))
+        });
     }
-    let new = allocate(call, size, Value::Uninit)?;
+    let new = try_allocate(call, size, Value::Uninit)?;
     let (wanted, state) = (call.size(size), call.state());
     let (z, set) = (state.env.z(), state.env.set(old).clone());
     if set.is_pointer() {

@@ -1,90 +1,104 @@
-//! The functions of `string.h` that work on bytes.
+//! The functions of `string.h` that work on bytes, and comparisons.
 
 use bitan_domains::{Comparison, Int};
 use bitan_memory::{CellType, Place, Value};
 
+use super::bytes::{byte_at, span};
+use super::ctype::lowered;
 use super::{LibraryCall, Model, model};
 use crate::analysis::engine::Mode;
 
+/// Comparing goes no further into two blocks that are equal so far.
+const LONGEST_COMPARISON: u64 = 1 << 20;
+
 pub fn find(name: &str) -> Option<Model> {
     match name {
-        "memcpy" => model("ppi", |call| copy(call, false)),
-        "memmove" => model("ppi", |call| copy(call, true)),
-        "memset" => model("pii", set),
-        "memcmp" => model("ppi", compare),
-        "strlen" => model("p", length),
+        "memcpy" | "memmove" => model("ppi", |call| copy(call, 0, 1).map(|()| call.value(0).clone())),
+        "bcopy" => model("ppi", |call| copy(call, 1, 0).map(|()| Value::Uninit)),
+        "mempcpy" => model("ppi", |call| {
+            copy(call, 0, 1).map(|()| call.path.state.env.offset(call.value(0), call.value(2)))
+        }),
+        "memset" => model("pii", |call| set(call, call.value(1), call.value(2))),
+        "bzero" => model("pi", |call| set(call, &Value::int(0), call.value(1))),
+        "memcmp" => model("ppi", |call| {
+            let count = call.value(2);
+            let places = [call.read_bytes(call.value(0), count)?, call.read_bytes(call.value(1), count)?];
+            order(call, &places, span(&call.size(count)), false)
+        }),
+        "strcmp" | "strcoll" | "strcasecmp" => model("pp", |call| compare_strings(call, None)),
+        "strncmp" | "strncasecmp" => model("ppi", |call| compare_strings(call, Some(call.value(2)))),
         _ => None,
     }
 }
 
-fn copy(call: &mut LibraryCall, may_overlap: bool) -> Option<Value> {
-    let bytes = call.value(2);
-    let (from, to) =
-        (call.access(call.value(1), bytes, Mode::Read)?, call.access(call.value(0), bytes, Mode::Write)?);
-    if !may_overlap {
+fn copy(call: &mut LibraryCall, to: usize, from: usize) -> Option<()> {
+    let (bytes, length) = (call.value(2), call.string_length(call.value(from)));
+    let from = match &length {
+        Some(length) if call.proves(bytes, Comparison::Le, &call.next(length)) => {
+            call.read_bytes(call.value(from), bytes)?
+        }
+        _ => call.access(call.value(from), bytes, Mode::Read)?,
+    };
+    let to = call.access(call.value(to), bytes, Mode::Write)?;
+    if call.name.ends_with("cpy") {
         call.engine.require_apart(&mut call.path.state, &to, &from, bytes, call.site)?;
     }
     let size = call.size(bytes);
     call.engine.copy(&mut call.path.state, &to, &from, &size);
-    Some(call.value(0).clone())
+    match length {
+        Some(length) if call.proves(&length, Comparison::Lt, bytes) => call.end_string(&to, &length, true),
+        _ => Some(()),
+    }
 }
 
-fn set(call: &mut LibraryCall) -> Option<Value> {
-    let to = call.access(call.value(0), call.value(2), Mode::Write)?;
-    let (size, byte) =
-        (call.size(call.value(2)), call.path.state.env.wrap(call.value(1).clone(), CellType::BYTE.width()));
+fn set(call: &mut LibraryCall, byte: &Value, count: &Value) -> Option<Value> {
+    let to = call.access(call.value(0), count, Mode::Write)?;
+    let (size, byte) = (call.size(count), call.path.state.env.wrap(byte.clone(), CellType::BYTE.width()));
     call.state().fill(&to, &byte, &size);
     Some(call.value(0).clone())
 }
 
-fn byte_at(call: &mut LibraryCall, place: &Place, index: i128) -> Option<Int> {
-    let state = call.state();
-    let place = state.place_of(&state.env.offset(&place.pointer, &Value::int(index)), 1);
-    let byte = (!place.targets.is_empty()).then(|| state.summarize(&place, 0, CellType::BYTE))?;
-    byte.loose_set().filter(|_| !byte.may_be_uninit()).map(|set| set.numbers(&state.env.context))
+fn compare_strings(call: &mut LibraryCall, limit: Option<&Value>) -> Option<Value> {
+    let [left, right] = [call.read_text(call.value(0), limit)?, call.read_text(call.value(1), limit)?];
+    let counts = limit.map_or((u64::MAX, u64::MAX), |limit| span(&call.path.state.env.int(limit)));
+    let may_be_equal = call.path.state.env.decide(Comparison::Eq, &left.length, &right.length) != Some(false);
+    let result = order(call, &[left.place, right.place], counts, true)?;
+    if !may_be_equal {
+        call.assume(&result, Comparison::Ne, &Value::int(0))?;
+    }
+    Some(result)
 }
 
-fn compare(call: &mut LibraryCall) -> Option<Value> {
-    let bytes = call.value(2);
-    let (left, right) =
-        (call.access(call.value(0), bytes, Mode::Read)?, call.access(call.value(1), bytes, Mode::Read)?);
-    let (z, (least, most)) = (call.path.state.env.z(), call.size(bytes).bounds()?);
-    let any = Int::any(crate::analysis::convert::width(call.engine.subject.program.target.int_type()));
+/// Compares a number of bytes from `least` to `most`. Only the sign of the result is specified.
+fn order(
+    call: &mut LibraryCall,
+    places: &[Place; 2],
+    (least, most): (u64, u64),
+    are_strings: bool,
+) -> Option<Value> {
+    let (state, z) = (&call.path.state, call.path.state.env.z());
+    let (mut may_be_less, mut may_be_equal, mut may_be_greater) = (false, least == 0, false);
     for index in 0..most {
-        let bytes = (index < least.min(4096))
-            .then(|| byte_at(call, &left, index).zip(byte_at(call, &right, index)))
-            .flatten();
-        let Some((a, b)) = bytes else { return Some(any.into()) };
-        match [Comparison::Eq, Comparison::Lt, Comparison::Gt]
-            .into_iter()
-            .find(|&order| z.compare(order, &a, &b) == Some(true))
-        {
-            Some(Comparison::Eq) => {}
-            Some(order) => return Some(z.assume(order, &any, &Int::constant(0)).0.into()),
-            None => return Some(any.into()),
+        let [a, b] = places.each_ref().map(|place| byte_at(state, place, index));
+        let [a, b] = if call.name.contains("case") { [lowered(z, &a), lowered(z, &b)] } else { [a, b] };
+        let is_possible = |order| !a.is_empty() && !b.is_empty() && z.compare(order, &a, &b) != Some(false);
+        may_be_less |= is_possible(Comparison::Lt) || index == LONGEST_COMPARISON;
+        may_be_greater |= is_possible(Comparison::Gt) || index == LONGEST_COMPARISON;
+        let common = z.meet(&a, &b);
+        if common.is_empty() {
+            break;
+        }
+        let is_vague =
+            may_be_less && may_be_greater && (index >= 64 || !(a.is_constant() || b.is_constant()));
+        may_be_equal |= index + 1 >= least || (are_strings && common.contains(0)) || is_vague;
+        if is_vague || (are_strings && common.as_i128() == Some(0)) {
+            break;
         }
     }
-    Some(Value::int(0))
-}
-
-fn length(call: &mut LibraryCall) -> Option<Value> {
-    let start = call.access(call.value(0), &Value::int(1), Mode::Read)?;
-    let mut shortest = None;
-    for index in 0..4096 {
-        let Some(byte) = byte_at(call, &start, index) else { break };
-        if byte.contains(0) {
-            shortest.get_or_insert(index);
-        }
-        if byte.as_i128() == Some(0) {
-            call.access(call.value(0), &Value::int(index + 1), Mode::Read)?;
-            return Some(Int::range(shortest?, index).into());
-        }
-    }
-    let any = call
-        .path
-        .state
-        .env
-        .fresh_int(Int::range(shortest.unwrap_or(0) + 1, call.engine.context.machine.largest_object()));
-    call.access(call.value(0), &any, Mode::Read)?;
-    Some(call.path.state.env.binary(bitan_domains::IntOp::Sub, &any, &Value::int(1)))
+    let (any, zero) = (call.any_int(), Int::constant(0));
+    let signs =
+        [(may_be_less, Comparison::Lt), (may_be_equal, Comparison::Eq), (may_be_greater, Comparison::Gt)];
+    let parts =
+        signs.iter().filter(|(is_possible, _)| *is_possible).map(|(_, sign)| z.assume(*sign, &any, &zero).0);
+    call.fresh(parts.fold(Int::EMPTY, |all, part| z.join(&all, &part)))
 }

@@ -1,20 +1,40 @@
 //! Models of the C library, of compiler builtins and of the functions that talk to the analyzer.
 //!
 //! A model checks the preconditions of its function and then covers everything that the function may
-//! do. It is a short function of a [`LibraryCall`]; each file has a table from names to its models.
+//! do. It is a short function of a [`LibraryCall`], or a row of a table of contracts; each file maps
+//! names to its models.
 
+mod bytes;
 mod call;
+mod checks;
+mod contract;
 mod control;
+mod ctype;
+mod format;
 mod heap;
+mod integer;
 mod math;
 mod memory;
+mod names;
+mod number;
+mod objects;
+mod posix;
+mod printf;
+mod scanf;
+mod search;
+mod sort;
+mod stdio;
+mod string;
+mod system;
+mod text;
+mod time;
 mod verifier;
+mod writing;
 
 use bitan_frontend::ir::Function;
-use bitan_memory::State;
 pub use call::LibraryCall;
-
-use crate::analysis::engine::Engine;
+use contract::Contract;
+pub use objects::{Objects, Special, disturb_errno, initialize};
 
 /// Returns the result, or `None` when this way through the function has no execution left.
 type Body = fn(&mut LibraryCall) -> Option<bitan_memory::Value>;
@@ -24,15 +44,17 @@ pub struct Model {
     /// One letter for each argument that the body relies on: `i` an integer, `p` a pointer, `f` a float.
     /// A call with other arguments is not a call of the standard function.
     parameters: &'static str,
-    body: Body,
+    meaning: Meaning,
+}
+
+#[derive(Clone, Copy, Debug)]
+enum Meaning {
+    Body(Body),
+    Contract(&'static Contract),
 }
 
 fn model(parameters: &'static str, body: Body) -> Option<Model> {
-    Some(Model { parameters, body })
-}
-
-fn plain_name(name: &str) -> &str {
-    name.strip_prefix("__builtin_").unwrap_or(name)
+    Some(Model { parameters, meaning: Meaning::Body(body) })
 }
 
 /// A function that the user's own files define is analysed, whatever its name.
@@ -40,13 +62,30 @@ pub fn model_of(function: &Function) -> Option<Model> {
     if function.body.is_some() && !function.is_system {
         return None;
     }
-    let tables = [control::find, heap::find, math::find, memory::find, verifier::find];
-    tables.iter().find_map(|find| find(plain_name(&function.name)))
+    let standard = [
+        control::find,
+        ctype::find,
+        heap::find,
+        integer::find,
+        math::find,
+        memory::find,
+        number::find,
+        printf::find,
+        scanf::find,
+        search::find,
+        sort::find,
+        stdio::find,
+        string::find,
+        time::find,
+        verifier::find,
+        |name: &str| contract::find(system::STANDARD, name),
+    ];
+    // Outside standard C, a program may well mean something else by these names.
+    let declared = [posix::find, printf::find_message, |name: &str| contract::find(system::POSIX, name)];
+    let declared = declared.iter().filter(|_| function.is_system);
+    standard.iter().chain(declared).find_map(|find| find(names::standard(&function.name)))
 }
 
 pub fn is_setjmp(name: &str) -> bool {
-    matches!(plain_name(name), "setjmp" | "_setjmp" | "sigsetjmp" | "__sigsetjmp")
+    matches!(names::standard(name), "setjmp" | "_setjmp" | "sigsetjmp" | "__sigsetjmp")
 }
-
-/// Sets up the objects that the library defines.
-pub fn initialize(_: &mut Engine, _: &mut State) {}

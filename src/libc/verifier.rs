@@ -5,7 +5,6 @@ use bitan_frontend::ir::ValueType;
 use bitan_memory::{Scalar, Value};
 
 use super::{LibraryCall, Model, model};
-use crate::analysis::engine::Mode;
 use crate::analysis::inputs::Source;
 
 pub fn find(name: &str) -> Option<Model> {
@@ -54,10 +53,7 @@ fn between(call: &mut LibraryCall) -> Option<Value> {
 }
 
 fn make_unknown(call: &mut LibraryCall) -> Option<Value> {
-    call.engine.counters.inputs += 1;
-    let (place, size) = (call.access(call.value(0), call.value(1), Mode::Write)?, call.size(call.value(1)));
-    call.state().fill(&place, &Value::Unknown, &size);
-    Some(Value::Uninit)
+    call.fill_unknown(call.value(0), call.value(1)).map(|()| Value::Uninit)
 }
 
 fn assume(call: &mut LibraryCall) -> Option<Value> {

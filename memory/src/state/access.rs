@@ -2,18 +2,20 @@
 
 use std::rc::Rc;
 
-use bitan_domains::{Float, Int};
+use bitan_domains::{Comparison, Float, Int, IntOp};
 use smallvec::SmallVec;
 
-use super::State;
+use super::{PointerPair, State};
 use crate::context::Location;
-use crate::env::Env;
-use crate::store::{Block, BlockId, Cell, CellType, Merger, SIZE, apply, gcd, join_values, read};
-use crate::value::{Scalar, Value};
+use crate::env::{Env, Truth};
+use crate::store::{Block, BlockId, Cell, CellType, Merger, SIZE, Terminator, apply, gcd, join_values, read};
+use crate::value::{Binary, Def, Scalar, Value};
 
 /// A strided write to more places than this is treated as a write to everything between them.
 const MOST_SEPARATE_WRITES: u64 = 4096;
-const RECENT_ACCESSES: usize = 8;
+const RECENT_ACCESSES: usize = 12;
+/// The type of a recent access whose value is the length of a string.
+const STRING: CellType = CellType::Fill;
 
 /// Where an access goes, once it has been checked.
 #[derive(Clone, Debug)]
@@ -279,12 +281,62 @@ impl State {
                 if !is_zero {
                     block.note_overwritten(positions.first, positions.last + ty.bits());
                 } else if is_sure && ty.bits() == 8 && bit == 0 {
-                    block.terminator = Some((positions.first / 8, positions.last / 8));
+                    let (low, high) = (positions.first / 8, positions.last / 8);
+                    // Cutting a string short leaves it a string.
+                    let old = block.terminator.filter(|old| {
+                        old.is_filled && old.low <= high && low <= old.high + 1 && old.high <= high + 1
+                    });
+                    block.terminator = old.or(Some(Terminator { low, high, is_filled: false }));
                 }
                 write_any(block, env, positions, ty, &anonymous);
             });
         }
         self.remember_access(place, bit, ty, &value);
+    }
+
+    /// Records the length of a valid string, until a write may change it.
+    pub fn remember_length(&mut self, pointer: &Value, length: &Value) {
+        let is_in_blocks = self.env.set(pointer).to_pointer().number.is_empty();
+        if is_in_blocks
+            && self.env.context.domains.symbolic
+            && (pointer.as_term().is_some() || pointer.is_constant())
+        {
+            self.recent.retain(|entry| entry.ty != STRING || !entry.pointer.is_same_as(pointer));
+            self.recent.push(RecentAccess {
+                pointer: pointer.clone(),
+                bit: 0,
+                ty: STRING,
+                value: length.clone(),
+            });
+        }
+    }
+
+    /// The length of the string at a pointer, if it lies within one whose length is remembered.
+    pub fn known_length(&mut self, pointer: &Value) -> Option<Value> {
+        let strings: SmallVec<[_; 4]> =
+            self.recent.entries().iter().rev().filter(|entry| entry.ty == STRING).cloned().collect();
+        if let Some(entry) = strings.iter().find(|entry| self.env.are_same_address(&entry.pointer, pointer)) {
+            return Some(self.env.simplest(&entry.value));
+        }
+        strings.iter().find_map(|entry| {
+            let distance = match (pointer.as_term().map(|term| &term.def), self.pair(pointer, &entry.pointer))
+            {
+                (Some(Def::Binary(Binary::Advance, base, bytes)), _) if base.is_same_as(&entry.pointer) => {
+                    bytes.clone()
+                }
+                (_, PointerPair::Offsets(to, from)) => self.env.binary(IntOp::Sub, &to, &from),
+                _ => return None,
+            };
+            let is_within = self.env.prove(Comparison::Ge, &distance, &Value::int(0)) == Truth::Always
+                && self.env.prove(Comparison::Le, &distance, &entry.value) == Truth::Always;
+            let rest = self.env.binary(IntOp::Sub, &entry.value, &distance);
+            (is_within && self.env.assume(Comparison::Ge, true, &rest, &Value::int(0))).then_some(rest)
+        })
+    }
+
+    /// Called when memory outside the program may have changed.
+    pub fn forget_outside_strings(&mut self) {
+        self.recent.forget(BlockId::UNKNOWN);
     }
 
     fn remember_access(&mut self, place: &Place, bit: u8, ty: CellType, value: &Value) {
@@ -355,7 +407,7 @@ fn hull(env: &Env, constants: &[i128]) -> Int {
         (first & !varying) as u128,
     );
     let zero = Int::constant(0);
-    if constants.contains(&0) { all } else { z.assume(bitan_domains::Comparison::Ne, &all, &zero).0 }
+    if constants.contains(&0) { all } else { z.assume(Comparison::Ne, &all, &zero).0 }
 }
 
 /// Covers a read at each of the positions.

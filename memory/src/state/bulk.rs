@@ -4,7 +4,7 @@ use bitan_domains::{Int, IntOp};
 
 use super::access::{Positions, weaken};
 use super::{Place, State};
-use crate::store::{Block, BlockId, Cell, CellType, Contents, Life, gcd};
+use crate::store::{Block, BlockId, Cell, CellType, Contents, Life, Terminator, gcd};
 use crate::value::{Pointer, Value};
 
 /// A copy from or to more places than this no longer keeps the layout of what it copies.
@@ -249,10 +249,19 @@ impl State {
         }
     }
 
-    /// Records that some byte from offset `low` to `high` of a single block is zero.
-    pub fn set_terminator(&mut self, id: BlockId, low: u64, high: u64) {
+    /// Covers a write to memory outside the program, which may be any block that has escaped.
+    pub fn scramble_escaped(&mut self) {
+        self.escaped.clone().as_slice().iter().for_each(|&block| self.scramble(block, false));
+        self.forget_outside_strings();
+    }
+
+    /// Records where a string that has just been written to a single block ends.
+    pub fn set_terminator(&mut self, id: BlockId, zero: Terminator) {
         if id.is_single() {
-            self.write(id, |block, _| block.terminator = Some((low, high)));
+            self.write(id, |block, _| {
+                block.terminator =
+                    Some(Terminator { high: zero.high.min((block.extent() / 8).saturating_sub(1)), ..zero });
+            });
         }
     }
 }

@@ -113,6 +113,7 @@ impl State {
     pub fn apply(&mut self, effect: &Effect) {
         effect.blocks.iter().for_each(|(id, block)| self.put(*id, block.clone()));
         self.escaped = effect.escaped.clone();
+        self.forget_outside_strings();
     }
 
     /// Makes the blocks of `inputs` cover their contents there too, so that the next recording serves both.

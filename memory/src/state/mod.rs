@@ -45,6 +45,12 @@ impl Registers {
         Registers { function, values: Table::default() }
     }
 
+    pub fn values(&self) -> Vec<Value> {
+        let mut values = Vec::new();
+        self.values.for_each(|_, value| values.push(value.clone()));
+        values
+    }
+
     pub fn location(&self, index: u32) -> Location {
         Location::Register { function: self.function, index }
     }
@@ -141,6 +147,9 @@ impl State {
     fn write<R>(&mut self, id: BlockId, change: impl FnOnce(&mut Block, &Env) -> R) -> R {
         self.note_use(id, true);
         self.recent.forget(id);
+        if self.escaped.contains(id) {
+            self.forget_outside_strings();
+        }
         self.redescribe(id, change)
     }
 
@@ -162,6 +171,13 @@ impl State {
     pub fn heap_blocks(&self) -> Vec<Rc<Block>> {
         let mut blocks = Vec::new();
         self.blocks[2].for_each(|_, block| blocks.extend(block.clone()));
+        blocks
+    }
+
+    /// Every static and stack block.
+    pub fn variables(&self) -> Vec<Rc<Block>> {
+        let mut blocks = Vec::new();
+        self.blocks[..2].iter().for_each(|table| table.for_each(|_, block| blocks.extend(block.clone())));
         blocks
     }
 

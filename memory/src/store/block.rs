@@ -73,6 +73,15 @@ pub enum Life {
     Either,
 }
 
+/// Some byte of the object, at an offset from `low` to `high`, is zero: where a string ends at the latest.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Terminator {
+    pub low: u64,
+    pub high: u64,
+    /// The bytes from `low` up to that zero are initialised, whatever their cells say.
+    pub is_filled: bool,
+}
+
 #[derive(Clone, Debug)]
 pub struct Block {
     pub id: BlockId,
@@ -82,8 +91,8 @@ pub struct Block {
     pub is_read_only: bool,
     /// Literals may share their storage.
     pub is_literal: bool,
-    /// Some byte at an offset within these bounds is zero: where a string ends at the latest.
-    pub terminator: Option<(u64, u64)>,
+    /// Of a summary, it holds for each object.
+    pub terminator: Option<Terminator>,
     /// No pointer in it leads to a stack block with this index or a greater one.
     pub(crate) stack_limit: u32,
     /// Covers the greatest size; empty once the block is freed.
@@ -172,7 +181,13 @@ impl Block {
     /// Keeps `terminator` true once the bits from `start` to `end` may have changed.
     #[inline]
     pub(crate) fn note_overwritten(&mut self, start: u64, end: u64) {
-        self.terminator = self.terminator.filter(|&(low, high)| end <= low * 8 || (high + 1) * 8 <= start);
+        self.terminator = self.terminator.filter(|zero| end <= zero.low * 8 || (zero.high + 1) * 8 <= start);
+    }
+
+    /// Whether the cells say that the bytes of a range are initialised.
+    pub(crate) fn is_initialized(&self, bytes: std::ops::Range<u64>) -> bool {
+        let mut cells = self.cells_from(bytes.start * 8).take_while(|cell| cell.start < bytes.end * 8);
+        bytes.is_empty() || cells.all(|cell| !cell.value.may_be_uninit())
     }
 }
 

@@ -7,7 +7,7 @@ use std::rc::Rc;
 
 use bitan_domains::{Int, Width};
 
-use super::{Block, BlockId, Cell, CellType, Life, read};
+use super::{Block, BlockId, Cell, CellType, Life, Terminator, read};
 use crate::context::Location;
 use crate::env::Env;
 use crate::state::Widening;
@@ -91,7 +91,7 @@ impl<'a> Merger<'a> {
             location,
         );
         let life = if left.life == right.life { left.life } else { Life::Either };
-        let terminator = merge_terminators(left, right, self.widening.is_some());
+        let terminator = merge_terminators([(left, self.left), (right, self.right)], self.widening.is_some());
         self.has_grown |= life != left.life || (left.terminator.is_some() && terminator != left.terminator);
         let mut edits = Vec::new();
         for range in left.contents.unshared_ranges(&right.contents) {
@@ -272,36 +272,39 @@ pub(crate) fn apply(block: &mut Block, env: &Env, edits: Vec<Cell>) {
     block.contents.overwrite(env, stretch);
 }
 
-fn merge_terminators(left: &Block, right: &Block, must_settle: bool) -> Option<(u64, u64)> {
-    let hull = |a: (u64, u64), b: (u64, u64)| (a.0.min(b.0), a.1.max(b.1));
-    let zero_byte = |block: &Block, near: (u64, u64)| {
-        let is_zero =
-            |cell: &&Cell| cell.value.as_i128() == Some(0) && cell.start.div_ceil(8) < cell.end() / 8;
-        let cell = block
-            .cells_from(near.0 * 8)
-            .take(64)
-            .find(is_zero)
-            .or_else(|| block.cells().take(64).find(is_zero))?;
-        let at = near.0.clamp(cell.start.div_ceil(8), cell.end() / 8 - 1);
-        Some((at, at))
+/// A zero that the cells of a block show within its least size, if possible from offset `near` on.
+fn zero_byte(block: &Block, env: &Env, near: u64) -> Option<Terminator> {
+    let size = env.int(&block.size).bounds().map_or(0, |(least, _)| least as u64);
+    let bytes = |cell: &Cell| (cell.start.div_ceil(8), size.min(cell.end() / 8));
+    let is_zero = |cell: &&Cell| cell.value.as_i128() == Some(0) && bytes(cell).0 < bytes(cell).1;
+    let cell =
+        block.cells_from(near * 8).take(64).find(is_zero).or_else(|| block.cells().take(64).find(is_zero))?;
+    let at = near.clamp(bytes(cell).0, bytes(cell).1 - 1);
+    Some(Terminator { low: at, high: at, is_filled: true })
+}
+
+fn merge_terminators(sides: [(&Block, &Env); 2], must_settle: bool) -> Option<Terminator> {
+    let [(left, _), (right, _)] = sides;
+    let near = match (left.terminator, right.terminator) {
+        (kept, _) if right.life == Life::Freed => return kept,
+        (_, kept) if left.life == Life::Freed => return kept,
+        (None, _) if must_settle => return None,
+        (a, b) => a.or(b)?.low,
     };
-    match (left.terminator, right.terminator) {
-        (kept, _) if right.life == Life::Freed => kept,
-        (_, kept) if left.life == Life::Freed => kept,
-        (None, None) => None,
-        (None, Some(known)) => {
-            zero_byte(left, known).filter(|_| !must_settle).map(|found| hull(found, known))
-        }
-        (Some(known), other) => {
-            let merged = hull(known, other.or_else(|| zero_byte(right, known))?);
-            // In a loop the bounds take one jump, to the ends of the block.
-            Some(if must_settle && merged != known {
-                (0, left.extent().max(right.extent()) / 8 - 1)
-            } else {
-                merged
-            })
-        }
+    let [a, b] = sides.map(|(block, env)| block.terminator.or_else(|| zero_byte(block, env, near)));
+    let (a, b) = (a?, b?);
+    let (mut low, mut high) = (a.low.min(b.low), a.high.max(b.high));
+    // In a loop each bound takes one jump, to an end of the block.
+    if must_settle && low < a.low {
+        low = 0;
     }
+    if must_settle && high > a.high {
+        high = left.extent().max(right.extent()) / 8 - 1;
+    }
+    let is_filled = [(left, a), (right, b)]
+        .iter()
+        .all(|(block, zero)| zero.is_filled && block.is_initialized(low..zero.low));
+    Some(Terminator { low, high, is_filled })
 }
 
 /// Whether `outer` covers `inner`.

@@ -217,7 +217,7 @@ impl Engine<'_> {
         if need.mode == Mode::Write && set.blocks().any(|block| block == BlockId::UNKNOWN) {
             // What has been stored into escaped memory since it escaped is within reach too.
             self.escape(state, state.escaped.as_slice().to_vec());
-            state.escaped.clone().as_slice().iter().for_each(|&block| state.scramble(block, false));
+            state.scramble_escaped();
         }
         Some(place)
     }

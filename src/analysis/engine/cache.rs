@@ -130,6 +130,7 @@ impl Engine<'_> {
                     |set| if let Value::Set(set) = set { state.env.fresh(set.clone()) } else { set.clone() },
                 );
         }
+        let leak_searches = self.leak_searches;
         let mut returns = self.run_body(path, function, arguments);
         let inputs = recording.finish(self.stack_top());
         let effect = |path: &mut Path| {
@@ -144,7 +145,12 @@ impl Engine<'_> {
             log: self.journal.close_log(log),
             was_frugal: self.is_frugal(),
         });
-        if self.jumps.len() == jumps && !self.is_in_callback && !self.is_exiting {
+        // A search for leaks depends on more than the blocks that were touched.
+        if self.jumps.len() == jumps
+            && self.leak_searches == leak_searches
+            && !self.is_in_callback
+            && !self.is_exiting
+        {
             let entries = &mut self.histories[function.index()].entries;
             entries.truncate(ENTRIES_PER_FUNCTION - 1);
             entries.push_front(entry.clone());

@@ -16,7 +16,7 @@ use crate::analysis::graph::RETURN;
 use crate::audit::Use;
 
 /// Variable arguments lie in a block of their own, each in a multiple of this many bytes.
-pub(super) const VARIADIC_SLOT: u64 = 16;
+pub const VARIADIC_SLOT: u64 = 16;
 
 pub(super) fn slot_size(bytes: u64) -> u64 {
     bytes.max(1).next_multiple_of(VARIADIC_SLOT)
@@ -196,6 +196,7 @@ impl<'a> Engine<'a> {
         };
         let (registers, tag, jumps) =
             (std::mem::take(&mut path.state.registers), std::mem::take(&mut path.tag), self.jumps.len());
+        self.keep_for_leaks(&registers);
         let returns = match callee.filter(|&callee| {
             self.subject.model(callee).is_none() && self.subject.function(callee).body.is_some()
         }) {
@@ -225,6 +226,16 @@ impl<'a> Engine<'a> {
             None => {
                 if let Some(Value::Set(Scalar::Address(block, _))) = result_address {
                     path.state.scramble(block, true);
+                }
+                if matches!(call.result_type, Some(ValueType::Aggregate { .. }))
+                    && callee.is_some_and(|callee| self.subject.model(callee).is_some())
+                {
+                    let value = result_address.unwrap_or(Value::int(0));
+                    arguments.push(Argument {
+                        ty: ValueType::Scalar(ScalarType::Pointer),
+                        value,
+                        site: None,
+                    });
                 }
                 self.call_outside(path, callee, &mut arguments, call.result_type, &registers)
             }
@@ -344,6 +355,7 @@ impl<'a> Engine<'a> {
                 .map(|argument| argument.value),
             started: (self.work(), self.counters.forks),
             resumptions: Vec::new(),
+            waiting: None,
         });
         self.histories[function.index()].active += 1;
         path.state.registers = Registers::new(function.0);
@@ -356,6 +368,7 @@ impl<'a> Engine<'a> {
         };
         self.merge_returns(&mut returns, code.graph.frame_at(RETURN));
         self.jumps[jumps..].iter_mut().for_each(|jump| jump.state.release_stack(stack.clone()));
+        self.release_automatic(&mut returns, jumps);
         self.histories[function.index()].active -= 1;
         self.activations.pop();
         returns

@@ -30,7 +30,7 @@ impl Engine<'_> {
                 self.journal.assume("entries", 0, || Remark { message, span: None });
                 state = self.repeat(state, &others, |this, mut state, &entry| {
                     // The caller owns what it has been given.
-                    state.escaped.clone().as_slice().iter().for_each(|&block| state.scramble(block, false));
+                    state.scramble_escaped();
                     this.call_from_outside(state, entry)
                 });
             }
@@ -144,7 +144,7 @@ impl Engine<'_> {
                 .iter()
                 .try_fold(state, |state, &destructor| self.call_from_outside(state, destructor));
             self.is_exiting = false;
-            ended?;
+            self.report_leaks(&ended?, true);
         }
         self.end_at_once(status);
         None

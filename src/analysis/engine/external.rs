@@ -90,6 +90,8 @@ impl Engine<'_> {
         for &block in state.escaped.clone().as_slice() {
             state.scramble(block, written.contains(&block));
         }
+        state.forget_outside_strings();
+        crate::libc::disturb_errno(self, state);
         self.run_callbacks(state);
         self.jump_from_outside(state);
         if function.is_some_and(|function| function.is_noreturn) {
@@ -145,7 +147,7 @@ impl Engine<'_> {
         self.is_in_callback = true;
         *state = self.repeat(state.clone(), &callbacks, |this, state, &callback| {
             let mut state = this.call_from_outside(state, callback)?;
-            state.escaped.clone().as_slice().iter().for_each(|&block| state.scramble(block, false));
+            state.scramble_escaped();
             Some(state)
         });
         self.is_in_callback = false;

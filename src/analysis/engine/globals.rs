@@ -21,16 +21,44 @@ pub enum Reserved {
     Errno,
     /// One pointer that covers every function given to `atexit`.
     ExitHandlers,
+    /// Where `strtok` goes on.
+    Tokenizer,
+    /// What `gmtime` and `localtime` return.
+    Calendar,
+    /// newlib's state for one thread.
+    Reentrancy,
+    /// glibc's tables for `ctype.h`, and the pointers to them.
+    ClassTable,
+    LowerTable,
+    UpperTable,
+    TableAddresses,
 }
 
 impl Reserved {
-    pub(super) const ALL: [Reserved; 3] = [Reserved::Arguments, Reserved::Errno, Reserved::ExitHandlers];
+    pub(super) const ALL: [Reserved; 10] = [
+        Reserved::Arguments,
+        Reserved::Errno,
+        Reserved::ExitHandlers,
+        Reserved::Tokenizer,
+        Reserved::Calendar,
+        Reserved::Reentrancy,
+        Reserved::ClassTable,
+        Reserved::LowerTable,
+        Reserved::UpperTable,
+        Reserved::TableAddresses,
+    ];
 
     pub(super) fn name(self) -> &'static str {
         match self {
             Reserved::Arguments => "argv",
             Reserved::Errno => "errno",
             Reserved::ExitHandlers => "the exit handlers",
+            Reserved::Tokenizer => "(the state of strtok)",
+            Reserved::Calendar => "(the library's struct tm)",
+            Reserved::Reentrancy => "(the library's state)",
+            Reserved::ClassTable | Reserved::LowerTable | Reserved::UpperTable | Reserved::TableAddresses => {
+                "(a table of ctype.h)"
+            }
         }
     }
 }
@@ -80,7 +108,9 @@ impl Engine<'_> {
 
     /// Whether a heap or summary block comes from `malloc` or its like.
     pub fn is_allocated(&self, block: BlockId) -> bool {
-        matches!(self.allocation_sites.origins[self.context.heap_site(block) as usize], Origin::Calls(_))
+        let site = self.context.heap_site(block);
+        matches!(self.allocation_sites.origins[site as usize], Origin::Calls(_))
+            && !self.library.special.contains_key(&site)
     }
 
     /// The function and the local that a stack block belongs to.
@@ -104,7 +134,7 @@ impl Engine<'_> {
     }
 
     #[inline]
-    pub(super) fn global_block(&self, id: GlobalId) -> BlockId {
+    pub fn global_block(&self, id: GlobalId) -> BlockId {
         BlockId::new(Space::Static, id.0, self.subject.program.globals[id.index()].align)
     }
 

@@ -123,8 +123,12 @@ impl<'a> Engine<'a> {
         let Some(entry) = self.join_all(paths, frame) else { return };
         let exits = self.fixpoint(entry.state, frame, |this, state| {
             let mut exits = Edges::new();
+            let start = this.looks_for_leaks().then(|| state.clone());
             let (back, _) =
                 this.iterate(code, head, smallvec![Edge { to: head, path: Trace::start(state) }], &mut exits);
+            if let Some(start) = start.filter(|_| exits.is_empty() && !back.is_empty()) {
+                this.report_leaks(&start, false);
+            }
             (this.join_all(back, frame).map(|path| path.state), exits)
         });
         out.extend(exits);

@@ -15,6 +15,7 @@ mod fixpoint;
 mod flow;
 mod globals;
 mod jumps;
+mod leaks;
 mod loops;
 mod partition;
 mod probe;
@@ -30,7 +31,7 @@ use std::time::Instant;
 pub(crate) use access::{Mode, Need};
 use bitan_frontend::ir::{FunctionId, SiteId};
 use bitan_memory::{BlockId, Context, Space};
-pub(crate) use call::{Argument, Returns};
+pub(crate) use call::{Argument, Returns, VARIADIC_SLOT};
 pub(crate) use globals::Reserved;
 pub(crate) use partition::Path;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -99,6 +100,8 @@ struct Activation {
     /// Kept once the function is known to recurse.
     arguments: Vec<bitan_memory::Scalar>,
     resumptions: Vec<jumps::Resumption>,
+    /// Its registers during its latest call, kept only for the search for leaks.
+    waiting: Option<bitan_memory::Registers>,
 }
 
 /// How often the monitor and the limits are looked at, in statements.
@@ -110,6 +113,9 @@ pub struct Engine<'a> {
     pub context: Rc<Context>,
     pub journal: Journal,
     pub counters: Counters,
+    pub library: crate::libc::Objects,
+    /// How often the heap has been searched for leaks.
+    leak_searches: u64,
     stop: Option<Stop>,
     activations: Vec<Activation>,
     /// The first check of the running statement that failed for certain.
@@ -147,6 +153,8 @@ impl<'a> Engine<'a> {
             journal: Journal::new(subject.size()),
             counters: Counters { passes: 1, ..Counters::default() },
             histories: subject.program.functions.iter().map(|_| cache::History::default()).collect(),
+            library: crate::libc::Objects::new(subject.program),
+            leak_searches: 0,
             stop: None,
             activations: Vec::new(),
             certain_failure: None,

@@ -29,6 +29,11 @@ impl MathFunction {
         self.entry().shape.arity()
     }
 
+    /// By how many units in the last place a library is trusted to be off, unless IEEE 754 fixes the result.
+    pub fn error(self) -> Option<i128> {
+        if let table::Accuracy::Approximate { ulps, .. } = self.entry().accuracy { Some(ulps) } else { None }
+    }
+
     fn entry(self) -> &'static Entry {
         &TABLE[usize::from(self.0)]
     }
