@@ -184,7 +184,7 @@ fn a_run_that_contradicts_the_analysis_withdraws_the_proof() {
     let objection = |spoil: fn(&mut Outcome)| {
         let mut outcome = sound.clone();
         spoil(&mut outcome);
-        match confirm(&program, &settings, &mut outcome, &monitor) {
+        match confirm(&program, &settings, &mut outcome, &monitor, true) {
             Err(Failure::Incomplete { message, .. }) => message,
             _ => String::new(),
         }

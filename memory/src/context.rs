@@ -7,6 +7,7 @@ use std::rc::Rc;
 use bitan_domains::{Integers, Width};
 use rustc_hash::FxHashMap;
 
+use crate::env::Cause;
 use crate::state::{Footprint, Thresholds};
 use crate::store::{BlockId, CellType, Space};
 use crate::value::Ledger;
@@ -84,6 +85,9 @@ pub struct Context {
     /// The count of cells, facts and pivots that have been visited.
     pub work: Cell<u64>,
     pub ledger: Rc<Ledger>,
+    /// The running statement, as the analysis numbers them.
+    pub place: Cell<u64>,
+    pub(crate) causes: RefCell<FxHashMap<Location, Cause>>,
     clock: Cell<u64>,
     /// Terms older than this count as anonymous; see [`crate::Footprint`].
     pub(crate) barrier: Cell<u64>,
@@ -106,6 +110,8 @@ impl Context {
             relational: Cell::new(false),
             work: Cell::new(0),
             ledger: Rc::default(),
+            place: Cell::new(0),
+            causes: RefCell::default(),
             clock: Cell::new(1),
             barrier: Cell::new(0),
             footprints: RefCell::default(),

@@ -14,7 +14,7 @@ mod table;
 mod value;
 
 pub use context::{Context, Domains, Location, Machine};
-pub use env::{Env, Shadow, Truth};
+pub use env::{Cause, Env, Root, Shadow, Truth};
 pub use state::*;
 pub use store::{Block, BlockId, Cell, CellType, Life, Space, Terminator};
 pub use value::{Binary, Def, Pointer, Scalar, Sites, Term, Unary, Value, View};

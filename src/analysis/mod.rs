@@ -17,5 +17,5 @@ pub(crate) use graph::Liveness;
 pub use kind::{AlarmKind, KindSet};
 pub use outcome::*;
 pub use probe::*;
-pub use refinement::analyse;
+pub use refinement::{analyse, analyse_and_confirm};
 pub use settings::*;

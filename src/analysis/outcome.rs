@@ -77,6 +77,10 @@ pub struct Alarm {
     pub detail: String,
     /// Why the alarm could not be ruled out, and what would help.
     pub notes: Vec<Remark>,
+    /// An earlier alarm whose result this one is about.
+    pub follows: Option<(Site, AlarmKind)>,
+    /// Whether the values that fail were computed straight from unknown inputs, with no merge between.
+    pub is_from_inputs: bool,
     /// The callers of `function`, innermost first, each with the place of its call.
     pub call_stack: Vec<(FunctionId, Span)>,
 }

@@ -18,6 +18,10 @@ pub struct Plan {
     /// Descending rounds after widening.
     pub narrowings: u32,
     pub is_relational: bool,
+    /// Whether a variable with few values splits a path, or the head of a loop.
+    pub splits_values: bool,
+    /// For each function, whether relations and partitions are for it; `None` for all.
+    pub focus: Option<Vec<bool>>,
     /// Calls that cost less are never cached.
     pub cheapest_cached_call: u64,
 }
@@ -34,15 +38,18 @@ impl Plan {
             patience: 0,
             narrowings: 1,
             is_relational: false,
+            splits_values: false,
+            focus: None,
             cheapest_cached_call: 1_000,
         }
     }
 
-    /// Runs every loop whose course is decided, within `budget`.
-    pub fn unrolled(budget: u64) -> Plan {
+    /// Runs every loop whose course is decided, within `budget`. The first pass has cost `first`.
+    pub fn unrolled(budget: u64, first: u64) -> Plan {
+        let limit = 2 * budget + 4 * first;
         Plan {
             budget,
-            limit: 3 * budget,
+            limit,
             unrolling: budget,
             narrowings: 2,
             cheapest_cached_call: 20_000,
@@ -50,16 +57,13 @@ impl Plan {
         }
     }
 
-    /// Keeps paths apart and relates variables.
-    pub fn relational(budget: u64, partitions: usize, undecided_iterations: u32) -> Plan {
-        Plan {
-            unrolling: budget / 4,
-            undecided_iterations,
-            partitions,
-            patience: 1,
-            is_relational: true,
-            cheapest_cached_call: 50_000,
-            ..Plan::unrolled(budget)
-        }
+    /// Passes that relate variables, each keeping more paths apart than the one before.
+    pub fn relational(budget: u64) -> [Plan; 3] {
+        let merged =
+            Plan { unrolling: budget / 4, patience: 1, is_relational: true, ..Plan::unrolled(budget, 0) };
+        let partitioned = Plan { undecided_iterations: 20, partitions: 16, ..merged.clone() };
+        let by_value =
+            Plan { undecided_iterations: 2, patience: 2, splits_values: true, ..partitioned.clone() };
+        [merged, partitioned, by_value]
     }
 }

@@ -8,21 +8,41 @@ use super::engine::{Counters, Engine, Stop};
 use super::plan::Plan;
 use super::record::Findings;
 use super::subject::Subject;
-use super::{Certainty, Effort, Failure, Monitor, Outcome, Settings, Watch};
+use super::{Alarm, Certainty, Effort, Failure, Monitor, Outcome, Settings, Watch};
 
-/// What the `auto` effort may spend on one refinement, whatever the size of the program.
-const AUTO_BUDGET: u64 = 6_000_000;
-const MAX_BUDGET: u64 = 400_000_000;
+/// What unrolling may cost at `auto`, and how many times more at `max`.
+const UNROLLING_BUDGET: u64 = 5_000_000;
+const MAX_FACTOR: u64 = 60;
+/// What one relational pass may cost at `auto`, beyond a multiple of the first pass.
+const RELATIONAL_BUDGET: u64 = 600_000;
+/// A program whose first pass costs more is refined only where its alarms are.
+const LARGE: u64 = 200_000;
+
+/// Looks for inputs that trigger the alarms of an outcome, and marks those. It is told whether this is
+/// its last chance, and so worth its whole budget.
+pub type Confirmer<'a> = dyn FnMut(&mut Outcome, bool) -> Result<(), Failure> + 'a;
 
 struct Refinement<'a> {
     subject: &'a Subject<'a>,
     findings: Findings,
+    first: Counters,
     /// Those of the latest pass that finished.
     latest: Counters,
     total: Counters,
+    search_stats: Vec<(&'static str, u64)>,
 }
 
 pub fn analyse(program: &Program, settings: &Settings, monitor: &Monitor) -> Result<Outcome, Failure> {
+    analyse_and_confirm(program, settings, monitor, &mut |_, _| Ok(()))
+}
+
+/// Nothing more is spent on an alarm once it is confirmed.
+pub fn analyse_and_confirm(
+    program: &Program,
+    settings: &Settings,
+    monitor: &Monitor,
+    confirm: &mut Confirmer,
+) -> Result<Outcome, Failure> {
     let subject = Subject::new(program, settings, monitor)?;
     let (first, counters) = run_pass(&subject, &Plan::quick(subject.size()));
     let findings = first.map_err(|stop| match stop {
@@ -32,11 +52,25 @@ pub fn analyse(program: &Program, settings: &Settings, monitor: &Monitor) -> Res
             span: None,
         },
     })?;
-    let mut refinement = Refinement { subject: &subject, findings, latest: counters, total: counters };
-    match refinement.refine() {
-        Err(Stop::Cancelled) => Err(Failure::Cancelled),
-        _ => Ok(Outcome { stats: refinement.total.named(), ..refinement.findings.into_outcome(&subject) }),
+    let mut refinement = Refinement {
+        subject: &subject,
+        findings,
+        first: counters,
+        latest: counters,
+        total: counters,
+        search_stats: Vec::new(),
+    };
+    if settings.effort != Effort::Quick {
+        if refinement.open_alarms().next().is_some() {
+            refinement.confirm(confirm, false)?;
+        }
+        if refinement.refine() == Err(Stop::Cancelled) {
+            return Err(Failure::Cancelled);
+        }
+        refinement.confirm(confirm, true)?;
     }
+    let stats = [refinement.total.named(), refinement.search_stats].concat();
+    Ok(Outcome { stats, ..refinement.findings.into_outcome(&subject) })
 }
 
 fn run_pass(subject: &Subject, plan: &Plan) -> (Result<Findings, Stop>, Counters) {
@@ -48,40 +82,102 @@ fn run_pass(subject: &Subject, plan: &Plan) -> (Result<Findings, Stop>, Counters
 
 impl Refinement<'_> {
     fn refine(&mut self) -> Result<(), Stop> {
-        let budget = match self.subject.settings.effort {
-            Effort::Quick => return Ok(()),
-            Effort::Auto => AUTO_BUDGET,
-            Effort::Max => MAX_BUDGET,
-        };
-        let wants_values = self.subject.settings.watch != Watch::Nothing;
+        let factor = if self.subject.settings.effort == Effort::Max { MAX_FACTOR } else { 1 };
+        // A program that reads no input has one exit status, which users expect to be told.
         let wants_status = self.findings.exit_status.as_i128().is_none() && self.latest.inputs == 0;
-        if self.latest.cut_short > 0 && (self.has_open_alarms() || wants_status || wants_values) {
-            self.pass(&Plan::unrolled(if wants_status { 8 * budget } else { budget }))?;
+        // Where the values are the result, every pass has something to gain.
+        let wants_values = matches!(self.subject.settings.watch, Watch::Before(_) | Watch::Probes(_));
+        if self.latest.cut_short > 0 && (self.has_something_to_gain() || wants_status || wants_values) {
+            self.pass(&Plan::unrolled(
+                factor * UNROLLING_BUDGET * if wants_status { 8 } else { 1 },
+                self.first.work,
+            ))?;
         }
-        for plan in [Plan::relational(budget / 4, 1, 1), Plan::relational(budget / 4, 16, 20)] {
-            if self.has_open_alarms() {
-                self.pass(&plan)?;
+        for mut plan in Plan::relational(factor.min(16) * (RELATIONAL_BUDGET + 2 * self.first.work)) {
+            if !wants_values && !self.has_something_to_gain() {
+                break;
+            }
+            plan.focus = (self.is_selective() && !wants_values).then(|| self.focus());
+            let before = self.findings.alarms.len();
+            // When the cheapest of these passes is too dear, so are the others.
+            if !self.pass(&plan)?
+                || (self.is_selective()
+                    && self.latest.work > plan.budget
+                    && self.findings.alarms.len() == before)
+            {
+                break;
             }
         }
         Ok(())
     }
 
-    fn has_open_alarms(&self) -> bool {
-        self.findings.wraps.has_escape()
-            || self.findings.alarms.values().any(|alarm| !matches!(alarm.certainty, Certainty::Confirmed(_)))
+    fn has_something_to_gain(&self) -> bool {
+        self.findings.wraps.has_escape() || self.open_alarms().next().is_some()
     }
 
-    fn pass(&mut self, plan: &Plan) -> Result<(), Stop> {
+    fn is_selective(&self) -> bool {
+        self.first.work > LARGE
+            && !self.subject.settings.is_audit
+            && self.subject.settings.effort != Effort::Max
+    }
+
+    /// The alarms that more precision might remove.
+    fn open_alarms(&self) -> impl Iterator<Item = &Alarm> {
+        self.findings.alarms.values().filter(|alarm| {
+            !matches!(alarm.certainty, Certainty::Confirmed(_))
+                && !(alarm.is_from_inputs && self.is_selective())
+        })
+    }
+
+    /// For each function, whether an open alarm is in it or in a call that it makes.
+    fn focus(&self) -> Vec<bool> {
+        let mut focus = vec![false; self.subject.program.functions.len()];
+        for alarm in self.open_alarms() {
+            alarm
+                .call_stack
+                .iter()
+                .map(|(caller, _)| caller)
+                .chain([&alarm.function])
+                .for_each(|function| focus[function.index()] = true);
+        }
+        focus
+    }
+
+    /// Returns whether the pass finished within its limit.
+    fn pass(&mut self, plan: &Plan) -> Result<bool, Stop> {
         let (findings, counters) = run_pass(self.subject, plan);
         self.total.add(&counters);
         match findings {
             Ok(findings) => {
                 self.findings.refine_with(findings);
                 self.latest = counters;
+                Ok(true)
             }
-            Err(Stop::OverBudget) => {}
-            Err(stop) => return Err(stop),
+            Err(Stop::OverBudget) => Ok(false),
+            Err(stop) => Err(stop),
         }
+    }
+
+    fn confirm(&mut self, confirm: &mut Confirmer, is_last: bool) -> Result<(), Failure> {
+        if self.findings.is_contradicted {
+            return Ok(());
+        }
+        let mut outcome = Outcome { stats: self.total.named(), ..self.findings.lend(self.subject) };
+        let known = outcome.stats.len();
+        match confirm(&mut outcome, is_last) {
+            Err(Failure::Incomplete { message, span }) => {
+                outcome.incomplete.push(super::Remark { message, span });
+                self.findings.is_contradicted = true;
+            }
+            result => result?,
+        }
+        for (name, count) in outcome.stats.drain(known..) {
+            match self.search_stats.iter_mut().find(|(other, _)| *other == name) {
+                Some((_, total)) => *total += count,
+                None => self.search_stats.push((name, count)),
+            }
+        }
+        self.findings.take_back(outcome);
         Ok(())
     }
 }

@@ -25,6 +25,8 @@ use crate::concrete::State;
 const LEAST_STEPS: u64 = 100_000;
 /// Compiling a statement takes far longer than a step does.
 const STEPS_PER_STATEMENT: u64 = 16;
+/// A first try, which may save the refinement of the analysis, gets this part of the budget.
+const FIRST_TRY_DIVISOR: u64 = 2;
 const MAX_EFFORT_FACTOR: u64 = 32;
 
 /// Makes every alarm for which inputs are found `Confirmed`.
@@ -33,8 +35,9 @@ pub fn confirm(
     settings: &Settings,
     outcome: &mut Outcome,
     monitor: &Monitor,
+    is_last: bool,
 ) -> Result<(), Failure> {
-    let mut left = budget(program, settings, outcome);
+    let mut left = budget(program, settings, outcome) / if is_last { 1 } else { FIRST_TRY_DIVISOR };
     let entries = outcome.entries.clone();
     let mut verdicts = Verdicts::new(program, settings, outcome);
     if verdicts.are_complete() {

@@ -28,7 +28,11 @@ impl<'a> Verdicts<'a> {
             at_site.entry(alarm.site).or_default().push(index);
         }
         let can_be_run = |kind| !matches!(kind, AlarmKind::DataRace | AlarmKind::MemoryLeak);
-        let open: Vec<bool> = outcome.alarms.iter().map(|alarm| can_be_run(alarm.kind)).collect();
+        let open: Vec<bool> = outcome
+            .alarms
+            .iter()
+            .map(|alarm| can_be_run(alarm.kind) && !matches!(alarm.certainty, Certainty::Confirmed(_)))
+            .collect();
         let open_count = open.iter().filter(|&&open| open).count();
         Verdicts { program, settings, outcome, at_site, open, open_count }
     }

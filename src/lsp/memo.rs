@@ -73,8 +73,19 @@ fn spans(outcome: &mut Outcome) -> impl Iterator<Item = &mut Span> {
 }
 
 fn spans_of_alarm(alarm: &mut Alarm) -> impl Iterator<Item = &mut Span> {
-    let Alarm { span, certainty, notes, call_stack, kind: _, site: _, function: _, message: _, detail: _ } =
-        alarm;
+    let Alarm {
+        follows: _,
+        is_from_inputs: _,
+        span,
+        certainty,
+        notes,
+        call_stack,
+        kind: _,
+        site: _,
+        function: _,
+        message: _,
+        detail: _,
+    } = alarm;
     let inputs = match certainty {
         Certainty::Confirmed(inputs) => &mut inputs[..],
         Certainty::Possible | Certainty::Definite => &mut [],

@@ -17,6 +17,8 @@ pub struct Alarm {
     /// The values that fail; may be empty.
     pub detail: String,
     pub notes: Vec<Note>,
+    /// The place and the kind of an earlier alarm whose result this one is about.
+    pub follows: Option<(Place, AlarmKind)>,
     /// The callers, innermost first, each with the place of its call.
     pub call_stack: Vec<InFunction>,
     pub fingerprint: Fingerprint,
@@ -74,7 +76,23 @@ impl Alarm {
 /// The alarms by place, once each even if several units hold a copy of the code.
 pub fn collect(session: &Session, found: &[analysis::Alarm]) -> Vec<Alarm> {
     let mut fingerprinter = Fingerprinter::new(session.sources);
-    let mut alarms: Vec<_> = found.iter().map(|alarm| resolve(session, alarm, &mut fingerprinter)).collect();
+    let by_check: rustc_hash::FxHashMap<_, _> =
+        found.iter().map(|alarm| ((alarm.site, alarm.kind), alarm)).collect();
+    let cause = |alarm: &analysis::Alarm| {
+        by_check.get(&alarm.follows.filter(|_| alarm.certainty == analysis::Certainty::Possible)?).copied()
+    };
+    // Alarms in a loop may follow from each other, and then none of them is the first.
+    let first_cause = |alarm: &analysis::Alarm| {
+        let first = std::iter::successors(cause(alarm), |earlier| cause(earlier))
+            .take(64)
+            .last()
+            .filter(|first| cause(first).is_none())?;
+        Some((Place::new(session.sources, first.span), first.kind))
+    };
+    let mut alarms: Vec<_> = found
+        .iter()
+        .map(|alarm| Alarm { follows: first_cause(alarm), ..resolve(session, alarm, &mut fingerprinter) })
+        .collect();
     alarms.sort_by(|a, b| {
         (a.identity(), a.certainty.rank(), &a.detail).cmp(&(b.identity(), b.certainty.rank(), &b.detail))
     });
@@ -107,9 +125,16 @@ fn resolve(session: &Session, alarm: &analysis::Alarm, fingerprinter: &mut Finge
         },
         message: alarm.message.clone(),
         detail: alarm.detail.clone(),
+        follows: None,
         notes: expansion
             .into_iter()
-            .chain(alarm.notes.iter().map(|note| Note::new(session.sources, note)))
+            .chain(
+                alarm
+                    .notes
+                    .iter()
+                    .filter(|_| alarm.certainty == analysis::Certainty::Possible)
+                    .map(|note| Note::new(session.sources, note)),
+            )
             .collect(),
         call_stack: alarm
             .call_stack

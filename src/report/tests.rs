@@ -43,6 +43,8 @@ impl Fixture {
             message: "divisor may be zero".into(),
             detail: "it is in [0, 9]".into(),
             notes: Vec::new(),
+            follows: None,
+            is_from_inputs: false,
             call_stack: Vec::new(),
         }
     }

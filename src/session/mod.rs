@@ -15,7 +15,7 @@ use bitan_frontend::source::{FileSystem, SourceMap};
 
 pub use threads::thread_pool;
 
-use crate::analysis::{self, Effort, Failure, KindSet, Monitor, Outcome, Remark, Settings, Watch};
+use crate::analysis::{self, Failure, KindSet, Monitor, Outcome, Remark, Settings, Watch};
 use crate::confirm::confirm;
 use crate::project::Project;
 use crate::report::Report;
@@ -78,7 +78,11 @@ impl<'a> Session<'a> {
 
     /// An analysis that gives up or panics has an outcome too: one that proves nothing and says why.
     pub fn analyse(&self, settings: &Settings, monitor: &Monitor) -> Result<Outcome, Stop> {
-        let reason = match guarded(|| analysis::analyse(&self.program, settings, monitor)) {
+        Self::outcome_of(monitor, || analysis::analyse(&self.program, settings, monitor))
+    }
+
+    fn outcome_of(monitor: &Monitor, analyse: impl FnOnce() -> Result<Outcome, Failure>) -> Result<Outcome, Stop> {
+        let reason = match guarded(analyse) {
             Ok(Ok(outcome)) => return Ok(outcome),
             Ok(Err(Failure::BadSettings { message })) => return Err(Stop::bad_input(message)),
             Ok(Err(Failure::Cancelled)) => return Err(Stop::Cancelled),
@@ -96,11 +100,8 @@ impl<'a> Session<'a> {
     }
 
     pub fn analyse_and_confirm(&self, settings: &Settings, monitor: &Monitor) -> Result<Outcome, Stop> {
-        let mut outcome = self.analyse(settings, monitor)?;
-        if settings.effort != Effort::Quick {
-            self.confirm(settings, &mut outcome, monitor)?;
-        }
-        Ok(outcome)
+        let mut search = |outcome: &mut Outcome, is_last| confirm(&self.program, settings, outcome, monitor, is_last);
+        Self::outcome_of(monitor, || analysis::analyse_and_confirm(&self.program, settings, monitor, &mut search))
     }
 
     /// Classifies every place where an integer can wrap. `monitor` cancels it, as it does a check.
@@ -108,18 +109,6 @@ impl<'a> Session<'a> {
         let settings =
             Settings { is_audit: true, checks: KindSet::NONE, watch: Watch::Nothing, ..settings.clone() };
         Ok(AuditReport::new(self, &settings, &self.analyse(&settings, monitor)?))
-    }
-
-    /// Looks for inputs that trigger the alarms. A run that contradicts the analysis withdraws the proof.
-    fn confirm(&self, settings: &Settings, outcome: &mut Outcome, monitor: &Monitor) -> Result<(), Stop> {
-        let reason = match guarded(|| confirm(&self.program, settings, outcome, monitor)) {
-            Ok(Ok(())) => return Ok(()),
-            Ok(Err(Failure::Cancelled)) => return Err(Stop::Cancelled),
-            Ok(Err(Failure::Incomplete { message, span })) => Remark { message, span },
-            Ok(Err(Failure::BadSettings { message })) | Err(message) => Remark { message, span: None },
-        };
-        outcome.incomplete.push(reason);
-        Ok(())
     }
 }
 

@@ -9,6 +9,7 @@ mod forward;
 mod lineage;
 mod mixed;
 mod shadow;
+mod origins;
 mod tighten;
 
 use std::cell::Cell;
@@ -19,6 +20,7 @@ use imbl::GenericOrdMap;
 use imbl::ordmap::DiffItem;
 use imbl::shared_ptr::RcK;
 pub use shadow::Shadow;
+pub use origins::{Cause, Root};
 use smallvec::SmallVec;
 pub use tighten::Truth;
 
@@ -161,13 +163,14 @@ impl Env {
         if set.is_constant() {
             return Value::Set(set);
         }
-        let (mut depth, mut may_be_remembered) = (0, false);
+        let (mut depth, mut may_be_remembered, mut fault) = (0, false, None);
         let mut reads_float_bits = matches!(def, Def::Unary(Unary::BitsOfFloat, _));
         let is_physical = reads_float_bits || matches!(def, Def::Unary(Unary::Slice { .. }, _));
         for operand in def.operands().filter_map(Value::as_term) {
             depth = depth.max(operand.depth + 1);
             may_be_remembered |= operand.is_remembered_operand.get();
             reads_float_bits |= operand.reads_float_bits;
+            fault = fault.or(operand.fault.get());
         }
         if may_be_remembered
             && let Some(known) = self.remembered.iter().find(|known| known.def.is_same_as(&def))
@@ -180,12 +183,8 @@ impl Env {
             (def, depth, reads_float_bits) = (Def::Atom(None), 0, false);
         }
         let (is_refined, is_remembered_operand) = (Cell::new(false), Cell::new(false));
-        let id = self.context.tick();
-        Value::Term(Rc::new(Term {
-            id,
-            set,
-            def,
-            depth,
+        let (id, place, fault) = (self.context.tick(), self.context.place.get(), Cell::new(fault));
+        Value::Term(Rc::new(Term { id, set, def, place, fault, depth,
             reads_float_bits,
             is_refined,
             is_remembered_operand,

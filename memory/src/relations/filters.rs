@@ -109,13 +109,15 @@ impl Env {
         if !self.tighten_real(value) {
             return false;
         }
+        let is_copy = value.as_term().is_some_and(|term| term.id < since);
         // Earlier outputs must stay whole, unless the sum is spread over several statements.
         for since in [since, 0] {
             let Some(form) = Reading::new(self, since).form(value) else { continue };
             if let Some(target) = target {
                 self.guess_first_order(&form, target);
             }
-            if matches!(self.set(value), Scalar::Float(_)) && self.step_second_order(value, &form) {
+            if !is_copy && matches!(self.set(value), Scalar::Float(_)) && self.step_second_order(value, &form)
+            {
                 break;
             }
         }

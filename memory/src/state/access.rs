@@ -8,7 +8,7 @@ use smallvec::SmallVec;
 use super::{PointerPair, State};
 use crate::context::Location;
 use crate::env::{Env, Truth};
-use crate::store::{Block, BlockId, Cell, CellType, Merger, SIZE, Terminator, apply, gcd, join_values, read};
+use crate::store::{Block, BlockId, Cell, CellType, Merger, SIZE, Segment, Terminator, apply, gcd, join_values, read};
 use crate::value::{Binary, Def, Scalar, Value};
 
 /// A strided write to more places than this is treated as a write to everything between them.
@@ -168,20 +168,46 @@ impl State {
     }
 
     /// The operand at a location, if it holds one.
-    pub(crate) fn value_at(&mut self, location: Location, ty: CellType) -> Option<Value> {
+    pub fn value_at(&mut self, location: Location, ty: CellType) -> Option<Value> {
         let value = match location {
             Location::Register { index, .. } => self.register(index),
             Location::Cell { block, start } => {
                 let extent =
                     self.peek(block).filter(|found| found.id == block && block.is_single())?.extent();
-                if start == SIZE {
-                    self.size_of(block)
-                } else {
-                    (start + ty.bits() <= extent).then(|| self.load_at(block, start, ty))?
+                match Segment::start_of(start) {
+                    _ if start == SIZE => self.size_of(block),
+                    Some(first) => self.segment_end(block, first),
+                    None => (start + ty.bits() <= extent).then(|| self.load_at(block, start, ty))?,
                 }
             }
         };
         (!value.may_be_uninit() && value.wrapped().is_none()).then_some(value)
+    }
+
+    /// The type of the integer that a location holds.
+    pub fn integer_type_at(&self, location: Location, frame: super::Frame) -> Option<CellType> {
+        let ty = match location {
+            Location::Register { function, index }
+                if function == self.registers.function && frame.is_live(index) =>
+            {
+                *frame.types.get(index as usize)?
+            }
+            Location::Cell { block, start } => {
+                self.peek(block)?.cells_from(start).next().filter(|cell| cell.has_element_at(start))?.ty
+            }
+            Location::Register { .. } => return None,
+        };
+        matches!(ty, CellType::Int(_)).then_some(ty)
+    }
+
+    /// Replaces the value at a location by the constant that it is known to be.
+    pub fn set_constant_at(&mut self, location: Location, ty: CellType, constant: i128) {
+        match location {
+            Location::Register { index, .. } => self.set_register(index, Value::int(constant)),
+            Location::Cell { block, start } => self.redescribe(block, |block, env| {
+                set_cell(block, env, Cell::single(start, ty, Value::int(constant)))
+            }),
+        }
     }
 
     /// The part of a pointer from which `bytes` bytes can be accessed, for one that is known to be valid.

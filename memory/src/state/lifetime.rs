@@ -101,6 +101,7 @@ impl State {
     pub(super) fn add(&mut self, mut block: Block) {
         if !block.id.is_single() {
             block = block.without_terms(0, &self.env).unwrap_or(block);
+            block.segment = None;
             if let Some(summary) = self.block(block.id) {
                 let Some(merged) = Merger::new(&self.env, &self.env).block(summary, &block) else { return };
                 block = merged;

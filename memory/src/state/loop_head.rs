@@ -4,28 +4,31 @@
 //! Each iteration starts from new names for them, so no term of one iteration is seen by the next.
 
 use super::{Frame, State, Widening};
+use crate::context::Location;
 use crate::relations::{Orbit, Row, Sides};
+use crate::store::CellType;
 
 /// New rows are looked for in this many rounds; after that rows only grow, and so settle.
-const ROUNDS_WITH_NEW_ROWS: u32 = 4;
+const ROUNDS_WITH_NEW_ROWS: u32 = 5;
 
 #[derive(Debug)]
 pub struct LoopHead {
-    entry: State,
-    /// Terms from before this time are the same in every iteration.
+    /// The state before the loop. Terms from before `since` are the same in every iteration.
+    base: State,
     since: u64,
+    /// The first state that came to this head.
+    first: State,
     head: State,
     rows: Vec<Row>,
     /// Rows that have been widened away, and must not come back.
     lost: Vec<Row>,
     orbits: Vec<Orbit>,
     widening: Widening,
-    narrowings_left: u32,
     is_narrowing: bool,
 }
 
 impl LoopHead {
-    pub fn new(mut entry: State, frame: Frame, patience: u32, narrowings: u32) -> LoopHead {
+    pub fn new(mut entry: State, frame: Frame, widening: Widening) -> LoopHead {
         entry.forget_recent_accesses();
         if entry.env.is_relational() {
             // With a name, a register that the loop only reads can bound those that it changes.
@@ -33,17 +36,42 @@ impl LoopHead {
                 .filter(|&index| frame.is_live(index))
                 .for_each(|index| drop(entry.register(index)));
         }
+        let (since, head) = (entry.env.context.now(), entry.fork());
+        let (rows, lost, orbits) = Default::default();
         LoopHead {
-            since: entry.env.context.now(),
-            head: entry.fork(),
-            entry,
-            rows: Vec::new(),
-            lost: Vec::new(),
-            orbits: Vec::new(),
-            widening: Widening::new(patience),
-            narrowings_left: narrowings,
+            first: entry.clone(),
+            base: entry,
+            since,
+            head,
+            rows,
+            lost,
+            orbits,
+            widening,
             is_narrowing: false,
         }
+    }
+
+    /// Another head of the same loop, for a part of its states. It starts by covering `first` alone.
+    pub fn sibling(&self, mut first: State, frame: Frame, widening: Widening) -> LoopHead {
+        first.fold_heap(&self.base, true);
+        let differing = self.base.clone().merge_with(&first, frame, None, self.since, true).differing;
+        let mut head = first.clone();
+        head.rebase(&self.base, self.since);
+        let (rows, lost, orbits) = Default::default();
+        let (base, since) = (self.base.clone(), self.since);
+        let mut sibling = LoopHead {
+            base,
+            since,
+            first: first.clone(),
+            head,
+            rows,
+            lost,
+            orbits,
+            widening,
+            is_narrowing: true,
+        };
+        sibling.add_rows(&mut first, &differing);
+        sibling
     }
 
     /// The state for the next iteration.
@@ -54,21 +82,21 @@ impl LoopHead {
         state
     }
 
-    /// Takes the state in which the last iteration came back, if it did. Returns whether that iteration
-    /// started from the final state, which covers every execution.
-    pub fn is_final_after(&mut self, next: Option<State>, frame: Frame) -> bool {
-        let Some(mut next) = next else { return true };
-        next.fold_heap(&self.entry, true);
-        if !self.is_narrowing && self.widen(&mut next, frame) {
+    /// Takes the state in which the last iteration came back. Returns whether that iteration started from
+    /// the final state, which covers every execution. `narrowings` counts the descending rounds left.
+    pub fn is_final_after(&mut self, mut next: State, frame: Frame, narrowings: &mut u32) -> bool {
+        if self.is_narrowing {
+            next.fold_heap(&self.base, true);
+        } else if self.widen(&mut next, frame) {
             return false;
         }
         self.is_narrowing = true;
-        // The head covers every execution, so the entry and what follows the head do too.
-        if self.narrowings_left == 0 || !self.widening.has_overshot {
+        if *narrowings == 0 || !self.widening.has_overshot {
             return true;
         }
-        self.narrowings_left -= 1;
-        let mut narrowed = self.entry.clone();
+        *narrowings -= 1;
+        // The head covers every execution, so the entry and what follows the head do too.
+        let mut narrowed = self.base.clone();
         narrowed.absorb(&next, frame, self.since, None);
         if !narrowed.clone().absorb(&self.head, frame, self.since, None) {
             return true;
@@ -77,8 +105,9 @@ impl LoopHead {
         false
     }
 
-    /// Returns whether the head has grown.
-    fn widen(&mut self, next: &mut State, frame: Frame) -> bool {
+    /// Makes the head cover `next`. Returns whether it has grown.
+    pub fn widen(&mut self, next: &mut State, frame: Frame) -> bool {
+        next.fold_heap(&self.base, true);
         let looks_for_rows = next.env.is_relational() && self.widening.round() < ROUNDS_WITH_NEW_ROWS;
         let mut has_grown = false;
         let context = next.env.context.clone();
@@ -99,19 +128,23 @@ impl LoopHead {
         self.widening.next_round();
         has_grown |= merged.has_grown;
         if looks_for_rows && has_grown {
-            let mut sides =
-                Sides { states: [&mut self.entry.clone(), next], common: self.since, is_loop: true };
-            for row in sides.infer(&merged.differing) {
-                if !self.rows.iter().chain(&self.lost).any(|known| known.has_same_sum(&row)) {
-                    self.rows.push(row);
-                }
-            }
-            for orbit in Orbit::infer(sides.states, &merged.differing) {
-                if !self.orbits.iter().any(|known| known.is_like(&orbit)) {
-                    self.orbits.push(orbit);
-                }
-            }
+            self.add_rows(next, &merged.differing);
         }
         has_grown
+    }
+
+    /// Adds relations that hold in the first state and in `next`. Later rounds verify them.
+    fn add_rows(&mut self, next: &mut State, differing: &[(Location, CellType)]) {
+        let mut sides = Sides { states: [&mut self.first.clone(), next], common: self.since, is_loop: true };
+        for row in sides.infer(differing) {
+            if !self.rows.iter().chain(&self.lost).any(|known| known.has_same_sum(&row)) {
+                self.rows.push(row);
+            }
+        }
+        for orbit in Orbit::infer(sides.states, differing) {
+            if !self.orbits.iter().any(|known| known.is_like(&orbit)) {
+                self.orbits.push(orbit);
+            }
+        }
     }
 }

@@ -12,6 +12,7 @@ mod lattice;
 mod lifetime;
 mod loop_head;
 mod recursion;
+mod segment;
 mod widening;
 
 use std::rc::Rc;
@@ -150,7 +151,10 @@ impl State {
         if self.escaped.contains(id) {
             self.forget_outside_strings();
         }
-        self.redescribe(id, change)
+        self.redescribe(id, |block, env| {
+            block.segment = None;
+            change(block, env)
+        })
     }
 
     /// Creates or replaces a block.

@@ -11,7 +11,7 @@ use smallvec::SmallVec;
 use crate::context::{Context, Location};
 use crate::env::Env;
 use crate::store::CellType;
-use crate::value::{Binary, Def, Scalar, Unary, Value, Wrapped};
+use crate::value::{Binary, Def, Scalar, Term, Unary, Value, Wrapped};
 
 const THRESHOLDS_PER_LOCATION: usize = 8;
 const SHARED_THRESHOLDS: usize = 1024;
@@ -133,7 +133,11 @@ pub struct Widening {
     round: u32,
     /// Plain joins for each location beyond the usual.
     patience: u32,
+    /// Widens at the first growth, for loops that are solved again and again.
+    is_hasty: bool,
     growths: FxHashMap<Location, u32>,
+    /// The last location whose new value was computed from its old one, and the limit of a mask in that.
+    counter: Option<(Location, Option<i128>)>,
     /// Whether some location got more than a join would have given it, so that narrowing may pay.
     pub has_overshot: bool,
 }
@@ -141,6 +145,22 @@ pub struct Widening {
 impl Widening {
     pub fn new(patience: u32) -> Widening {
         Widening { patience, ..Widening::default() }
+    }
+
+    pub fn hasty() -> Widening {
+        Widening { is_hasty: true, ..Widening::default() }
+    }
+
+    /// Looks at how the value that is about to be merged into a location was computed.
+    pub(crate) fn look_at(&mut self, term: &Term, location: Location) {
+        let limit = match &term.def {
+            Def::Binary(Binary::Int(IntOp::And), _, mask) => mask.as_i128(),
+            Def::Binary(Binary::Int(IntOp::Rem), _, divisor) => {
+                divisor.as_i128().map(|divisor| divisor.saturating_abs() - 1)
+            }
+            _ => None,
+        };
+        self.counter = (term.depth > 0 && comes_from(term, location, 4)).then_some((location, limit));
     }
 
     pub fn next_round(&mut self) {
@@ -163,19 +183,31 @@ impl Widening {
         *growths += 1;
         let step = if self.round > LAST_PATIENT_ROUND + 4 * self.patience { u32::MAX } else { *growths };
         let thresholds = context.thresholds.borrow();
-        let own = thresholds.own.get(&location).map_or(&[][..], |own| own);
-        let is_register = matches!(location, Location::Register { .. });
-        let joins = if own.is_empty() { self.patience + if is_register { 1 } else { 3 } } else { 1 };
+        let counter = self.counter.take().filter(|(known, _)| *known == location);
+        let mut own = thresholds.own.get(&location).cloned().unwrap_or_default();
+        own.extend(counter.and_then(|(_, limit)| limit).map(|limit| Threshold::Steady(limit as f64)));
+        // What feeds on itself does not settle by waiting.
+        let is_register = matches!(location, Location::Register { .. }) || counter.is_some();
+        let joins = match (self.is_hasty, own.is_empty()) {
+            (true, _) => 0,
+            (_, true) => self.patience + if is_register { 1 } else { 3 },
+            (_, false) => 1,
+        };
         let joined = old.join(new, context);
         if step <= joins {
             return joined;
         }
         let mut limits = Vec::new();
         if !own.is_empty() && step <= joins + OWN_STEPS {
-            limits.extend_from_slice(own);
-        } else if own.is_empty() && (!is_register || self.patience > 0) && step <= joins + SHARED_STEPS {
+            limits.extend_from_slice(&own);
+        } else if own.is_empty()
+            && (!is_register || self.patience > 0)
+            && !self.is_hasty
+            && step <= joins + SHARED_STEPS
+        {
             limits.extend(nearest_shared(&thresholds.shared, &joined));
         }
+        let new = &joined;
         let widened = match (old, new) {
             (Scalar::Float(old), Scalar::Float(new)) => Scalar::Float(old.widen(new, &float_limits(&limits))),
             _ => {
@@ -211,6 +243,13 @@ impl Widening {
         self.has_overshot |= widened != joined;
         widened
     }
+}
+
+fn comes_from(term: &Term, location: Location, depth: u8) -> bool {
+    let is_source =
+        |operand: &Value| operand.as_term().is_some_and(|operand| comes_from(operand, location, depth - 1));
+    matches!(term.def, Def::Atom(Some(origin)) if origin == location)
+        || (depth > 0 && term.def.operands().any(is_source))
 }
 
 /// The shared constants next outside a set.

@@ -1,6 +1,8 @@
 //! A block is one object of the program, or a summary of several.
 
-use super::{Cell, Contents};
+use std::rc::Rc;
+
+use super::{Cell, CellType, Contents};
 use crate::env::Env;
 use crate::value::Value;
 
@@ -82,6 +84,28 @@ pub struct Terminator {
     pub is_filled: bool,
 }
 
+/// The elements from byte `start` to byte `end` have all been written, each with a member of `value`.
+#[derive(Clone, Debug)]
+pub struct Segment {
+    pub(crate) start: u64,
+    pub(crate) end: Value,
+    pub(crate) ty: CellType,
+    pub(crate) value: Value,
+}
+
+impl Segment {
+    const FIRST_LOCATION: u64 = 1 << 63;
+
+    /// Stands for a bit position in the [`Location`](crate::Location) of the end of a segment.
+    pub(crate) fn location(start: u64) -> u64 {
+        Self::FIRST_LOCATION + start
+    }
+
+    pub(crate) fn start_of(location: u64) -> Option<u64> {
+        location.checked_sub(Self::FIRST_LOCATION)
+    }
+}
+
 #[derive(Clone, Debug)]
 pub struct Block {
     pub id: BlockId,
@@ -93,6 +117,8 @@ pub struct Block {
     pub is_literal: bool,
     /// Of a summary, it holds for each object.
     pub terminator: Option<Terminator>,
+    /// Any write that does not renew it ends it.
+    pub(crate) segment: Option<Rc<Segment>>,
     /// No pointer in it leads to a stack block with this index or a greater one.
     pub(crate) stack_limit: u32,
     /// Covers the greatest size; empty once the block is freed.
@@ -112,6 +138,7 @@ impl Block {
             is_read_only: false,
             is_literal: false,
             terminator: None,
+            segment: None,
             stack_limit: 0,
             contents,
         }
@@ -152,7 +179,11 @@ impl Block {
     pub(crate) fn with_values(&self, mut change: impl FnMut(&Value) -> Option<Value>) -> Option<Block> {
         let contents = self.contents.with_values(&mut change);
         let size = change(&self.size);
-        (contents.is_some() || size.is_some()).then(|| Block {
+        let is_segment_kept =
+            |segment: &Rc<Segment>| change(&segment.end).is_none() && change(&segment.value).is_none();
+        let segment = self.segment.clone().filter(is_segment_kept);
+        (contents.is_some() || size.is_some() || segment.is_some() != self.segment.is_some()).then(|| Block {
+            segment,
             size: size.unwrap_or_else(|| self.size.clone()),
             contents: contents.unwrap_or_else(|| self.contents.clone()),
             ..*self

@@ -7,7 +7,7 @@ use std::rc::Rc;
 
 use bitan_domains::{Int, Width};
 
-use super::{Block, BlockId, Cell, CellType, Life, Terminator, read};
+use super::{Block, BlockId, Cell, CellType, Life, Segment, Terminator, read};
 use crate::context::Location;
 use crate::env::Env;
 use crate::state::Widening;
@@ -38,6 +38,9 @@ impl<'a> Merger<'a> {
             return None;
         }
         self.left.context.charge(1);
+        if let (Some(widening), Some(term)) = (&mut self.widening, right.as_term()) {
+            widening.look_at(term, location);
+        }
         let merged = match (left.initialized(), right.initialized()) {
             (None, Some(only)) => self.right.anonymous(only),
             (Some(only), None) => self.left.anonymous(only),
@@ -55,6 +58,9 @@ impl<'a> Merger<'a> {
         };
         let merged = merged.or_uninit(left.may_be_uninit() || right.may_be_uninit());
         let has_grown = !merged.is_identical(left);
+        if has_grown && !self.is_probe && ty != CellType::Fill {
+            self.left.context.note_merged(location, [left, right], self.widening.is_some());
+        }
         self.has_grown |= has_grown;
         has_grown.then_some(merged)
     }
@@ -93,6 +99,7 @@ impl<'a> Merger<'a> {
         let life = if left.life == right.life { left.life } else { Life::Either };
         let terminator = merge_terminators([(left, self.left), (right, self.right)], self.widening.is_some());
         self.has_grown |= life != left.life || (left.terminator.is_some() && terminator != left.terminator);
+        let segment = self.segments(left, right);
         let mut edits = Vec::new();
         for range in left.contents.unshared_ranges(&right.contents) {
             self.cells(
@@ -106,7 +113,9 @@ impl<'a> Merger<'a> {
         self.has_grown |= left.extent() < right.extent();
         let has_grown = self.has_grown;
         self.has_grown |= had_grown;
-        if self.is_probe || !(has_grown || terminator != left.terminator) {
+        if self.is_probe
+            || !(has_grown || terminator != left.terminator || segment.is_some() != left.segment.is_some())
+        {
             return None;
         }
         let stack_limit = left.stack_limit.max(right.stack_limit);
@@ -114,6 +123,7 @@ impl<'a> Merger<'a> {
             size: size.unwrap_or_else(|| left.size.clone()),
             life,
             terminator,
+            segment,
             stack_limit,
             ..left.clone()
         };
@@ -130,6 +140,31 @@ impl<'a> Merger<'a> {
             merged.contents.overwrite(self.left, tail);
         }
         Some(merged)
+    }
+
+    /// A side without the segment has an empty one.
+    fn segments(&mut self, left: &Block, right: &Block) -> Option<Rc<Segment>> {
+        let may_adopt = self.widening.is_none() && !self.is_probe;
+        let model = left.segment.as_ref().or(right.segment.as_ref().filter(|_| may_adopt))?;
+        let parts = |block: &Block| match block
+            .segment
+            .as_ref()
+            .filter(|own| (own.start, own.ty) == (model.start, model.ty))
+        {
+            Some(own) => (own.end.clone(), own.value.clone()),
+            None => (Value::int(model.start.into()), model.value.clone()),
+        };
+        let ((end, value), (other_end, other_value)) = (parts(left), parts(right));
+        // The location of the end does not tell the type, so it must not be shared by segments of two types.
+        if right.segment.as_ref().is_some_and(|other| other.start == model.start && other.ty != model.ty) {
+            self.has_grown = true;
+            return None;
+        }
+        let at = |start| Location::Cell { block: left.id, start };
+        let address = CellType::Int(self.left.context.machine.address());
+        let end = self.single(&end, &other_end, address, at(Segment::location(model.start))).unwrap_or(end);
+        let value = self.value(&value, &other_value, model.ty, at(model.start * 8 + 1)).unwrap_or(value);
+        Some(Rc::new(Segment { end, value, ..**model }))
     }
 
     /// Appends to `edits` the cells of `range` that must replace the left ones.

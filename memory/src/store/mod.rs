@@ -6,7 +6,7 @@ mod contents;
 mod merge;
 mod synthesis;
 
-pub use block::{Block, BlockId, Life, Space, Terminator};
+pub use block::{Block, BlockId, Life, Segment, Space, Terminator};
 pub use cell::{Cell, CellType};
 pub(crate) use contents::Contents;
 pub(crate) use merge::{Merger, SIZE, apply, covers, gcd, join_values};

@@ -17,6 +17,10 @@ pub struct Term {
     /// What was known when it was created.
     pub set: Scalar,
     pub def: Def,
+    /// The statement that made it.
+    pub(crate) place: u64,
+    /// The alarm that it is a consequence of.
+    pub(crate) fault: Cell<Option<std::num::NonZeroU32>>,
     pub(crate) depth: u8,
     /// Whether the definition reads the encoding of a float.
     pub(crate) reads_float_bits: bool,

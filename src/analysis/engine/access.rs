@@ -51,6 +51,7 @@ impl Engine<'_> {
                     self.volatile_input(state, &place, access)
                 } else {
                     let value = state.load(&place, bit, ty);
+                    let value = state.read_in_segment(&pointer, ty, value);
                     self.end_argument_vector(state, &place, access, value)
                 }
             }
@@ -81,20 +82,30 @@ impl Engine<'_> {
             self.watch_access(state, access, &value);
         }
         let plain = plain_address(state, &pointer, bytes, access.align, Mode::Write);
-        if self.fixpoint_depth > 0 {
+        if self.context.relational.get() {
             let target =
                 plain.map(|(block, offset)| bitan_memory::Location::Cell { block, start: offset * 8 });
             state.env.step_filter(&value, target, since).then_some(())?;
         }
         if let Some((block, offset)) = plain {
-            state.store_at(block, offset * 8 + u64::from(bit), ty, value);
+            let start = offset * 8 + u64::from(bit);
+            match self.context.relational.get() && bit == 0 {
+                true => state.store_in_segment(&pointer, ty, &value.clone(), |state| {
+                    state.store_at(block, start, ty, value)
+                }),
+                false => state.store_at(block, start, ty, value),
+            }
             return Some(());
         }
         let place = self.place(state, &pointer, &need(access, bytes, Mode::Write))?;
         if place.may_be_elsewhere && value.may_point() {
             self.escape(state, value.loose_set().into_iter().flat_map(Scalar::blocks).collect());
         }
-        state.store(&place, bit, ty, value);
+        match self.context.relational.get() && bit == 0 {
+            true => state
+                .store_in_segment(&pointer, ty, &value.clone(), |state| state.store(&place, bit, ty, value)),
+            false => state.store(&place, bit, ty, value),
+        }
         Some(())
     }
 
@@ -205,6 +216,7 @@ impl Engine<'_> {
                 } else {
                     !is_valid
                 };
+            self.suspect(&[pointer, &need.bytes]);
             self.alarm(need.site, kind, is_certain, |this| {
                 this.explain_access(state, pointer, need, kind, block)
             });
@@ -424,6 +436,7 @@ impl Engine<'_> {
 
     fn volatile_input(&mut self, state: &mut State, place: &Place, access: &Access) -> Value {
         self.counters.inputs += 1;
+        self.note_input(Some(super::origins::Input::Volatile));
         if access.ty == ScalarType::Pointer {
             let machine = self.context.machine;
             let stored = state.summarize(place, 0, machine.pointer_cell());

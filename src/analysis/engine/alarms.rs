@@ -6,6 +6,7 @@ use bitan_frontend::source::Span;
 use bitan_memory::{State, Truth, Value};
 
 use super::Engine;
+use super::origins::Explanation;
 use crate::analysis::{Alarm, AlarmKind, Certainty, Remark, Site};
 
 impl Engine<'_> {
@@ -24,9 +25,10 @@ impl Engine<'_> {
             self.certain_failure.get_or_insert((site, kind));
         }
         if !self.subject.settings.checks.contains(kind) || self.journal.has_alarm(site, kind, is_certain) {
-            return;
+            return self.suspect(&[]);
         }
         let (message, detail) = explain(self);
+        let Explanation { notes, follows, is_from_inputs } = self.explain_suspects((site, kind));
         let callers = self.activations[..depth].iter().rev();
         let place = |function, id| (function, self.subject.span(Site { function, id }));
         let alarm = Alarm {
@@ -37,7 +39,9 @@ impl Engine<'_> {
             certainty: if is_certain { Certainty::Definite } else { Certainty::Possible },
             message: message.into(),
             detail,
-            notes: Vec::new(),
+            notes,
+            follows,
+            is_from_inputs,
             call_stack: callers.map(|caller| place(caller.function, caller.site)).collect(),
         };
         self.journal.alarm(alarm, is_certain);
@@ -71,6 +75,7 @@ impl Engine<'_> {
             Truth::Unreachable => return None,
             truth => truth == Truth::Never,
         };
+        self.suspect(&[left, right]);
         self.alarm(site, kind, is_certain, |this| explain(this, state));
         if self.fixpoint_depth > 0 {
             state.env.note_comparison(left, right);
@@ -103,6 +108,7 @@ impl Engine<'_> {
             };
             let is_certain =
                 float.finite_part().is_empty() && !float.may_be_nan() && operands.iter().all(is_finite);
+            self.suspect(operands);
             self.alarm(site, AlarmKind::FloatOverflow, is_certain, |this| {
                 ("the result may overflow to an infinity", detail(this))
             });
@@ -110,9 +116,18 @@ impl Engine<'_> {
         if faults.invalid {
             let is_number = |operand: &&Value| !matches!(state.env.set(operand), bitan_memory::Scalar::Float(float) if float.may_be_nan());
             let is_certain = float.without_nan().is_empty() && operands.iter().all(is_number);
+            self.suspect(operands);
             self.alarm(site, AlarmKind::FloatInvalid, is_certain, |this| {
                 ("the result may be NaN", detail(this))
             });
+        }
+        if faults.overflow || faults.invalid {
+            self.blame(
+                &state.env,
+                result,
+                site,
+                if faults.overflow { AlarmKind::FloatOverflow } else { AlarmKind::FloatInvalid },
+            );
         }
     }
 

@@ -32,6 +32,7 @@ pub(super) struct History {
     /// How many calls of it are in progress.
     pub active: u32,
     calls: u32,
+    has_met_summary: bool,
     greatest_cost: u64,
     misses_in_a_row: u32,
     frugal_misses: u32,
@@ -62,8 +63,13 @@ impl Engine<'_> {
         path: Path,
         function: FunctionId,
         arguments: Arguments,
+        is_summarized: bool,
     ) -> Returns {
-        let (started, is_frugal) = (self.work(), self.is_frugal());
+        if is_summarized && self.has_summary(function) {
+            return self.call_recursively(path, function, arguments);
+        }
+        let (started, is_frugal) = (self.work(), self.is_frugal() || is_summarized);
+        let run = if is_summarized { Self::call_recursively } else { Self::run_body };
         let history = &mut self.histories[function.index()];
         history.calls = history.calls.saturating_add(1);
         let is_dear = history.greatest_cost
@@ -71,21 +77,22 @@ impl Engine<'_> {
         let is_worth_trying = is_frugal
             || history.misses_in_a_row < MISSES_BEFORE_BACKING_OFF
             || history.calls.is_multiple_of(64);
-        // A summary of recursive calls is not stable yet, so what rests on it cannot be kept.
-        let is_cached = is_dear
+        let is_cached = (is_dear || is_summarized)
             && is_worth_trying
-            && self.summaries.is_empty()
+            && (self.summaries.is_empty() || !history.has_met_summary)
             // Its alarms stand at the caller's line, so they are not the same for every call.
             && !self.subject.function(function).is_system
             && !self.may_jump_from_outside(&path.state)
             && !self.subject.function(function).signature.is_variadic;
+        let uses = self.summary_uses;
         let returns = if is_cached {
-            self.reuse(path, function, arguments, is_frugal)
+            self.reuse(path, function, arguments, is_frugal, run)
         } else {
-            self.run_body(path, function, arguments)
+            run(self, path, function, arguments)
         };
         let cost = self.work() - started;
         let history = &mut self.histories[function.index()];
+        history.has_met_summary |= self.summary_uses != uses;
         history.greatest_cost = history.greatest_cost.max(cost);
         returns
     }
@@ -96,6 +103,7 @@ impl Engine<'_> {
         function: FunctionId,
         mut arguments: Arguments,
         is_frugal: bool,
+        run: fn(&mut Self, Path, FunctionId, Arguments) -> Returns,
     ) -> Returns {
         let state = &mut path.state;
         let mut sets: Vec<Value> =
@@ -131,8 +139,15 @@ impl Engine<'_> {
                 );
         }
         let leak_searches = self.leak_searches;
-        let mut returns = self.run_body(path, function, arguments);
+        let uses = self.summary_uses;
+        let mut returns = run(self, path, function, arguments);
         let inputs = recording.finish(self.stack_top());
+        // An enclosing summary of recursive calls is not stable yet, so what rests on it cannot be kept.
+        if self.summary_uses != uses && !self.summaries.is_empty() {
+            let log = self.journal.close_log(log);
+            self.journal.include(&log);
+            return returns;
+        }
         let effect = |path: &mut Path| {
             let result = path.state.register(0);
             (inputs.effect_of(&path.state), path.state.env.anonymous(&result))
@@ -143,7 +158,7 @@ impl Engine<'_> {
             returns,
             inputs,
             log: self.journal.close_log(log),
-            was_frugal: self.is_frugal(),
+            was_frugal: is_frugal || self.is_frugal(),
         });
         // A search for leaks depends on more than the blocks that were touched.
         if self.jumps.len() == jumps

@@ -18,6 +18,9 @@ use crate::audit::Use;
 /// Variable arguments lie in a block of their own, each in a multiple of this many bytes.
 pub const VARIADIC_SLOT: u64 = 16;
 
+/// In statements.
+const SMALL_FUNCTION: u32 = 24;
+
 pub(super) fn slot_size(bytes: u64) -> u64 {
     bytes.max(1).next_multiple_of(VARIADIC_SLOT)
 }
@@ -280,12 +283,20 @@ impl<'a> Engine<'a> {
     /// Calls a function that has a body.
     pub(super) fn invoke(&mut self, path: Path, function: FunctionId, arguments: Arguments) -> Returns {
         self.counters.calls += 1;
-        if self.histories[function.index()].active > 0
-            && self.must_summarize(&path.state, function, &arguments)
-        {
-            return self.call_recursively(path, function, arguments);
-        }
-        self.call_or_reuse(path, function, arguments)
+        let is_summarized = self.histories[function.index()].active > 0
+            && self.must_summarize(&path.state, function, &arguments);
+        // A small helper is as precise as its caller.
+        let size =
+            self.subject.first_point[function.index() + 1] - self.subject.first_point[function.index()];
+        let is_in_focus = self
+            .plan
+            .focus
+            .as_ref()
+            .is_none_or(|focus| focus[function.index()] || (self.is_in_focus && size <= SMALL_FUNCTION));
+        let outer = self.set_focus(is_in_focus);
+        let returns = self.call_or_reuse(path, function, arguments, is_summarized);
+        self.set_focus(outer);
+        returns
     }
 
     /// Calls any function on behalf of code that is not in the IR, and joins its ways out.

@@ -67,8 +67,13 @@ impl Engine<'_> {
             true => self.test_addresses(state, comparison(*op), *kind, left, right, *site),
             false => Test::Numbers(comparison(*op), left, right),
         };
-        if let (Test::Numbers(_, left, right), 1..) = (&test, self.fixpoint_depth) {
+        if let (Test::Numbers(_, left, right), true) =
+            (&test, self.fixpoint_depth > 0 || self.context.relational.get())
+        {
             state.env.note_comparison(left, right);
+            if self.plan.splits_values && right.is_constant() && *kind == CompareKind::Int {
+                self.note_selector(state, left, 1);
+            }
         }
         Some(test)
     }
@@ -156,6 +161,9 @@ impl Engine<'_> {
         let (z, set) = (path.state.env.z(), path.state.env.int(value));
         if let (Some(last), 1..) = (cases.last(), self.fixpoint_depth) {
             path.state.env.note_comparison(value, &Value::int(last.high));
+            if self.plan.splits_values {
+                self.note_selector(&path.state, value, 4 * cases.len());
+            }
         }
         for case in cases {
             let part = z.meet(&set, &Int::range(case.low, case.high));

@@ -181,7 +181,9 @@ impl Engine<'_> {
             (ScalarType::Pointer, None) => Scalar::Address(bitan_memory::BlockId::UNKNOWN, 0),
             _ => unknown(ty),
         };
-        state.env.fresh(any)
+        let any = state.env.fresh(any);
+        self.blame(&state.env, &any, site, AlarmKind::Uninitialized);
+        any
     }
 
     /// Wraps a value that may not fit.
@@ -205,6 +207,7 @@ impl Engine<'_> {
         {
             return None;
         }
+        let mut has_alarm = false;
         if is_wanted {
             // An address in or near its object is far from the ends of its type.
             let numbers = match state.env.set(&exact).to_pointer() {
@@ -213,6 +216,8 @@ impl Engine<'_> {
             };
             if !numbers.is_empty() && !numbers.fits(width) {
                 let is_certain = state.env.z().meet(&numbers, &Int::any(width)).is_empty();
+                has_alarm = true;
+                self.suspect(&[&exact]);
                 self.alarm(site, kind, is_certain, |_| {
                     (
                         message,
@@ -222,6 +227,9 @@ impl Engine<'_> {
             }
         }
         let wrapped = state.env.wrap(exact, width);
+        if has_alarm {
+            self.blame(&state.env, &wrapped, site, kind);
+        }
         (!self.context.relational.get() || state.env.tighten(&wrapped)).then_some(wrapped)
     }
 
@@ -365,6 +373,7 @@ impl Engine<'_> {
             let divisor = state.env.float(right);
             let zero = Float::from_encoding(divisor.format(), 0);
             let others = divisor.assume(Comparison::Ne, true, &zero).0;
+            self.suspect(&[right]);
             self.alarm(site, AlarmKind::DivisionByZero, others.is_empty(), |_| {
                 ("the divisor may be zero", format!("the divisor is {divisor}"))
             });
@@ -387,13 +396,16 @@ impl Engine<'_> {
         state.env.tighten(operand).then_some(())?;
         state.env.float_to_int(operand, width).or_else(|| {
             let float = state.env.float(operand);
+            self.suspect(&[operand]);
             self.alarm(site, AlarmKind::FloatToInt, float.to_int(width).0.is_empty(), |_| {
                 (
                     "the value may not fit the integer type",
                     format!("the value is {float}, the type holds {}", Int::any(width)),
                 )
             });
-            Some(state.env.fresh_int(Int::any(width)))
+            let any = state.env.fresh_int(Int::any(width));
+            self.blame(&state.env, &any, site, AlarmKind::FloatToInt);
+            Some(any)
         })
     }
 }

@@ -42,7 +42,8 @@ impl Engine<'_> {
                 );
             }
         }
-        match callee.and_then(|callee| Some((callee, self.subject.model(callee)?))) {
+        let (inputs, place) = (self.counters.inputs, self.context.place.get());
+        let returns = match callee.and_then(|callee| Some((callee, self.subject.model(callee)?))) {
             Some((callee, model)) => {
                 LibraryCall::run(self, path, callee, arguments, result, registers, model)
             }
@@ -51,7 +52,16 @@ impl Engine<'_> {
                 .map(|()| path)
                 .into_iter()
                 .collect(),
+        };
+        self.context.place.set(place);
+        if self.counters.inputs != inputs {
+            self.note_input(
+                callee
+                    .filter(|&callee| self.subject.model(callee).is_none())
+                    .map(super::origins::Input::Bodiless),
+            );
         }
+        returns
     }
 
     /// Leaves the result in the first register.

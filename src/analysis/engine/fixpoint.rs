@@ -1,10 +1,22 @@
 //! The search for a state that covers any number of repetitions of some code.
 
-use bitan_memory::{Frame, LoopHead, State};
+use bitan_memory::{Frame, LoopHead, State, Widening};
 
 use super::Engine;
 
+/// How many searches may enclose one that still takes its time, in a frugal pass and in any.
+const PATIENT_DEPTHS: (u32, u32) = (1, 3);
+
 impl Engine<'_> {
+    /// Each search multiplies the cost of those within it.
+    pub(super) fn is_hasty(&self) -> bool {
+        self.fixpoint_depth > if self.is_frugal() { PATIENT_DEPTHS.0 } else { PATIENT_DEPTHS.1 }
+    }
+
+    pub(super) fn widening(&self) -> Widening {
+        if self.is_hasty() { Widening::hasty() } else { Widening::new(self.plan.patience) }
+    }
+
     /// Widens from `entry` until `step` leads nowhere new, then narrows. `step` returns the state that
     /// starts the next repetition, and a result; only its last run is observed, and gives the result.
     pub fn fixpoint<T>(
@@ -13,13 +25,17 @@ impl Engine<'_> {
         frame: Frame,
         mut step: impl FnMut(&mut Self, State) -> (Option<State>, T),
     ) -> T {
-        let mut head = LoopHead::new(entry, frame, self.plan.patience, self.plan.narrowings);
+        let (mut head, mut narrowings) = (LoopHead::new(entry, frame, self.widening()), self.plan.narrowings);
+        let place = self.context.place.get();
         self.fixpoint_depth += 1;
         loop {
             self.counters.rounds += 1;
             let (mark, jumps) = (self.journal.mark(), self.jumps.len());
             let (next, result) = step(self, head.state());
-            if self.stop.is_some() || head.is_final_after(next, frame) {
+            self.context.place.set(place);
+            if self.stop.is_some()
+                || next.is_none_or(|next| head.is_final_after(next, frame, &mut narrowings))
+            {
                 self.journal.commit(mark);
                 self.fixpoint_depth -= 1;
                 return result;

@@ -8,10 +8,12 @@ use bitan_frontend::ir::{Body, Exit, Node, NodeId, SiteId, StatementKind};
 use bitan_memory::Truth;
 use smallvec::{SmallVec, smallvec};
 
+use super::condition::Test;
+use super::origins::place_of;
 use super::partition::Paths;
 use super::{Engine, POLL_PERIOD, Path};
-use crate::analysis::Watch;
 use crate::analysis::graph::{Graph, RETURN};
+use crate::analysis::{Site, Watch};
 
 /// A path on its way to the node at a position.
 #[derive(Debug)]
@@ -82,6 +84,7 @@ impl<'a> Engine<'a> {
                 None => {
                     let mut paths: Paths = arrived.drain(..).map(|edge| edge.path).collect();
                     if paths.len() > 1 {
+                        self.move_to(code, first);
                         self.merge(&mut paths, code.graph.frame_at(first));
                     }
                     self.run_node(code, code.graph.order[first as usize], paths, &mut next);
@@ -91,6 +94,13 @@ impl<'a> Engine<'a> {
                 if range.start < edge.to && edge.to < range.end { arrived.push(edge) } else { out.push(edge) }
             }
         }
+    }
+
+    /// Makes the node at a position the place that merges are ascribed to.
+    pub(super) fn move_to(&self, code: Code, position: u32) {
+        let node = &code.body.nodes[code.graph.order[position as usize].index()];
+        let id = node.statements.first().map_or(node.exit_site, |statement| statement.site);
+        self.context.place.set(place_of(Site { function: self.here().function, id }));
     }
 
     /// The head of the outermost loop after `start` that holds `position`.
@@ -127,6 +137,11 @@ impl<'a> Engine<'a> {
                     self.end(point, goes_on);
                     goes_on
                 });
+                if let (true, StatementKind::Assign { register, .. }) =
+                    (self.plan.splits_values, &statement.kind)
+                {
+                    self.split_by_value(&mut paths, register.0);
+                }
             }
             if paths.is_empty() {
                 return;
@@ -143,7 +158,9 @@ impl<'a> Engine<'a> {
 
     #[inline]
     fn begin(&mut self, path: &mut Path, site: SiteId) {
-        self.activations.last_mut().expect("a function is running").site = site;
+        let activation = self.activations.last_mut().expect("a function is running");
+        activation.site = site;
+        self.context.place.set(place_of(Site { function: activation.function, id: site }));
         self.counters.transfers += 1;
         if self.counters.transfers.is_multiple_of(POLL_PERIOD) {
             self.poll();
@@ -188,6 +205,17 @@ impl<'a> Engine<'a> {
                             }
                         }
                         self.is_ending = true;
+                        if let Test::Numbers(_, left, right) = &test
+                            && let Some(StatementKind::Assert { .. }) = [if_true, if_false]
+                                .iter()
+                                .flat_map(|&to| {
+                                    &code.body.nodes[code.graph.order[to as usize].index()].statements
+                                })
+                                .next()
+                                .map(|statement| &statement.kind)
+                        {
+                            self.last_asserted = Some([left.clone(), right.clone()]);
+                        }
                     }
                     truth => {
                         let (to, avoided) =

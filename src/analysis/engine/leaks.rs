@@ -101,6 +101,8 @@ impl Engine<'_> {
         }
         let moment = if has_ended { "when the program ends" } else { "in a loop that does not end" };
         let alarm = Alarm {
+            follows: None,
+            is_from_inputs: false,
             kind,
             site,
             span: self.subject.span(site),

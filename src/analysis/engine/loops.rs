@@ -54,13 +54,46 @@ impl Progress {
 impl<'a> Engine<'a> {
     /// Runs the loop at `head` on the edges that enter it, at its head or by a jump into its body.
     pub(super) fn run_loop(&mut self, code: Code<'a>, head: u32, mut entries: Edges, out: &mut Edges) {
-        let frame = code.graph.frame_at(head);
+        let (frame, key) = (code.graph.frame_at(head), (self.here().function, head));
+        if self.is_hasty()
+            && self.undecided_loops.contains(&key)
+            && entries.iter().all(|edge| edge.to == head)
+        {
+            return self.solve_loop(code, head, entries.into_iter().map(|edge| edge.path).collect(), out);
+        }
         if entries.len() > 1 && entries.iter().all(|edge| edge.to == head) {
             let mut paths: Paths = entries.into_iter().map(|edge| edge.path).collect();
             self.settle(&mut paths, frame);
             entries = paths.into_iter().map(|path| Edge { to: head, path }).collect();
         }
-        let key = (self.here().function, head);
+        // A state machine is solved by mode from where it enters the loop, before any of its states merge.
+        let may_split = self.plan.splits_values && self.fixpoint_depth == 0 && self.context.relational.get();
+        let start = if let ([Edge { to, path }], true) = (&entries[..], may_split) {
+            (*to == head).then(|| path.state.clone())
+        } else {
+            None
+        };
+        let Some(start) = start else { return self.unroll(code, head, entries, out) };
+        let (mark, jumps, mut exits) = (self.journal.mark(), self.jumps.len(), Edges::new());
+        self.selectors.clear();
+        self.unroll(code, head, entries, &mut exits);
+        match self
+            .take_selector(&start, frame)
+            .filter(|_| self.journal.has_alarms_since(mark) && self.jumps.len() == jumps)
+        {
+            Some(selector) => {
+                self.journal.roll_back(mark);
+                out.extend(self.solve_by_mode(code, head, start, selector));
+            }
+            None => {
+                self.journal.commit(mark);
+                out.extend(exits);
+            }
+        }
+    }
+
+    fn unroll(&mut self, code: Code<'a>, head: u32, mut entries: Edges, out: &mut Edges) {
+        let (frame, key) = (code.graph.frame_at(head), (self.here().function, head));
         let (started, mut previous_digest, mut stalled_since) = (self.work(), None, self.work());
         let mut earlier: Option<State> = None;
         for iteration in 1u32.. {
@@ -79,7 +112,7 @@ impl<'a> Engine<'a> {
             }
             let mut is_promising = is_deterministic
                 || (digest.is_some() && work - stalled_since < SMALL_LOOP)
-                || (iteration < self.plan.undecided_iterations && !self.is_frugal());
+                || (iteration < self.plan.undecided_iterations && self.context.relational.get());
             // A loop that has come back to where it was will not end, however long it is run.
             if is_promising && work > stalled_since && iteration.is_power_of_two() {
                 is_promising = !earlier.is_some_and(|earlier| earlier.covers_loosely(&back[0].state, frame));
@@ -92,6 +125,8 @@ impl<'a> Engine<'a> {
                 if is_promising {
                     self.counters.cut_short += 1;
                     self.exhausted_loops.insert(key);
+                } else if iteration == 1 {
+                    self.undecided_loops.insert(key);
                 }
                 return self.solve_loop(code, head, back, out);
             }
@@ -100,7 +135,7 @@ impl<'a> Engine<'a> {
     }
 
     /// One iteration. Returns the paths that go back to the head, and how they decided to.
-    fn iterate(
+    pub(super) fn iterate(
         &mut self,
         code: Code<'a>,
         head: u32,
@@ -120,8 +155,10 @@ impl<'a> Engine<'a> {
 
     fn solve_loop(&mut self, code: Code<'a>, head: u32, paths: Paths, out: &mut Edges) {
         let frame = code.graph.frame_at(head);
+        self.move_to(code, head);
         let Some(entry) = self.join_all(paths, frame) else { return };
-        let exits = self.fixpoint(entry.state, frame, |this, state| {
+        let base = self.context.relational.get().then(|| entry.state.clone());
+        let mut exits = self.fixpoint(entry.state, frame, |this, state| {
             let mut exits = Edges::new();
             let start = this.looks_for_leaks().then(|| state.clone());
             let (back, _) =
@@ -131,6 +168,7 @@ impl<'a> Engine<'a> {
             }
             (this.join_all(back, frame).map(|path| path.state), exits)
         });
+        base.inspect(|base| exits.iter_mut().for_each(|edge| edge.path.state.settle_segments(base)));
         out.extend(exits);
     }
 

@@ -17,6 +17,8 @@ mod globals;
 mod jumps;
 mod leaks;
 mod loops;
+mod modes;
+mod origins;
 mod partition;
 mod probe;
 mod recursion;
@@ -127,10 +129,20 @@ pub struct Engine<'a> {
     progress: loops::Progress,
     /// Loops, by function and position, that have used up their budget once.
     exhausted_loops: FxHashSet<(FunctionId, u32)>,
+    /// Loops that have once given no sign of ending.
+    undecided_loops: FxHashSet<(FunctionId, u32)>,
     histories: Vec<cache::History>,
     summaries: Vec<recursion::Summary>,
     jumps: Vec<jumps::Jump>,
     allocation_sites: globals::AllocationSites,
+    origins: origins::Origins,
+    /// The operands of the last undecided test that led to an assertion.
+    last_asserted: Option<[bitan_memory::Value; 2]>,
+    selectors: Vec<modes::Selector>,
+    /// Whether the running function is one that the plan's relations and partitions are for.
+    is_in_focus: bool,
+    /// How often a summary of recursive calls has stood in for a call.
+    summary_uses: u64,
     is_in_callback: bool,
     is_exiting: bool,
     is_audit: bool,
@@ -162,9 +174,15 @@ impl<'a> Engine<'a> {
             fixpoint_depth: 0,
             progress: loops::Progress::default(),
             exhausted_loops: FxHashSet::default(),
+            undecided_loops: FxHashSet::default(),
             summaries: Vec::new(),
             jumps: Vec::new(),
             allocation_sites: globals::AllocationSites::default(),
+            origins: origins::Origins::default(),
+            last_asserted: None,
+            selectors: Vec::new(),
+            is_in_focus: true,
+            summary_uses: 0,
             is_in_callback: false,
             is_exiting: false,
             is_audit: subject.settings.is_audit,
@@ -199,12 +217,18 @@ impl<'a> Engine<'a> {
         self.work() > self.plan.budget
     }
 
+    /// Returns the focus as it was.
+    fn set_focus(&mut self, is_in_focus: bool) -> bool {
+        self.context.relational.set(self.plan.is_relational && is_in_focus && !self.is_frugal());
+        std::mem::replace(&mut self.is_in_focus, is_in_focus)
+    }
+
     #[cold]
     fn poll(&mut self) {
         let monitor = self.subject.monitor;
         monitor.work.fetch_add(POLL_PERIOD, Ordering::Relaxed);
         self.publish_place();
-        self.context.relational.set(self.plan.is_relational && !self.is_frugal());
+        self.set_focus(self.is_in_focus);
         if monitor.cancel.load(Ordering::Relaxed) {
             self.stop = Some(Stop::Cancelled);
         } else if self.subject.settings.deadline.is_some_and(|deadline| Instant::now() >= deadline) {

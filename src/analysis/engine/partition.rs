@@ -13,6 +13,7 @@ use super::Engine;
 /// For how many tests the ways out of a call stay apart.
 const TESTS_AFTER_A_CALL: u8 = 4;
 const MOST_TAGS: usize = 8;
+const MOST_SPLIT_VALUES: usize = 8;
 
 #[derive(Clone, Debug)]
 pub struct Trace {
@@ -91,7 +92,34 @@ impl Engine<'_> {
     }
 
     fn partitions(&self) -> usize {
-        if self.is_frugal() { 1 } else { self.plan.partitions }
+        if self.is_frugal() || !self.is_in_focus { 1 } else { self.plan.partitions }
+    }
+
+    /// Gives each of the few values of a register a path of its own, while there is room.
+    pub(super) fn split_by_value(&mut self, paths: &mut Paths, register: u32) {
+        let (room, mut split) = (self.partitions() / paths.len().max(1), Paths::new());
+        for mut path in paths.drain(..) {
+            let value = path.state.register(register);
+            let few = value.as_term().and_then(|_| {
+                if let Scalar::Int(set) = path.state.env.set(&value) {
+                    set.values(room.min(MOST_SPLIT_VALUES))
+                } else {
+                    None
+                }
+            });
+            let Some(few) = few else {
+                split.push(path);
+                continue;
+            };
+            for constant in few {
+                let mut part = self.fork(&mut path);
+                if part.state.env.restrict_int(&value, Int::constant(constant)) {
+                    part.state.set_register(register, Value::int(constant));
+                    split.push(part);
+                }
+            }
+        }
+        *paths = split;
     }
 
     /// Joins the paths, which are at one point, that need not stay apart.

@@ -2,16 +2,18 @@
 //! and one exit state that cover every deeper call.
 
 use bitan_frontend::ir::{FunctionId, ValueType};
-use bitan_memory::{CellType, Frame, Registers, State, Widening};
+use bitan_memory::{CellType, Frame, Registers, Scalar, State, Widening};
 
 use super::call::Arguments;
 use super::partition::Trace;
-use super::{Engine, Path, Returns};
+use super::{Argument, Engine, Path, Returns};
 use crate::analysis::convert::cell_type;
 use crate::analysis::graph::RETURN;
 
 /// Calls in progress beyond which nothing is unrolled.
 const DEEPEST_UNROLLING: usize = 10_000;
+/// The same for calls of one function, when some of its tests could go either way.
+const DEEPEST_UNDECIDED: u32 = 64;
 /// Work that unrolling a recursion may always take.
 const SMALL_RECURSION: u64 = 1_000;
 
@@ -40,6 +42,7 @@ impl Engine<'_> {
         if !self.summaries.is_empty() {
             return true;
         }
+        let depth = self.histories[function.index()].active;
         let mut calls = self.activations.iter().filter(|activation| activation.function == function);
         let (Some(outermost), latest) = (calls.next(), calls.next_back()) else { return false };
         let is_repeat = latest.is_some_and(|latest| {
@@ -49,11 +52,23 @@ impl Engine<'_> {
                     now.value.initialized().is_none_or(|now| state.env.set(now) == before)
                 })
         });
+        let is_promising = latest.is_none_or(|latest| {
+            let is_counting = |(before, now): (&Scalar, &Argument)| {
+                now.value.as_i128().is_some() && now.value.loose_set() != Some(before)
+            };
+            latest.started.1 == self.counters.forks
+                || (depth < DEEPEST_UNDECIDED && latest.arguments.iter().zip(arguments).any(is_counting))
+        }) || (depth < self.plan.undecided_iterations && self.context.relational.get());
         let spent = self.work() - outermost.started.0;
         let is_affordable = self.activations.len() < DEEPEST_UNROLLING
-            && (spent < SMALL_RECURSION || (spent < self.plan.unrolling && !self.is_frugal()));
-        self.counters.cut_short += u64::from(!is_repeat && !is_affordable);
+            && (spent < SMALL_RECURSION
+                || (is_promising && spent < self.plan.unrolling && !self.is_frugal()));
+        self.counters.cut_short += u64::from(!is_repeat && is_promising && !is_affordable);
         is_repeat || !is_affordable
+    }
+
+    pub(super) fn has_summary(&self, function: FunctionId) -> bool {
+        self.summaries.iter().any(|summary| summary.function == function)
     }
 
     pub(super) fn call_recursively(
@@ -93,8 +108,7 @@ impl Engine<'_> {
     ) -> Option<State> {
         base.forget_recent_accesses();
         let (since, result_frame) = (self.context.now(), self.subject.graph(function).frame_at(RETURN));
-        let (depth, entry, widening) =
-            (self.activations.len(), base.clone(), Widening::new(self.plan.patience));
+        let (depth, entry, widening) = (self.activations.len(), base.clone(), self.widening());
         self.summaries.push(Summary {
             function,
             base: base.clone(),
@@ -137,6 +151,7 @@ impl Engine<'_> {
     }
 
     fn apply_summary(&mut self, mut state: State, index: usize, arguments: &Arguments) -> Option<State> {
+        self.summary_uses += 1;
         let depth = self.summaries[index].depth;
         if self.activations[depth..]
             .iter()

@@ -42,7 +42,7 @@ impl Engine<'_> {
         match &statement.kind {
             StatementKind::Assign { register, value } => {
                 let value = self.copy_of(state, value)?;
-                if self.fixpoint_depth > 0 {
+                if self.context.relational.get() {
                     state
                         .env
                         .step_filter(&value, Some(state.registers.location(register.0)), since)
@@ -72,6 +72,9 @@ impl Engine<'_> {
             }
             StatementKind::Assert { holds: true } => {}
             StatementKind::Assert { holds: false } => {
+                if let Some([left, right]) = self.last_asserted.take() {
+                    self.suspect(&[&left, &right]);
+                }
                 self.alarm(site, AlarmKind::Assertion, true, |_| ("the assertion may fail", String::new()));
                 self.is_ending = true;
                 return None;

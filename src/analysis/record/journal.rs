@@ -52,7 +52,10 @@ enum Key {
 }
 
 #[derive(Debug)]
-pub struct Log(Vec<Event>);
+pub struct Log {
+    events: Vec<Event>,
+    has_alarms: bool,
+}
 
 #[derive(Clone, Copy, Debug)]
 pub struct Mark {
@@ -189,6 +192,13 @@ impl Journal {
         Mark { length: self.events.len(), outer_floor: std::mem::replace(&mut self.floor, self.events.len()) }
     }
 
+    pub fn has_alarms_since(&self, mark: Mark) -> bool {
+        fn has_alarm(event: &Event) -> bool {
+            matches!(event, Event::Alarm(_)) || matches!(event, Event::Call(log) if log.has_alarms)
+        }
+        self.events[mark.length..].iter().any(|(_, event)| has_alarm(event))
+    }
+
     pub fn commit(&mut self, mark: Mark) {
         self.floor = mark.outer_floor;
     }
@@ -205,7 +215,9 @@ impl Journal {
     }
 
     pub fn close_log(&mut self, (mark, outer_start): (Mark, usize)) -> Rc<Log> {
-        let log = Log(self.events.drain(mark.length..).map(|(_, event)| event).collect());
+        let has_alarms = self.has_alarms_since(mark);
+        let log =
+            Log { events: self.events.drain(mark.length..).map(|(_, event)| event).collect(), has_alarms };
         self.log_start = outer_start;
         self.commit(mark);
         Rc::new(log)
@@ -220,7 +232,7 @@ impl Journal {
         fn walk(event: &Event, seen: &mut rustc_hash::FxHashSet<*const Log>, visit: &mut impl FnMut(&Event)) {
             match event {
                 Event::Call(log) if seen.insert(Rc::as_ptr(log)) => {
-                    log.0.iter().for_each(|inner| walk(inner, seen, visit))
+                    log.events.iter().for_each(|inner| walk(inner, seen, visit))
                 }
                 _ => visit(event),
             }

@@ -31,6 +31,8 @@ pub struct Findings {
     pub alarms: BTreeMap<(Site, AlarmKind), Alarm>,
     pub exit_status: Int,
     pub wraps: WrapFindings,
+    /// Whether a real run has shown a pass to be wrong, which no other pass can mend.
+    pub is_contradicted: bool,
     /// For each statement.
     reached: Vec<bool>,
     assumptions: Vec<Remark>,
@@ -87,6 +89,7 @@ impl Findings {
             }
             Event::Alarm(alarm) => {
                 let known = alarms.entry((alarm.site, alarm.kind)).or_insert_with(|| Alarm::clone(alarm));
+                known.is_from_inputs &= alarm.is_from_inputs;
                 if alarm.certainty == Certainty::Possible {
                     known.certainty = Certainty::Possible;
                 }
@@ -136,6 +139,7 @@ impl Findings {
             exit_status,
             wraps,
             reached,
+            is_contradicted: false,
         }
     }
 
@@ -143,10 +147,30 @@ impl Findings {
         self.incomplete.is_empty()
     }
 
+    /// Moves out what the search for inputs needs, until `take_back`.
+    pub fn lend(&mut self, subject: &Subject) -> Outcome {
+        Outcome {
+            alarms: std::mem::take(&mut self.alarms).into_values().collect(),
+            incomplete: std::mem::take(&mut self.incomplete),
+            entries: subject.entries.clone(),
+            exit_status: self.exit_bounds(),
+            ..Outcome::default()
+        }
+    }
+
+    pub fn take_back(&mut self, lent: Outcome) {
+        self.alarms = lent.alarms.into_iter().map(|alarm| ((alarm.site, alarm.kind), alarm)).collect();
+        self.incomplete = lent.incomplete;
+    }
+
+    fn exit_bounds(&self) -> Option<(i64, i64)> {
+        self.exit_status.bounds().map(|(low, high)| (low as i64, high as i64))
+    }
+
     /// Adds the result of a later, more precise pass.
     pub fn refine_with(&mut self, mut later: Findings) {
         // An incomplete pass has missed executions, so what it did not see proves nothing.
-        if !later.is_complete() {
+        if !later.is_complete() || self.is_contradicted {
             return;
         }
         if self.is_complete() {
@@ -154,9 +178,21 @@ impl Findings {
                 let is_open = |kind: &AlarmKind| self.alarms.contains_key(&(site, *kind));
                 is_open(&kind) || (ADDRESS_FAULTS.contains(&kind) && ADDRESS_FAULTS.iter().any(is_open))
             });
-            for (check, alarm) in &mut later.alarms {
-                if let Some(earlier) = self.alarms.get(check).filter(|it| it.certainty != Certainty::Possible) {
-                    alarm.certainty = earlier.certainty.clone();
+            for (check, alarm) in std::mem::take(&mut self.alarms) {
+                match (&alarm.certainty, later.alarms.get_mut(&check)) {
+                    (Certainty::Confirmed(_), Some(again)) => {
+                        *again = Alarm { detail: std::mem::take(&mut again.detail), ..alarm }
+                    }
+                    (Certainty::Confirmed(_), None) => {
+                        let message = format!(
+                            "internal error: a run fails with {} here, which a later pass ruled out",
+                            alarm.kind.name()
+                        );
+                        later.incomplete.push(Remark { message, span: Some(alarm.span) });
+                        later.is_contradicted = true;
+                    }
+                    (Certainty::Definite, Some(again)) => again.certainty = Certainty::Definite,
+                    _ => {}
                 }
             }
             later.reached.iter_mut().zip(&self.reached).for_each(|(now, before)| *now &= before);
@@ -187,6 +223,7 @@ impl Findings {
             status: CheckStatus::Alarm,
         });
         outcome.checks.extend(failing);
+        let exit_status = self.exit_bounds();
         let printed =
             |value: &Observed| Remark { message: format!("{}: {value}", value.name), span: Some(value.span) };
         Outcome {
@@ -195,7 +232,7 @@ impl Findings {
             incomplete: self.incomplete,
             dead_ends: self.dead_ends,
             printed: self.printed.iter().map(printed).collect(),
-            exit_status: self.exit_status.bounds().map(|(low, high)| (low as i64, high as i64)),
+            exit_status,
             values: self.values.iter().map(Observed::watched).collect(),
             snapshots: self.snapshots,
             wraps: self.wraps.0,

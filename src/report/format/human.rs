@@ -1,5 +1,6 @@
 //! The format for people: each alarm in its source, then the verdict.
 
+use std::collections::BTreeMap;
 use std::fmt::Display;
 use std::io;
 
@@ -19,15 +20,31 @@ pub(super) const MAX_ITEMS: usize = 20;
 pub fn report(out: &mut dyn WriteColor, report: &Report, sources: &SourceMap) -> io::Result<()> {
     let (confirmed, others): (Vec<_>, Vec<_>) =
         report.alarms.iter().partition(|alarm| matches!(alarm.certainty, Certainty::Confirmed(_)));
-    for found in confirmed.into_iter().chain(others) {
-        alarm(out, found, sources)?;
+    let mut followers: BTreeMap<_, Vec<&Alarm>> = report
+        .alarms
+        .iter()
+        .filter(|alarm| alarm.follows.is_none())
+        .map(|alarm| ((&alarm.place, alarm.kind), Vec::new()))
+        .collect();
+    let mut leaders = Vec::new();
+    for alarm in confirmed.into_iter().chain(others) {
+        let group = alarm.follows.as_ref().and_then(|(place, kind)| followers.get_mut(&(place, *kind)));
+        group.unwrap_or(&mut leaders).push(alarm);
+    }
+    for found in leaders {
+        alarm(out, found, &followers.remove(&(&found.place, found.kind)).unwrap_or_default(), sources)?;
     }
     notes(out, Severity::Warning, &report.warnings, sources)?;
     notes(out, Severity::Error, &report.incomplete, sources)?;
     verdict(out, report)
 }
 
-fn alarm(out: &mut dyn WriteColor, alarm: &Alarm, sources: &SourceMap) -> io::Result<()> {
+fn alarm(
+    out: &mut dyn WriteColor,
+    alarm: &Alarm,
+    followers: &[&Alarm],
+    sources: &SourceMap,
+) -> io::Result<()> {
     let severity = if alarm.certainty == Certainty::Possible { Severity::Warning } else { Severity::Error };
     let mut snippet = Snippet::new(sources, severity, Some(alarm.kind.name()), &alarm.message);
     snippet.label(alarm.place.span, &alarm.detail);
@@ -52,6 +69,13 @@ fn alarm(out: &mut dyn WriteColor, alarm: &Alarm, sources: &SourceMap) -> io::Re
         alarm.call_stack.iter().map(|call| format!("called from `{}` at {}", call.function, call.place));
     snippet
         .note(&[vec![format!("in `{}`", alarm.function)], at_most(MAX_STEPS, callers)].concat().join("\n"));
+    if !followers.is_empty() {
+        let lines = followers
+            .iter()
+            .map(|other| printable(&format!("  {}: {} [{}]", other.place, other.message, other.kind.name())));
+        let title = format!("its result leads to {}:", counted(followers.len(), "more alarm"));
+        snippet.note(&std::iter::once(title).chain(lines).collect::<Vec<_>>().join("\n"));
+    }
     snippet.write(out)
 }
 
