@@ -19,6 +19,7 @@ use crate::store::CellType;
 use crate::value::{Def, Scalar, Value};
 
 const MOST_ELLIPSES: usize = 12;
+const LONGEST_DEFINITION: u8 = 7;
 /// Covers the rounding of the few operations that compute a radius.
 const ROUNDING: f64 = 1.0 + 1e-9;
 /// How far a guessed fixpoint is overshot, to leave room for errors that grow with the value.
@@ -97,31 +98,31 @@ impl Env {
     }
 
     /// Looks at a value that a statement which began at time `since` is about to write to `target`, as one
-    /// step of a filter. Returns whether any execution is left.
-    #[must_use]
-    pub fn step_filter(&mut self, value: &Value, target: Option<Location>, since: u64) -> bool {
+    /// step of a filter. Returns the value to write, or `None` when no execution is left.
+    pub fn step_filter(&mut self, value: Value, target: Option<Location>, since: u64) -> Option<Value> {
         if value.as_term().is_none_or(|term| term.depth == 0)
             || !self.is_relational()
             || !self.context.domains.filter
         {
-            return true;
+            return Some(value);
         }
-        if !self.tighten_real(value) {
-            return false;
-        }
+        self.tighten_real(&value).then_some(())?;
+        // Were a long definition cut within the next step, that step would no longer look like a filter.
+        let is_long = value.as_term().is_some_and(|term| term.depth > LONGEST_DEFINITION);
+        let written = if is_long && matches!(self.set(&value), Scalar::Float(_)) { self.fresh(self.set(&value).clone()) } else { value.clone() };
         let is_copy = value.as_term().is_some_and(|term| term.id < since);
         // Earlier outputs must stay whole, unless the sum is spread over several statements.
         for since in [since, 0] {
-            let Some(form) = Reading::new(self, since).form(value) else { continue };
+            let Some(form) = Reading::new(self, since).form(&value) else { continue };
             if let Some(target) = target {
                 self.guess_first_order(&form, target);
             }
-            if !is_copy && matches!(self.set(value), Scalar::Float(_)) && self.step_second_order(value, &form)
+            if !is_copy && matches!(self.set(&value), Scalar::Float(_)) && self.step_second_order(&written, &form)
             {
                 break;
             }
         }
-        true
+        Some(written)
     }
 
     fn guess_first_order(&self, form: &Real, target: Location) {

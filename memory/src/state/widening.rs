@@ -200,11 +200,9 @@ impl Widening {
         let mut limits = Vec::new();
         if !own.is_empty() && step <= joins + OWN_STEPS {
             limits.extend_from_slice(&own);
-        } else if own.is_empty()
-            && (!is_register || self.patience > 0)
-            && !self.is_hasty
-            && step <= joins + SHARED_STEPS
-        {
+        }
+        let shared_steps = if own.is_empty() { SHARED_STEPS } else { OWN_STEPS };
+        if (self.patience > 0 || (own.is_empty() && !is_register)) && !self.is_hasty && step <= joins + shared_steps {
             limits.extend(nearest_shared(&thresholds.shared, &joined));
         }
         let new = &joined;

@@ -69,7 +69,7 @@ impl Engine<'_> {
         &mut self,
         state: &mut State,
         access: &Access,
-        value: Value,
+        mut value: Value,
         since: u64,
     ) -> Option<()> {
         let (ty, bit) = (
@@ -85,7 +85,7 @@ impl Engine<'_> {
         if self.context.relational.get() {
             let target =
                 plain.map(|(block, offset)| bitan_memory::Location::Cell { block, start: offset * 8 });
-            state.env.step_filter(&value, target, since).then_some(())?;
+            value = state.env.step_filter(value, target, since)?;
         }
         if let Some((block, offset)) = plain {
             let start = offset * 8 + u64::from(bit);

@@ -41,12 +41,9 @@ impl Engine<'_> {
         }
         match &statement.kind {
             StatementKind::Assign { register, value } => {
-                let value = self.copy_of(state, value)?;
+                let mut value = self.copy_of(state, value)?;
                 if self.context.relational.get() {
-                    state
-                        .env
-                        .step_filter(&value, Some(state.registers.location(register.0)), since)
-                        .then_some(())?;
+                    value = state.env.step_filter(value, Some(state.registers.location(register.0)), since)?;
                 }
                 if self.subject.settings.watch == Watch::Accesses {
                     self.watch_register(state, *register, site, &value);
