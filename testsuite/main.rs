@@ -7,6 +7,7 @@ mod cli_reports;
 mod confirm;
 mod derive;
 mod exact;
+mod html;
 mod instrument;
 mod interpreter;
 mod lsp;

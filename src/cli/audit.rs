@@ -10,6 +10,7 @@ use crate::project::{Format, ProjectError};
 use crate::report::audit::Verdict;
 use crate::report::format::audit::{human, json, sarif, short};
 use crate::report::format::human::notes;
+use crate::report::html;
 
 pub const EXIT_STATUS: &str = "Exit status:
   0  No wrap escapes
@@ -37,7 +38,7 @@ pub fn run(arguments: AuditArguments) -> Result<Exit, ProjectError> {
     let context =
         Context::new(arguments.input, arguments.analysis.options().then(arguments.report.options()))?;
     let destination = context.destination(context.options.output.as_deref())?;
-    let settings = context.settings();
+    let settings = context.report_settings();
     context.run(
         |session, monitor| session.audit(&settings, monitor),
         |context @ Context { options, project, sources, .. }, report| {
@@ -47,6 +48,7 @@ pub fn run(arguments: AuditArguments) -> Result<Exit, ProjectError> {
                 Format::Short => short::report(out, &report, arguments.show),
                 Format::Json => json::report(out, &report, options.stats),
                 Format::Sarif => sarif::report(out, &report, project),
+                Format::Html => html::audit(out, &report, sources),
             })?;
             if format != Format::Human || options.output.is_some() {
                 output::to_stderr(|out| {

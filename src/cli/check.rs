@@ -7,18 +7,21 @@ use super::arguments::CheckArguments;
 use super::context::Context;
 use super::{Exit, output};
 use crate::project::{Format, Options, ProjectError};
-use crate::report::Baseline;
 use crate::report::format::{human, json, sarif, short};
+use crate::report::{Baseline, html};
 
 pub fn run(arguments: CheckArguments) -> Result<Exit, ProjectError> {
     let rest = Options { baseline: arguments.baseline, ..arguments.analysis.options() };
     let context = Context::new(arguments.input, rest.then(arguments.report.options()))?;
     let baseline = context.options.baseline.as_ref().map(|path| Baseline::read(path, &Disk)).transpose()?;
     let destination = context.destination(context.options.output.as_deref())?;
-    let settings = context.settings();
+    let settings = context.report_settings();
     context.run(
-        |session, monitor| session.check(&settings, monitor),
-        |context @ Context { options, project, sources, .. }, mut report| {
+        |session, monitor| {
+            let (report, outcome) = session.check(&settings, monitor)?;
+            Ok((report, html::Evidence::new(session, outcome)))
+        },
+        |context @ Context { options, project, sources, .. }, (mut report, evidence)| {
             if let Some(baseline) = baseline {
                 baseline.apply(&mut report);
             }
@@ -28,6 +31,7 @@ pub fn run(arguments: CheckArguments) -> Result<Exit, ProjectError> {
                 Format::Short => short::report(out, &report),
                 Format::Json => json::report(out, &report, options.stats),
                 Format::Sarif => sarif::report(out, &report, project),
+                Format::Html => html::check(out, &report, &evidence, sources),
             })?;
             // Whoever watches the terminal should learn what the report there does not tell.
             if format != Format::Human || options.output.is_some() {

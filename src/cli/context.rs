@@ -8,8 +8,8 @@ use bitan_frontend::source::{Disk, SourceMap};
 use super::arguments::InputArguments;
 use super::output::{self, Destination};
 use super::{Exit, progress};
-use crate::analysis::{Monitor, Settings};
-use crate::project::{Options, Project, ProjectError, find_config, paths, read_config};
+use crate::analysis::{Monitor, Settings, Watch};
+use crate::project::{Format, Options, Project, ProjectError, find_config, paths, read_config};
 use crate::session::{Session, Stop, thread_pool};
 
 pub struct Context {
@@ -47,6 +47,12 @@ impl Context {
     pub fn settings(&self) -> Settings {
         let deadline = self.options.time_limit.and_then(|limit| self.started.checked_add(limit));
         Settings { deadline, ..self.project.settings.clone() }
+    }
+
+    /// The settings for a report. Only HTML shows values, and recording them costs time.
+    pub fn report_settings(&self) -> Settings {
+        let watch = if self.options.format == Some(Format::Html) { Watch::Accesses } else { Watch::Nothing };
+        Settings { watch, ..self.settings() }
     }
 
     /// Checked before the analysis, so that a slip in `-o` costs no run.

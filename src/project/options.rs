@@ -15,6 +15,7 @@ pub enum Format {
     Short,
     Json,
     Sarif,
+    Html,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]

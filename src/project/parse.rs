@@ -12,8 +12,13 @@ use crate::analysis::{AlarmKind, DOMAINS, Effort, Volatile};
 pub const EFFORTS: &[(&str, Effort)] =
     &[("quick", Effort::Quick), ("auto", Effort::Auto), ("max", Effort::Max)];
 pub const VOLATILES: &[(&str, Volatile)] = &[("any", Volatile::Any), ("program", Volatile::Program)];
-pub const FORMATS: &[(&str, Format)] =
-    &[("human", Format::Human), ("short", Format::Short), ("json", Format::Json), ("sarif", Format::Sarif)];
+pub const FORMATS: &[(&str, Format)] = &[
+    ("human", Format::Human),
+    ("short", Format::Short),
+    ("json", Format::Json),
+    ("sarif", Format::Sarif),
+    ("html", Format::Html),
+];
 
 /// The known name that `name` is most likely a slip for.
 pub fn nearest<'a>(name: &str, known: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {

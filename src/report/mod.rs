@@ -7,6 +7,7 @@ mod baseline;
 mod comments;
 mod fingerprint;
 pub mod format;
+pub mod html;
 pub mod manual;
 mod marks;
 mod place;
@@ -17,7 +18,7 @@ mod values;
 mod tests;
 
 use bitan_frontend::ir::Function;
-use bitan_frontend::source::SourceMap;
+use bitan_frontend::source::{SourceMap, Span};
 use rustc_hash::FxHashMap;
 use serde::Serialize;
 
@@ -26,7 +27,7 @@ pub use baseline::Baseline;
 pub use place::{Note, Place};
 pub use values::ValuesReport;
 
-use crate::analysis::{AlarmKind, CheckStatus, Outcome, Remark, Settings};
+use crate::analysis::{AlarmKind, Check, CheckStatus, Outcome, Remark, Settings};
 use crate::session::Session;
 
 #[derive(Clone, Debug)]
@@ -128,16 +129,21 @@ fn switched_off(settings: &Settings) -> impl Iterator<Item = Note> {
     checks.chain(domains).map(Note::general)
 }
 
-/// How many checks are proved, and how many unreachable. Copies of a header's code in several units are one
-/// check, which is as good as its worst copy.
-fn count_checks(outcome: &Outcome) -> (usize, usize) {
+/// Copies of a header's code in several units are one check, which is as good as its worst copy.
+fn merged_checks(checks: &[Check]) -> FxHashMap<(Span, AlarmKind), CheckStatus> {
     let mut merged = FxHashMap::default();
-    for check in &outcome.checks {
+    for check in checks {
         let status = merged.entry((check.span, check.kind)).or_insert(check.status);
         if *status == CheckStatus::Unreachable || check.status == CheckStatus::Alarm {
             *status = check.status;
         }
     }
+    merged
+}
+
+/// How many checks are proved, and how many unreachable.
+fn count_checks(outcome: &Outcome) -> (usize, usize) {
+    let merged = merged_checks(&outcome.checks);
     let count = |wanted| merged.values().filter(|&&status| status == wanted).count();
     (count(CheckStatus::Proved), count(CheckStatus::Unreachable))
 }

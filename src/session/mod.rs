@@ -15,7 +15,7 @@ use bitan_frontend::source::{FileSystem, SourceMap};
 
 pub use threads::thread_pool;
 
-use crate::analysis::{self, Failure, KindSet, Monitor, Outcome, Remark, Settings, Watch};
+use crate::analysis::{self, Failure, KindSet, Monitor, Outcome, Remark, Settings};
 use crate::confirm::confirm;
 use crate::project::Project;
 use crate::report::Report;
@@ -95,8 +95,9 @@ impl<'a> Session<'a> {
     }
 
     /// Analyses the program and reports the alarms that no comment allows.
-    pub fn check(&self, settings: &Settings, monitor: &Monitor) -> Result<Report, Stop> {
-        Ok(Report::new(self, settings, &self.analyse_and_confirm(settings, monitor)?))
+    pub fn check(&self, settings: &Settings, monitor: &Monitor) -> Result<(Report, Outcome), Stop> {
+        let outcome = self.analyse_and_confirm(settings, monitor)?;
+        Ok((Report::new(self, settings, &outcome), outcome))
     }
 
     pub fn analyse_and_confirm(&self, settings: &Settings, monitor: &Monitor) -> Result<Outcome, Stop> {
@@ -106,8 +107,7 @@ impl<'a> Session<'a> {
 
     /// Classifies every place where an integer can wrap. `monitor` cancels it, as it does a check.
     pub fn audit(&self, settings: &Settings, monitor: &Monitor) -> Result<AuditReport, Stop> {
-        let settings =
-            Settings { is_audit: true, checks: KindSet::NONE, watch: Watch::Nothing, ..settings.clone() };
+        let settings = Settings { is_audit: true, checks: KindSet::NONE, ..settings.clone() };
         Ok(AuditReport::new(self, &settings, &self.analyse(&settings, monitor)?))
     }
 }

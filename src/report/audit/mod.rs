@@ -34,6 +34,7 @@ impl AuditReport {
             entries: outcome.entries.iter().map(|id| program.functions[id.index()].name.clone()).collect(),
             assumptions: Note::sorted(assumed.chain(general)),
             incomplete: Note::sorted(outcome.incomplete.iter().map(note)),
+            values: outcome.values.clone(),
             stats: outcome.stats.clone(),
             ..AuditReport::default()
         };

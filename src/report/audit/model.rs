@@ -5,6 +5,7 @@ use std::fmt;
 use bitan_domains::Num;
 use serde::Serialize;
 
+use crate::analysis::WatchedValue;
 use crate::report::fingerprint::Fingerprint;
 use crate::report::{InFunction, Note, Place};
 
@@ -26,6 +27,8 @@ pub struct AuditReport {
     /// Comments for bitan that are malformed or no longer match a wrap.
     pub warnings: Vec<Note>,
     pub unreached_functions: Vec<InFunction>,
+    /// As `Settings::watch` asked.
+    pub values: Vec<WatchedValue>,
     pub stats: Vec<(&'static str, u64)>,
 }
 
