@@ -10,6 +10,7 @@ mod exact;
 mod html;
 mod instrument;
 mod interpreter;
+mod library;
 mod lsp;
 mod lsp_client;
 mod lsp_protocol;

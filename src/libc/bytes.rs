@@ -102,14 +102,8 @@ pub fn may_be_uninit(state: &State, place: &Place, count: u64) -> bool {
 impl LibraryCall<'_, '_> {
     /// Checks that `count` bytes can be read and are initialised.
     pub fn read_bytes(&mut self, pointer: &Value, count: &Value) -> Option<Place> {
-        if self
-            .string_length(pointer)
-            .is_some_and(|length| self.proves(count, Comparison::Le, &self.next(&length)))
-        {
-            return Some(self.path.state.place_of(pointer, span(&self.size(count)).0));
-        }
         let place = self.access(pointer, count, Mode::Read)?;
-        if may_be_uninit(&self.path.state, &place, span(&self.size(count)).1) {
+        if !self.is_initialized(&place, count) {
             self.fault(
                 AlarmKind::Uninitialized,
                 false,
@@ -118,6 +112,15 @@ impl LibraryCall<'_, '_> {
             );
         }
         Some(place)
+    }
+
+    pub fn is_initialized(&mut self, place: &Place, count: &Value) -> bool {
+        if !may_be_uninit(&self.path.state, place, span(&self.size(count)).1) {
+            return true;
+        }
+        let string = self.string_length(&place.pointer).map(|length| self.next(&length));
+        let filled = self.state().known_filled(&place.pointer);
+        string.into_iter().chain(filled).any(|bytes| self.proves(count, Comparison::Le, &bytes))
     }
 
     /// Writes `count` bytes from outside the program, or the first few, at a place that has been checked.

@@ -33,18 +33,17 @@ pub fn find(name: &str) -> Option<Model> {
 
 fn copy(call: &mut LibraryCall, to: usize, from: usize) -> Option<()> {
     let (bytes, length) = (call.value(2), call.string_length(call.value(from)));
-    let from = match &length {
-        Some(length) if call.proves(bytes, Comparison::Le, &call.next(length)) => {
-            call.read_bytes(call.value(from), bytes)?
-        }
-        _ => call.access(call.value(from), bytes, Mode::Read)?,
-    };
+    let from = call.access(call.value(from), bytes, Mode::Read)?;
     let to = call.access(call.value(to), bytes, Mode::Write)?;
     if call.name.ends_with("cpy") {
         call.engine.require_apart(&mut call.path.state, &to, &from, bytes, call.site)?;
     }
     let size = call.size(bytes);
+    let is_filled = !bytes.is_constant() && call.is_initialized(&from, bytes);
     call.engine.copy(&mut call.path.state, &to, &from, &size);
+    if is_filled {
+        call.state().remember_filled(&to.pointer, bytes);
+    }
     match length {
         Some(length) if call.proves(&length, Comparison::Lt, bytes) => call.end_string(&to, &length, true),
         _ => Some(()),
@@ -55,6 +54,9 @@ fn set(call: &mut LibraryCall, byte: &Value, count: &Value) -> Option<Value> {
     let to = call.access(call.value(0), count, Mode::Write)?;
     let (size, byte) = (call.size(count), call.path.state.env.wrap(byte.clone(), CellType::BYTE.width()));
     call.state().fill(&to, &byte, &size);
+    if !count.is_constant() {
+        call.state().remember_filled(&to.pointer, count);
+    }
     Some(call.value(0).clone())
 }
 

@@ -59,6 +59,7 @@ fn copy_and_pad(call: &mut LibraryCall) -> Option<Value> {
     if call.proves(&from.length, Comparison::Lt, count) {
         call.end_string(&to, &from.length, true)?;
     }
+    call.state().remember_filled(&to.pointer, count);
     Some(result(call, &from.length))
 }
 

@@ -2,20 +2,18 @@
 
 use std::rc::Rc;
 
-use bitan_domains::{Comparison, Float, Int, IntOp};
+use bitan_domains::{Comparison, Float, Int};
 use smallvec::SmallVec;
 
-use super::{PointerPair, State};
+use super::State;
 use crate::context::Location;
-use crate::env::{Env, Truth};
+use crate::env::Env;
 use crate::store::{Block, BlockId, Cell, CellType, Merger, SIZE, Segment, Terminator, apply, gcd, join_values, read};
-use crate::value::{Binary, Def, Scalar, Value};
+use crate::value::{Scalar, Value};
 
 /// A strided write to more places than this is treated as a write to everything between them.
 const MOST_SEPARATE_WRITES: u64 = 4096;
 const RECENT_ACCESSES: usize = 12;
-/// The type of a recent access whose value is the length of a string.
-const STRING: CellType = CellType::Fill;
 
 /// Where an access goes, once it has been checked.
 #[derive(Clone, Debug)]
@@ -78,19 +76,29 @@ impl Positions {
 pub(super) struct Recent(Option<Rc<Vec<Rc<RecentAccess>>>>);
 
 #[derive(Debug)]
-struct RecentAccess {
-    pointer: Value,
-    bit: u8,
-    ty: CellType,
-    value: Value,
+pub(super) struct RecentAccess {
+    pub pointer: Value,
+    pub what: Known,
+    pub value: Value,
+}
+
+/// What the value of a recent access is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Known {
+    /// The scalar of this type that starts so many bits on.
+    Scalar(u8, CellType),
+    /// The length of a valid string.
+    Length,
+    /// A number of bytes that are initialised.
+    Filled,
 }
 
 impl Recent {
-    fn entries(&self) -> &[Rc<RecentAccess>] {
+    pub fn entries(&self) -> &[Rc<RecentAccess>] {
         self.0.as_deref().map_or(&[], Vec::as_slice)
     }
 
-    fn retain(&mut self, keep: impl Fn(&Rc<RecentAccess>) -> bool) {
+    pub fn retain(&mut self, keep: impl Fn(&Rc<RecentAccess>) -> bool) {
         if !self.entries().iter().all(&keep) {
             let kept: Vec<_> = self.entries().iter().filter(|entry| keep(entry)).cloned().collect();
             self.0 = (!kept.is_empty()).then(|| Rc::new(kept));
@@ -110,7 +118,7 @@ impl Recent {
         self.retain(|entry| other.entries().iter().any(|known| Rc::ptr_eq(known, entry)));
     }
 
-    fn push(&mut self, entry: RecentAccess) {
+    pub fn push(&mut self, entry: RecentAccess) {
         let entries = Rc::make_mut(self.0.get_or_insert_default());
         if entries.len() == RECENT_ACCESSES {
             entries.remove(0);
@@ -271,7 +279,7 @@ impl State {
             return self.load_at(block, offset * 8 + bit as u64, ty);
         }
         let is_same = |entry: &&Rc<RecentAccess>| {
-            (entry.bit, entry.ty) == (bit, ty) && self.env.are_same_address(&entry.pointer, &place.pointer)
+            entry.what == Known::Scalar(bit, ty) && self.env.are_same_address(&entry.pointer, &place.pointer)
         };
         if let Some(entry) = self.recent.entries().iter().rev().find(is_same) {
             return self.env.simplest(&entry.value);
@@ -299,6 +307,7 @@ impl State {
         }
         let anonymous = self.env.anonymous(&value);
         let is_zero = value.as_i128() == Some(0);
+        let follows_filled = is_zero && ty.bits() == 8 && self.follows_filled_bytes(&place.pointer);
         for (id, offsets) in &place.targets {
             let positions = Positions::new(offsets, bit);
             let is_sure = place.targets.len() == 1 && id.is_single() && !place.may_be_elsewhere;
@@ -312,7 +321,9 @@ impl State {
                     let old = block.terminator.filter(|old| {
                         old.is_filled && old.low <= high && low <= old.high + 1 && old.high <= high + 1
                     });
-                    block.terminator = old.or(Some(Terminator { low, high, is_filled: false }));
+                    let is_filled = follows_filled || block.is_initialized(low..high);
+                    block.terminator =
+                        old.filter(|_| !is_filled).or(Some(Terminator { low, high, is_filled }));
                 }
                 write_any(block, env, positions, ty, &anonymous);
             });
@@ -320,54 +331,13 @@ impl State {
         self.remember_access(place, bit, ty, &value);
     }
 
-    /// Records the length of a valid string, until a write may change it.
-    pub fn remember_length(&mut self, pointer: &Value, length: &Value) {
-        let is_in_blocks = self.env.set(pointer).to_pointer().number.is_empty();
-        if is_in_blocks
-            && self.env.context.domains.symbolic
-            && (pointer.as_term().is_some() || pointer.is_constant())
-        {
-            self.recent.retain(|entry| entry.ty != STRING || !entry.pointer.is_same_as(pointer));
-            self.recent.push(RecentAccess {
-                pointer: pointer.clone(),
-                bit: 0,
-                ty: STRING,
-                value: length.clone(),
-            });
-        }
-    }
-
-    /// The length of the string at a pointer, if it lies within one whose length is remembered.
-    pub fn known_length(&mut self, pointer: &Value) -> Option<Value> {
-        let strings: SmallVec<[_; 4]> =
-            self.recent.entries().iter().rev().filter(|entry| entry.ty == STRING).cloned().collect();
-        if let Some(entry) = strings.iter().find(|entry| self.env.are_same_address(&entry.pointer, pointer)) {
-            return Some(self.env.simplest(&entry.value));
-        }
-        strings.iter().find_map(|entry| {
-            let distance = match (pointer.as_term().map(|term| &term.def), self.pair(pointer, &entry.pointer))
-            {
-                (Some(Def::Binary(Binary::Advance, base, bytes)), _) if base.is_same_as(&entry.pointer) => {
-                    bytes.clone()
-                }
-                (_, PointerPair::Offsets(to, from)) => self.env.binary(IntOp::Sub, &to, &from),
-                _ => return None,
-            };
-            let is_within = self.env.prove(Comparison::Ge, &distance, &Value::int(0)) == Truth::Always
-                && self.env.prove(Comparison::Le, &distance, &entry.value) == Truth::Always;
-            let rest = self.env.binary(IntOp::Sub, &entry.value, &distance);
-            (is_within && self.env.assume(Comparison::Ge, true, &rest, &Value::int(0))).then_some(rest)
-        })
-    }
-
-    /// Called when memory outside the program may have changed.
-    pub fn forget_outside_strings(&mut self) {
-        self.recent.forget(BlockId::UNKNOWN);
-    }
-
     fn remember_access(&mut self, place: &Place, bit: u8, ty: CellType, value: &Value) {
         if !place.may_be_elsewhere && self.env.context.domains.symbolic && place.pointer.as_term().is_some() {
-            self.recent.push(RecentAccess { pointer: place.pointer.clone(), bit, ty, value: value.clone() });
+            self.recent.push(RecentAccess {
+                pointer: place.pointer.clone(),
+                what: Known::Scalar(bit, ty),
+                value: value.clone(),
+            });
         }
     }
 }

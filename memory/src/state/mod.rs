@@ -13,6 +13,7 @@ mod lifetime;
 mod loop_head;
 mod recursion;
 mod segment;
+mod strings;
 mod widening;
 
 use std::rc::Rc;

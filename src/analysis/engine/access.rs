@@ -337,8 +337,14 @@ impl Engine<'_> {
         !is_chosen || self.subject.settings.memory.iter().any(is_partly_mapped)
     }
 
-    /// Whether relations between the offset and a size that is not constant keep the access inside.
+    /// Whether relations between the offset and a size that is not constant, or the end of a string, keep the access inside.
     fn is_within_size(&mut self, state: &mut State, pointer: &Value, bytes: &Value) -> Option<bool> {
+        if let Some(length) = state.known_length(pointer)
+            && state.env.prove(Comparison::Le, bytes, &state.env.binary(IntOp::Add, &length, &Value::int(1)))
+                == Truth::Always
+        {
+            return Some(true);
+        }
         let Some((start, end, size)) = extent_terms(state, pointer, bytes) else { return Some(false) };
         match [
             state.env.prove(Comparison::Ge, &start, &Value::int(0)),

@@ -8,6 +8,7 @@ use bitan_memory::{Block, BlockId, Place, Registers, Scalar, Space, State, Value
 use smallvec::SmallVec;
 
 use super::flow::Code;
+use super::leaks::Moment;
 use super::partition::{Paths, Tag};
 use super::{Activation, Engine, Mode, Path};
 use crate::analysis::AlarmKind;
@@ -462,6 +463,9 @@ impl<'a> Engine<'a> {
             state.set_register(0, value);
         }
         state.release_stack(self.activation().stack.clone());
+        if self.activations.len() == 1 {
+            self.report_leaks(state, Moment::Return);
+        }
         path.tag_result();
         Some(())
     }

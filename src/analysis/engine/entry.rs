@@ -5,6 +5,7 @@ use bitan_frontend::ir::{FunctionId, ScalarType, ValueType};
 use bitan_memory::{Block, BlockId, Place, Scalar, Space, State, Value};
 
 use super::globals::Origin;
+use super::leaks::Moment;
 use super::{Argument, Engine, Reserved};
 use crate::analysis::convert::{unknown, width};
 use crate::analysis::inputs::Source;
@@ -144,7 +145,10 @@ impl Engine<'_> {
                 .iter()
                 .try_fold(state, |state, &destructor| self.call_from_outside(state, destructor));
             self.is_exiting = false;
-            self.report_leaks(&ended?, true);
+            let ended = ended?;
+            if !self.activations.is_empty() {
+                self.report_leaks(&ended, Moment::Exit);
+            }
         }
         self.end_at_once(status);
         None

@@ -10,6 +10,14 @@ use super::{Engine, Returns};
 use crate::analysis::{Alarm, AlarmKind, Certainty};
 use crate::libc::Special;
 
+/// When the heap is searched. Each path is looked at by itself, since a join forgets which blocks exist.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Moment {
+    Return,
+    Exit,
+    EndlessLoop,
+}
+
 impl Engine<'_> {
     /// Frees what `alloca` has given to the running function, in its ways out and in the jumps from `jumps` on.
     pub(super) fn release_automatic(&mut self, returns: &mut Returns, jumps: usize) {
@@ -44,14 +52,13 @@ impl Engine<'_> {
         }
     }
 
-    /// Reports the heap blocks that may be live although no variable surely leads to them, at the end of
-    /// the program or else at the head of a loop that has no way out.
-    pub(super) fn report_leaks(&mut self, state: &State, has_ended: bool) {
+    /// Reports the heap blocks that may be live although no variable surely leads to them.
+    pub(super) fn report_leaks(&mut self, state: &State, moment: Moment) {
         if !self.looks_for_leaks() {
             return;
         }
         self.leak_searches += 1;
-        let reached = self.surely_reached(state, has_ended);
+        let reached = self.surely_reached(state, moment);
         let is_lost = |block: &Rc<Block>| {
             block.life != Life::Freed && self.is_allocated(block.id) && !reached.contains(&block.id)
         };
@@ -60,19 +67,19 @@ impl Engine<'_> {
                 let message = "a block that has escaped to a function without a body does not leak".into();
                 self.journal.assume("escaped block", 0, || crate::analysis::Remark { message, span: None });
             } else {
-                self.report_leak(block.id, has_ended);
+                self.report_leak(block.id, moment);
             }
         }
     }
 
-    fn surely_reached(&self, state: &State, has_ended: bool) -> FxHashSet<BlockId> {
+    fn surely_reached(&self, state: &State, moment: Moment) -> FxHashSet<BlockId> {
         let target = |value: &Value| {
             let set = value.loose_set().and_then(|_| value.initialized()).map(|known| state.env.set(known));
             let (block, _) = set.filter(|set| set.is_pointer() && !value.may_be_uninit())?.single_target()?;
             (block.space() == Space::Heap).then_some(block)
         };
         let held = |block: &Block| block.cells().filter_map(|cell| target(&cell.value)).collect::<Vec<_>>();
-        let waiting = &self.activations[..self.activations.len() - usize::from(!has_ended)];
+        let waiting = &self.activations[..self.activations.len() - usize::from(moment != Moment::Exit)];
         let frames =
             waiting.iter().filter_map(|activation| activation.waiting.as_ref()).chain([&state.registers]);
         let mut pending: Vec<BlockId> =
@@ -89,7 +96,7 @@ impl Engine<'_> {
         reached
     }
 
-    fn report_leak(&mut self, block: BlockId, has_ended: bool) {
+    fn report_leak(&mut self, block: BlockId, moment: Moment) {
         let Origin::Calls(calls) = &self.allocation_sites.origins[self.context.heap_site(block) as usize]
         else {
             return;
@@ -99,7 +106,11 @@ impl Engine<'_> {
         if self.journal.has_alarm(site, kind, false) {
             return;
         }
-        let moment = if has_ended { "when the program ends" } else { "in a loop that does not end" };
+        let moment = match moment {
+            Moment::Return => "when the entry returns",
+            Moment::Exit => "when the program exits",
+            Moment::EndlessLoop => "in a loop that does not end",
+        };
         let alarm = Alarm {
             follows: None,
             is_from_inputs: false,

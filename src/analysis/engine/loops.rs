@@ -9,6 +9,7 @@ use smallvec::smallvec;
 use super::Engine;
 use super::condition::Test;
 use super::flow::{Code, Edge, Edges};
+use super::leaks::Moment;
 use super::partition::{Paths, Trace};
 
 /// Work that unrolling a loop may always take, even in a frugal pass.
@@ -164,7 +165,7 @@ impl<'a> Engine<'a> {
             let (back, _) =
                 this.iterate(code, head, smallvec![Edge { to: head, path: Trace::start(state) }], &mut exits);
             if let Some(start) = start.filter(|_| exits.is_empty() && !back.is_empty()) {
-                this.report_leaks(&start, false);
+                this.report_leaks(&start, Moment::EndlessLoop);
             }
             (this.join_all(back, frame).map(|path| path.state), exits)
         });
