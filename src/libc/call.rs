@@ -4,7 +4,7 @@ use bitan_domains::{Comparison, Int, IntOp, Width};
 use bitan_frontend::ir::{FunctionId, ScalarType, SiteId, ValueType};
 use bitan_memory::{CellType, Frame, Registers, Scalar, State, Truth, Value};
 
-use super::objects::{GREATEST_ERROR, disturb_errno, int_cell, set_errno};
+use super::objects::{GREATEST_ERROR, int_cell, set_errno};
 use super::{Meaning, Model, contract, names};
 use crate::analysis::convert::cell_type;
 use crate::analysis::engine::{Argument, Engine, Path, Returns};
@@ -73,7 +73,11 @@ impl<'c, 'a> LibraryCall<'c, 'a> {
 
     /// Whether the arguments are of the kinds that [`Model::parameters`] spells.
     pub fn fits(&self, parameters: &str) -> bool {
+        let is_own = !self.engine.subject.function(self.function).is_system;
         let fits = |(letter, argument): (char, &Argument)| match argument.ty {
+            ValueType::Scalar(ScalarType::Int(_)) if letter == 'p' && is_own => {
+                argument.value.as_i128() == Some(0)
+            }
             ValueType::Scalar(ty) => matches!(ty, ScalarType::Float(_)) == (letter == 'f'),
             ValueType::Aggregate { .. } => false,
         };
@@ -250,7 +254,7 @@ impl<'c, 'a> LibraryCall<'c, 'a> {
     }
 
     pub fn may_set_errno(&mut self) {
-        disturb_errno(self.engine, &mut self.path.state);
+        set_errno(self.engine, &mut self.path.state, &Int::range(1, GREATEST_ERROR), false);
     }
 
     pub fn word(&self) -> CellType {

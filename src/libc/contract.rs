@@ -188,7 +188,13 @@ fn success(call: &mut LibraryCall, gives: Gives) -> Option<Value> {
             }
             Scalar::from(Pointer { number: Int::EMPTY, ..given }).join(&outside(), &call.engine.context)
         }
-        (Gives::Memory | Gives::MemoryOrNull | Gives::MemoryOrMinusOne, _) => outside(),
+        (Gives::Memory | Gives::MemoryOrNull | Gives::MemoryOrMinusOne, _) => {
+            // The result may be a buffer that an earlier call has returned too.
+            if call.name != "getenv" {
+                call.state().forget_outside_strings();
+            }
+            outside()
+        }
         (Gives::Fraction, Some(ScalarType::Float(ty))) => {
             Scalar::Float(Float::between(format(ty), 0.0, 1f64.next_down()))
         }

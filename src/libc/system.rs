@@ -94,7 +94,8 @@ pub const POSIX: &[Contract] = &[
     ("munmap mprotect msync madvise mlock munlock mlockall munlockall shmdt", &[], Status),
     ("shmget", &[], NUMBER),
     // Waiting.
-    ("select pselect", &[Plain, Opt(&CHANGED), Opt(&CHANGED), Opt(&CHANGED), Opt(&CHANGED)], NUMBER),
+    ("select", &[Plain, Opt(&CHANGED), Opt(&CHANGED), Opt(&CHANGED), Opt(&CHANGED)], NUMBER),
+    ("pselect", &[Plain, Opt(&CHANGED), Opt(&CHANGED), Opt(&CHANGED), Opt(&IN), Opt(&IN)], NUMBER),
     ("poll", &[InOut(Each(1)), Plain], Count(1)),
     ("epoll_ctl", &[Plain, Plain, Plain, Kept], Status),
     ("epoll_wait", &[Plain, Out(Each(2)), Plain], Count(2)),
@@ -164,6 +165,10 @@ pub const POSIX: &[Contract] = &[
     ("openlog", &[STR_OR_NULL], Any),
     ("dlopen", &[STR_OR_NULL], MemoryOrNull),
     ("dlsym", &[Plain, Str], MemoryOrNull),
+    // Sets of signals.
+    ("sigemptyset sigfillset", &[OUT], Between(0, 0)),
+    ("sigaddset sigdelset", &[CHANGED], Status),
+    ("sigismember", &[IN], UpTo(1)),
     // Random numbers.
     ("random lrand48", &[], Between(0, INT_MAX)),
     ("rand_r", &[CHANGED], Between(0, INT_MAX)),

@@ -145,7 +145,7 @@ impl Env {
             comparison,
             self.set(left),
             self.set(right),
-            left.as_term().is_some() && left.is_same_as(right),
+            left.as_term().is_some() && super::are_computed_alike(left, right, 1),
         )
     }
 

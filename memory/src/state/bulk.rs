@@ -32,8 +32,12 @@ impl State {
             return;
         }
         if count_places(from) <= MOST_SEPARATE_COPIES && count_places(to) <= MOST_SEPARATE_COPIES {
-            let image = self.image(from, most);
-            return self.paste(to, &image, least, most);
+            let (image, zero) = (self.image(from, most), self.copied_terminator(to, from, least / 8));
+            self.paste(to, &image, least, most);
+            if let Some((id, zero)) = zero {
+                self.set_terminator(id, zero);
+            }
+            return;
         }
         // One element type for all that is copied, as wide as every offset and size allows.
         let widest = from.targets.first().and_then(|(id, offsets)| {
@@ -57,6 +61,14 @@ impl State {
             .unwrap_or(CellType::BYTE);
         let value = self.summarize(&self.spread(from, most, ty), 0, ty);
         self.fill_with(to, ty, value, bytes);
+    }
+
+    /// Where the end of a string is once `bytes` bytes that hold it have been copied.
+    fn copied_terminator(&self, to: &Place, from: &Place, bytes: u64) -> Option<(BlockId, Terminator)> {
+        let ((source, start), (target, at)) = (from.exact()?, to.exact()?);
+        let zero =
+            self.block(source)?.terminator.filter(|zero| start <= zero.low && zero.high < start + bytes)?;
+        Some((target, Terminator { low: zero.low - start + at, high: zero.high - start + at, ..zero }))
     }
 
     /// Every place of type `ty` within `bits` bits from a place.
