@@ -34,13 +34,13 @@ class Server:
         self.process.stdin.write(b"Content-Length: %d\r\n\r\n%s" % (len(body), body))
         self.process.stdin.flush()
 
-    def receive(self) -> Any:
+    def receive(self) -> dict[str, Any]:
         assert self.process.stdout
         header = self.process.stdout.readline()
         if not header:
             raise SystemExit("the server has ended")
         self.process.stdout.readline()
-        message = json.loads(self.process.stdout.read(int(header.split(b":")[1])))
+        message: dict[str, Any] = json.loads(self.process.stdout.read(int(header.split(b":")[1])))
         if "id" in message and "method" in message:
             self.send(id=message["id"], result=None)
         return message

@@ -198,9 +198,9 @@ int main(void) {
     };
     assert_eq!(label_at(&mut editor, 2, 17), None);
     assert_eq!(label_at(&mut editor, 3, 29).unwrap(), "wrap cancelled");
-    assert_eq!(label_at(&mut editor, 5, 24).unwrap(), "wrap escapes");
+    assert_eq!(label_at(&mut editor, 5, 25).unwrap(), "wrap escapes");
     editor.edit("a.c", &text.replace("/ 2;", "/ 2; // bitan: wraps any half will do"));
-    assert_eq!(label_at(&mut editor, 5, 24).unwrap(), "wraps on purpose");
+    assert_eq!(label_at(&mut editor, 5, 25).unwrap(), "wraps on purpose");
 }
 
 #[test]
