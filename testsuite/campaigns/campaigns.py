@@ -16,7 +16,7 @@ from native import Build, Run
 BATCH = 20
 TARGETS = ["x86_64", "i386", "powerpc32"]
 EFFORTS = ["auto", "quick", "max"]
-DOMAINS = ["modular", "stride", "bitfield", "float-predicate", "exponent", "symbolic", "octagon", "affine"]
+DOMAINS = ["modular", "stride", "bitfield", "float-predicate", "exponent", "symbolic", "octagon", "affine", "filter"]
 CSMITH = "csmith --no-argc --concise --max-funcs 4 --max-block-depth 3 --max-block-size 4 --max-expr-complexity 6"
 CSMITH += " --max-array-dim 2 --max-array-len-per-dim 5"
 SMALLEST_CSMITH_PROGRAM = 2500

@@ -98,8 +98,9 @@ impl<'a> Reading<'a> {
     fn rounded(&self, term: &Term, exact: Real, range: Range) -> Option<Real> {
         let error = match (&term.def, &term.set) {
             (Def::Unary(Unary::FloatNegate, _), _) => (0.0, 0.0),
-            (Def::Binary(Binary::Int(IntOp::Div), dividend, _), _)
-                if self.env.real_range(self.env.set(dividend))?.0 >= 0.0 =>
+            (Def::Binary(Binary::Int(IntOp::Div), dividend, divisor), _)
+                if self.env.real_range(self.env.set(dividend))?.0 >= 0.0
+                    && self.env.real_range(self.env.set(divisor))?.0 > 0.0 =>
             {
                 (-1.0, 0.0)
             }

@@ -6,6 +6,7 @@ use bitan_domains::{Comparison, Float, Int};
 use smallvec::SmallVec;
 
 use super::State;
+use super::partial::weaken_in_part;
 use crate::context::Location;
 use crate::env::Env;
 use crate::store::{Block, BlockId, Cell, CellType, Merger, SIZE, Segment, Terminator, apply, gcd, join_values, read};
@@ -449,12 +450,12 @@ fn write_any(block: &mut Block, env: &Env, positions: Positions, ty: CellType, v
             weaken(block, env, &[Cell::single(at, ty, value.clone())]);
         }
     } else if step.is_multiple_of(ty.bits()) {
-        weaken(block, env, &[run(ty, value.clone())]);
+        weaken_in_part(block, env, &[run(ty, value.clone())], ty.bits());
     } else {
         let (start, end) = (first / 8 * 8, (last + ty.bits()).div_ceil(8) * 8);
         let bytes =
             Cell { start, count: (end - start) / 8, ty: CellType::BYTE, value: any_byte_of(env, value) };
-        weaken(block, env, &[bytes]);
+        weaken_in_part(block, env, &[bytes], 8);
     }
 }
 

@@ -3,6 +3,7 @@
 use bitan_domains::{Int, IntOp};
 
 use super::access::{Positions, weaken};
+use super::partial::weaken_in_part;
 use super::{Place, State};
 use crate::store::{Block, BlockId, Cell, CellType, Contents, Life, Terminator, gcd};
 use crate::value::{Pointer, Value};
@@ -33,7 +34,7 @@ impl State {
         }
         if count_places(from) <= MOST_SEPARATE_COPIES && count_places(to) <= MOST_SEPARATE_COPIES {
             let (image, zero) = (self.image(from, most), self.copied_terminator(to, from, least / 8));
-            self.paste(to, &image, least, most);
+            self.paste(to, &image, bytes);
             if let Some((id, zero)) = zero {
                 self.set_terminator(id, zero);
             }
@@ -54,7 +55,7 @@ impl State {
             && most <= 1024
         {
             let image = self.strided_image(from, most);
-            return self.paste(to, &image, least, most);
+            return self.paste(to, &image, bytes);
         }
         let ty = widest
             .filter(|ty| ty.bits().is_multiple_of(8) && unit.is_multiple_of(ty.bits()))
@@ -129,8 +130,9 @@ impl State {
         image
     }
 
-    /// Writes the first `least` bits of `image`, and perhaps more, up to `most`.
-    fn paste(&mut self, to: &Place, image: &[Cell], least: u64, most: u64) {
+    /// Writes as much of `image` as any of the sizes says.
+    fn paste(&mut self, to: &Place, image: &[Cell], bytes: &Int) {
+        let Positions { first: least, last: most, step } = Positions::new(bytes, 0);
         let source = Contents::from_cells(image.iter().cloned());
         let sure = if to.exact().is_some() { least } else { 0 };
         for (id, offsets) in &to.targets {
@@ -140,8 +142,11 @@ impl State {
                     let end = most.min(source.extent()).min(block.extent() - at);
                     block.note_overwritten(at, at + end);
                     block.contents.overwrite(env, shifted(source.extract(env, 0..sure.min(end)), 0, at));
-                    if sure < end {
-                        weaken(block, env, &shifted(source.extract(env, sure..end), 0, at));
+                    if sure < least.min(end) {
+                        weaken(block, env, &shifted(source.extract(env, sure..least.min(end)), 0, at));
+                    }
+                    if least < end {
+                        weaken_in_part(block, env, &shifted(source.extract(env, least..end), 0, at), step);
                     }
                 }
             });
@@ -180,9 +185,14 @@ impl State {
                 } else {
                     vec![(positions.first, end)]
                 };
+                let step = |set: Positions| if set.count() > 1 { set.step } else { 0 };
+                let grain = gcd(
+                    gcd(least, step(Positions::new(bytes, 0))),
+                    if is_sparse { 0 } else { step(positions) },
+                );
                 if !(is_sure && positions.count() == 1 && least == most) {
                     for (start, end) in spans.into_iter().filter(|(start, end)| start + ty.bits() <= *end) {
-                        weaken(block, env, &[run(start, end)]);
+                        weaken_in_part(block, env, &[run(start, end)], grain);
                     }
                 }
                 // Whatever the offset and the size, these bits are written.

@@ -11,6 +11,7 @@ mod footprint;
 mod lattice;
 mod lifetime;
 mod loop_head;
+mod partial;
 mod recursion;
 mod segment;
 mod strings;

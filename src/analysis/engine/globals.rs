@@ -159,8 +159,12 @@ impl Engine<'_> {
         if let Some(name) = global.name.as_ref().filter(|_| !global.is_system) {
             self.counters.inputs += 1;
             let size = if global.size.is_none() { " and is large enough" } else { "" };
-            let message =
-                || format!("`{}` is defined in no file given: it has unknown contents{size}", name.text);
+            let message = || {
+                format!(
+                    "`{}` is defined in no file given: it has unknown contents{size}, and changes only at calls of functions without a body",
+                    name.text
+                )
+            };
             self.journal
                 .assume("undefined", id.0.into(), || Remark { message: message(), span: Some(global.span) });
         }
@@ -197,6 +201,10 @@ impl Engine<'_> {
             }
             (block.is_read_only, block.is_literal) =
                 (global.is_read_only, global.name.is_none() && global.is_read_only);
+            // The code that defines it can change it, and follow the pointers that are stored in it.
+            if global.initializer.is_none() && !global.is_read_only && !global.is_system {
+                state.escaped.insert(block.id);
+            }
             state.insert(block);
         }
         let target = &self.subject.program.target;
