@@ -111,6 +111,7 @@ int main(void) {
   { int count = 4; total += count; }
   switch (total) { case 7: port = 1; default: break; }
   if (port) unset = 1;
+  _Complex double wave = 1; wave *= 2; wave += 1;
   port = __LINE__;
   return count + total + port;
 }
@@ -121,7 +122,7 @@ int main(void) {
     assert_eq!(sandbox.read("out/include/macros.h"), header);
     let text = sandbox.read("out/src/main.c");
     assert!(!text.contains("CLAIM(unset") && !text.contains("CLAIM(port"), "{text}");
-    assert_eq!(run_natively(&sandbox, &["out/src/main.c"], "").status.code(), Some(113 + 7 + 15));
+    assert_eq!(run_natively(&sandbox, &["out/src/main.c"], "").status.code(), Some(113 + 7 + 16));
 }
 
 #[test]

@@ -65,7 +65,8 @@ pub fn instrument(
         .map_err(|_| Stop::Internal("the program no longer compiles once probes are inserted".into()))?;
 
     let places: Vec<_> = sources.iter().flat_map(|source| &source.places.all).collect();
-    let probes: Arc<[_]> = variables::probes(&probed.program, settings, &places).into();
+    let probes: Arc<[_]> =
+        variables::probes(&probed.program, settings, &places, &macro_names(session.sources)).into();
     let outcome =
         probed.analyse(&Settings { watch: Watch::Probes(probes.clone()), ..settings.clone() }, monitor)?;
     result.stats = outcome.stats;
@@ -137,6 +138,21 @@ fn find_places(session: &Session, fs: &dyn FileSystem, left_out: &mut usize) -> 
         }
     }
     Ok(found)
+}
+
+/// Where one of these is defined, a variable of that name cannot be named.
+fn macro_names(sources: &SourceMap) -> rustc_hash::FxHashSet<String> {
+    let defined = |line: &str| {
+        let rest = line.trim_start().strip_prefix('#')?.trim_start().strip_prefix("define")?;
+        rest.split_whitespace().next().map(String::from)
+    };
+    let files = sources.files();
+    files
+        .iter()
+        .filter(|file| !file.is_system)
+        .flat_map(|file| file.text.lines())
+        .filter_map(defined)
+        .collect()
 }
 
 /// How many leading components the folders of all the paths share.

@@ -1,11 +1,11 @@
 //! What each probe looks at: the scalars of the variables that the statements around it name.
 
 use bitan_frontend::ir::{
-    Access, Body, Expr, GlobalId, IntType, LocalId, Name, NodeId, Program, RegisterId, ScalarType, Shape,
-    StatementKind,
+    Access, Body, Expr, FloatFormat, GlobalId, IntType, LocalId, Name, NodeId, Program, RegisterId,
+    ScalarType, Shape, StatementKind,
 };
 use bitan_frontend::source::Span;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::places::Place;
 use crate::analysis::{Holder, Liveness, Object, Part, Probe, Settings, probe_number};
@@ -15,7 +15,12 @@ const MOST_ELEMENTS: u64 = 4;
 const MOST_PARTS_OF_A_VARIABLE: usize = 12;
 
 /// One for each place. A probe that is not in the program exactly once is `None`.
-pub fn probes(program: &Program, settings: &Settings, places: &[&Place]) -> Vec<Option<Probe>> {
+pub fn probes(
+    program: &Program,
+    settings: &Settings,
+    places: &[&Place],
+    macros: &FxHashSet<String>,
+) -> Vec<Option<Probe>> {
     // What another thread or a handler can write may change between a claim and the statement.
     let is_concurrent = !settings.interrupts.is_empty()
         || program.functions.iter().any(|function| {
@@ -24,7 +29,8 @@ pub fn probes(program: &Program, settings: &Settings, places: &[&Place]) -> Vec<
         });
     let mut found: Vec<Vec<Probe>> = places.iter().map(|_| Vec::new()).collect();
     for body in program.functions.iter().filter_map(|function| function.body.as_ref()) {
-        let (scope, liveness) = (Scope::new(program, body, is_concurrent), Liveness::of_every_node(body));
+        let (mut scope, liveness) = (Scope::new(program, body, is_concurrent), Liveness::of_every_node(body));
+        scope.0.retain(|name, _| !macros.contains(*name));
         for (id, node) in (0..).map(NodeId).zip(&body.nodes) {
             // The analysis drops a register once nothing reads it, so it knows only these.
             let mut known = liveness.at(id).to_vec();
@@ -130,6 +136,20 @@ fn add_parts(object: Object, shape: &Shape, text: String, start: u64, parts: &mu
     match shape {
         _ if parts.len() == MOST_PARTS_OF_A_VARIABLE => {}
         Shape::Scalar(ty) => parts.push(Part { text, ty: *ty, holder: Holder::Memory { object, start } }),
+        // A complex number has this shape too, and cannot be subscripted.
+        Shape::Array { element, stride, length: Some(2) }
+            if matches!(**element, Shape::Scalar(ScalarType::Float(_))) =>
+        {
+            let name = match **element {
+                Shape::Scalar(ScalarType::Float(FloatFormat::Binary32)) => "float",
+                Shape::Scalar(ScalarType::Float(FloatFormat::Binary64)) => "double",
+                _ => return,
+            };
+            for index in 0..2 {
+                let text = format!("((const {name} *)&{text})[{index}]");
+                add_parts(object, element, text, start + 8 * index * stride, parts);
+            }
+        }
         Shape::Array { element, stride, length: Some(length @ 1..) } => {
             let count = MOST_ELEMENTS.min(*length);
             for index in (0..count).map(|sample| sample * (length - 1) / (count - 1).max(1)) {

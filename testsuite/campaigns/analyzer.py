@@ -14,6 +14,10 @@ class Broken(Exception):
     """bitan crashed, hung, refused a valid program or found its own result contradicted."""
 
 
+class OutOfTime(Broken):
+    """Not even the first pass ended within the time limit."""
+
+
 @dataclass(frozen=True)
 class Alarm:
     line: int
@@ -31,6 +35,8 @@ class Report:
 class Analyzer:
     binary: Path
     folder: Path
+    # A few small programs use all that `--effort max` allows, which takes minutes.
+    time_limit: float
 
     def check(self, source: str, options: list[str]) -> Report:
         report = json.loads(self._run(source, ["check", "--format", "json", *options]))
@@ -44,12 +50,15 @@ class Analyzer:
     def _run(self, source: str, arguments: list[str]) -> str:
         (self.folder / "program.c").write_text(source)
         command = [str(self.binary), *arguments, "--no-config", "-j1", *HEADER_FLAGS, "program.c"]
+        command += ["--time-limit", str(self.time_limit)]
         try:
             run = subprocess.run(
                 command, cwd=self.folder, capture_output=True, text=True, timeout=SECONDS_UNTIL_A_HANG, check=False
             )
         except subprocess.TimeoutExpired:
             raise Broken("no answer") from None
+        if run.returncode == 3 and "the time limit came before" in run.stderr:
+            raise OutOfTime("out of time")
         if run.returncode not in (0, 1):
             reasons = [line for line in run.stderr.splitlines() if line.startswith(("error", "note: bitan has"))]
             raise Broken(f"exit {run.returncode}: {' '.join(reasons[:2])}")

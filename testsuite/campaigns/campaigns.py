@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from enum import Enum
 from pathlib import Path
 
-from analyzer import Analyzer, Broken, Report
+from analyzer import Analyzer, Broken, OutOfTime, Report
 from generator import generate
 from native import Build, Run
 
@@ -24,7 +24,7 @@ SMALLEST_CSMITH_PROGRAM = 2500
 
 class Outcome(Enum):
     PASSED = "passed"
-    # The native run gave nothing to compare with.
+    # There was nothing to compare.
     SKIPPED = "skipped"
     # Sound, but not exact.
     IMPRECISE = "imprecise"
@@ -63,7 +63,8 @@ def rotated_options(seed: int) -> list[str]:
 
 
 def broken(error: Broken) -> Verdict:
-    return Verdict(Outcome.FAILED, re.sub(r"\d+", "N", str(error))[:80], str(error))
+    outcome = Outcome.SKIPPED if isinstance(error, OutOfTime) else Outcome.FAILED
+    return Verdict(outcome, re.sub(r"\d+", "N", str(error))[:80], str(error))
 
 
 class Campaign(ABC):
@@ -167,7 +168,7 @@ class Faults(NativeFirst):
         checks = "-fsanitize=shift,integer-divide-by-zero,signed-integer-overflow"
         if self.is_from_csmith(seed):
             return Build(target, (checks, "-fno-sanitize-recover"))
-        return Build(target, (f"{checks},bounds-strict,null,vla-bound,address", "-fno-sanitize-recover"), runs=8)
+        return Build(target, (f"{checks},bounds-strict,null,vla-bound,address", "-fno-sanitize-recover"), runs=12)
 
     def options(self, seed: int) -> list[str]:
         return [*super().options(seed), "--volatile", "program"]

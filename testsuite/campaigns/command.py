@@ -30,6 +30,7 @@ def parse_arguments() -> argparse.Namespace:
     parser.add_argument("--seeds", type=seed_range, required=True, metavar="A..B", help="from A up to, but without, B")
     parser.add_argument("--bitan", type=Path, default=ROOT / "target/release/bitan", metavar="PATH")
     parser.add_argument("--failures", type=Path, default=ROOT / "target/campaigns", metavar="DIR")
+    parser.add_argument("--time-limit", type=float, default=3, metavar="SECONDS", help="for refining one program")
     parser.add_argument("--no-shrink", action="store_true", help="save each failure as it is")
     arguments = parser.parse_args()
     tools = [str(arguments.bitan.resolve()), "csmith", *(c[0] for c in [*COMPILERS.values(), *EMULATORS.values()])]
@@ -57,7 +58,7 @@ def main() -> int:
     arguments = parse_arguments()
     tally: Counter[Outcome] = Counter()
     with tempfile.TemporaryDirectory() as folder:
-        campaign = CAMPAIGNS[arguments.campaign](Analyzer(arguments.bitan.resolve(), Path(folder)))
+        campaign = CAMPAIGNS[arguments.campaign](Analyzer(arguments.bitan.resolve(), Path(folder), arguments.time_limit))
         for _, seeds in itertools.groupby(arguments.seeds, key=lambda seed: seed // BATCH):
             cases = [Case(seed, campaign.source(seed)) for seed in seeds]
             for case, verdict in zip(cases, campaign.judge(cases), strict=True):

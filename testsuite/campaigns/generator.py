@@ -10,9 +10,9 @@ from random import Random
 
 from expressions import TYPES, Expressions
 
-FEATURES = ["array", "struct", "pointer", "union", "float", "heap", "list", "bytes"]
+FEATURES = ["array", "struct", "pointer", "union", "float", "heap", "list", "bytes", "string"]
 FEATURES += ["counters", "goto", "switch", "call", "recursion", "variadic", "setjmp"]
-FAULTY_FEATURES = ["array", "struct", "pointer", "heap", "list", "bytes"]
+FAULTY_FEATURES = ["array", "struct", "pointer", "heap", "list", "bytes", "string"]
 IMPLIED = {"bytes": ["array", "union"], "recursion": ["call"], "setjmp": ["call"]}
 VISITS_PER_LOOP = 10
 # Keeps the analysis of a program short.
@@ -41,7 +41,7 @@ class Program:
         self.random = random
         self.e = Expressions(
             random,
-            random.choice([0.15, 0.3, 0.5]) if has_faults else 0,
+            random.choice([0.2, 0.35, 0.5]) if has_faults else 0,
             self.features,
             random.choice([4, 5, 8, 20, 70]),
         )
@@ -64,6 +64,7 @@ class Program:
         for self.function in range(callees + 1):
             self.is_main = self.function == callees
             self.statements_left = self.random.randint(8, 18) if self.is_main else self.random.randint(2, 7)
+            self.statements_left *= 2 if self.e.slip_rate and self.is_main else 1
             self.define_function()
         return "\n".join(self.lines) + "\n"
 
@@ -95,6 +96,7 @@ class Program:
             ("float", f"static {e.pick('float', 'double', 'double')} g_real = 1.5;"),
             ("heap", "static s32 *g_heap, *g_other; static u32 g_size, g_other_size;"),
             ("list", "static struct node *g_list;"),
+            ("string", 'static char g_text[12] = "abc", g_name[6];'),
             ("setjmp", "static jmp_buf g_jump;"),
         )
         if "variadic" in self.features:
@@ -168,6 +170,7 @@ class Program:
             "heap": self.heap,
             "list": self.linked_list,
             "bytes": self.byte_copy,
+            "string": self.string,
             "call": self.call,
             "recursion": self.recursion,
             "variadic": self.variadic,
@@ -175,14 +178,14 @@ class Program:
         }
         nested = {"counters": self.counters, "goto": self.goto, "switch": self.switch}
         can_nest = self.statements_left > 0 and self.indent < 4 and self.can_afford(VISITS_PER_LOOP)
-        feature = self.e.pick(*sorted(self.features)) if self.e.chance(0.5) else ""
+        feature = self.e.pick(*sorted(self.features)) if self.e.chance(0.7 if self.e.slip_rate else 0.5) else ""
         if feature in simple:
             self.emit(simple[feature]())
         elif can_nest and feature in nested:
             nested[feature]()
         elif can_nest and self.e.chance(0.5):
             self.random.choice([self.branch, self.loop])()
-        elif self.e.chance(0.15):
+        elif self.e.chance(0.15 if self.loops else 0.04):
             self.emit(f"if ({self.e.condition()}) {self.escape()};")
         else:
             self.emit(self.assignment())
@@ -371,6 +374,30 @@ class Program:
             f"{{ u8 *to = {to}, *from = {source}; for (u32 k = {size}; k > 0; k--) *to++ = *from++; }}",
             f"memmove(g_array, g_array + 1, sizeof *g_array * ({e.index(e.length)}));",
             f"memcpy(&g_word, {e.pick('g_cells', 'g_cells + 2')}, 8);",
+        )
+
+    def string(self) -> str:
+        """The last byte of each buffer stays zero."""
+        e = self.e
+        (to, size), (other, other_size) = self.random.sample([("g_text", 12), ("g_name", 6)], 2)
+        name, room = self.random.choice(e.variables), size + 2 * e.slips()
+        source = e.pick(other, other, f"({other} + {e.index(other_size)})", '"hello"', '"x"')
+        return e.pick(
+            f"{name} = strlen({source});",
+            f"{name} = {other}[strlen({other}) {e.pick('', '/ 2')}];",
+            f"{name} = {other}[{e.index(other_size)}];",
+            f"{to}[{e.index(size - 1)}] = {e.pick('0', '97', name)};",
+            f"if (strlen({source}) < {room}) strcpy({to}, {source});",
+            f"if (strlen({to}) + strlen({source}) < {room}) strcat({to}, {source});",
+            f"strncat({to}, {source}, {room - 1} - strlen({to}));",
+            f"strncpy({to}, {source}, {e.index(size)});",
+            f"memset({to}, {e.pick('98', name)}, {e.index(size)});",
+            f"{{ size_t n = strlen({source}); if (n < {room}) memcpy({to}, {source}, n + {e.pick('0', '1')}); }}",
+            f"{{ char *at = {e.pick('strchr', 'strrchr')}({to}, {e.pick('98', '0', f'(char){name}')}); "
+            f"if ({'1' if e.slips() else 'at'}) {{ {name} = at - {to}; {e.pick('', '*at = 0;')} }} }}",
+            f"{name} = {e.pick(f'strcmp({to}, {source})', f'strncmp({to}, {source}, {e.index(4)})')} "
+            f"{e.pick('==', '<', '>')} 0;",
+            f'{name} = snprintf({to}, {room}, "{e.pick("%d%s", "%3x-%s", "%c%.2s")}", (int){e.name()}, {source});',
         )
 
     def call_of(self, callee: int, depth: str) -> str:
