@@ -81,7 +81,10 @@ impl Lowerer<'_, '_> {
 
     fn add_local(&mut self, name: Option<crate::ir::Name>, ty: Type, align: u32) -> LocalId {
         let shape = self.types.shape(ty, self.names);
-        self.storage.locals.push(Local { name, shape, size: self.types.size(ty), align });
+        let size = self.types.size(ty);
+        let align =
+            if name.is_some() { self.types.target.variable_align(&shape, size, align) } else { align };
+        self.storage.locals.push(Local { name, shape, size, align });
         LocalId(self.storage.locals.len() as u32 - 1)
     }
 

@@ -55,6 +55,8 @@ pub struct Target {
     pub max_align: u32,
     /// What `__attribute__((aligned))` asks for without an argument.
     pub biggest_align: u32,
+    /// An array variable of at least this many bytes is aligned to that many.
+    pub large_array_align: u32,
     /// Outside a struct, a scalar is aligned to its size. See [`Target::preferred_align`].
     pub prefers_natural_align: bool,
     /// The widest access, in bytes, that an interrupt cannot split.
@@ -111,6 +113,13 @@ impl Target {
 
     pub fn int_type_of(&self, ty: CInt) -> IntType {
         IntType { bits: self.layout_of(ty.rank).size as u8 * 8, signed: ty.signed }
+    }
+
+    /// The alignment of a variable whose type and attributes ask for `declared`.
+    pub fn variable_align(&self, shape: &crate::ir::Shape, size: Option<u64>, declared: u32) -> u32 {
+        let is_large_array = matches!(shape, crate::ir::Shape::Array { .. })
+            && size.is_some_and(|size| size >= self.large_array_align.into());
+        if is_large_array { declared.max(self.large_array_align) } else { declared }
     }
 
     /// What `__alignof__` gives for a scalar, and what a variable of that type gets. On i386 it is 8

@@ -87,6 +87,13 @@ impl Target {
             let holds = align.is_power_of_two() && (strictest..=MAX_BYTES).contains(&align);
             require(holds, key, align, format!("a power of two from {strictest} to {MAX_BYTES}"))?;
         }
+        let align = self.large_array_align;
+        require(
+            align.is_power_of_two() && align <= MAX_BYTES,
+            "large_array_align",
+            align,
+            format!("a power of two up to {MAX_BYTES}"),
+        )?;
         Ok(())
     }
 

@@ -246,10 +246,13 @@ impl Checker<'_> {
             Definition::Tentative if !entity.attributes.is_noinit => (Some(Vec::new()), size),
             _ => (None, size),
         };
+        let shape = self.types.shape(entity.ty, self.names);
+        let align =
+            if entity.name.is_some() { self.types.target.variable_align(&shape, size, align) } else { align };
         Ok(ir::Global {
             name: entity.name,
             span: entity.span,
-            shape: self.types.shape(entity.ty, self.names),
+            shape,
             size,
             align,
             is_external: entity.is_external,
