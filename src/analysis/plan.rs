@@ -46,7 +46,7 @@ impl Plan {
 
     /// Runs every loop whose course is decided, within `budget`. The first pass has cost `first`.
     pub fn unrolled(budget: u64, first: u64) -> Plan {
-        let limit = 2 * budget + 4 * first;
+        let limit = 2 * budget + 2 * first;
         Plan {
             budget,
             limit,
@@ -58,9 +58,9 @@ impl Plan {
     }
 
     /// Passes that relate variables, each keeping more paths apart than the one before.
-    pub fn relational(budget: u64) -> [Plan; 3] {
+    pub fn relational(budget: u64, first: u64) -> [Plan; 3] {
         let merged =
-            Plan { unrolling: budget / 4, patience: 1, is_relational: true, ..Plan::unrolled(budget, 0) };
+            Plan { unrolling: budget / 4, patience: 1, is_relational: true, ..Plan::unrolled(budget, first) };
         let partitioned = Plan { undecided_iterations: 20, partitions: 16, ..merged.clone() };
         let by_value =
             Plan { undecided_iterations: 2, patience: 2, splits_values: true, ..partitioned.clone() };

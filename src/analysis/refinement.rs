@@ -93,7 +93,10 @@ impl Refinement<'_> {
                 self.first.work,
             ))?;
         }
-        for mut plan in Plan::relational(factor.min(16) * (RELATIONAL_BUDGET + 2 * self.first.work)) {
+        for mut plan in Plan::relational(
+            factor.min(16) * RELATIONAL_BUDGET + (2 * self.first.work).min(factor * UNROLLING_BUDGET),
+            self.first.work,
+        ) {
             if !wants_values && !self.has_something_to_gain() {
                 break;
             }

@@ -9,7 +9,9 @@ use super::State;
 use super::partial::weaken_in_part;
 use crate::context::Location;
 use crate::env::Env;
-use crate::store::{Block, BlockId, Cell, CellType, Merger, SIZE, Segment, Terminator, apply, gcd, join_values, read};
+use crate::store::{
+    Block, BlockId, Cell, CellType, Merger, SIZE, Segment, Terminator, apply, gcd, join_values, read,
+};
 use crate::value::{Scalar, Value};
 
 /// A strided write to more places than this is treated as a write to everything between them.
@@ -360,6 +362,8 @@ struct Collector {
     integers: Vec<i128>,
     floats: Option<Float>,
     rest: Option<Value>,
+    /// Whether no number can add anything.
+    is_full: bool,
 }
 
 impl Collector {
@@ -415,7 +419,12 @@ fn read_any(block: &Block, env: &Env, positions: Positions, ty: CellType) -> Val
         while cells.next_if(|cell| cell.end() <= at).is_some() {}
         let cell = *cells.peek().expect("a checked access is within the extent");
         visited += 1;
+        if all.is_full && cell.is_plain() && cell.end() >= at + ty.bits() {
+            at += ((cell.end() - ty.bits() - at) / positions.step + 1) * positions.step;
+            continue;
+        }
         if cell.end() < at + ty.bits() {
+            visited += 32;
             all.add(env, &read(env, cells.clone(), at, ty));
             at += positions.step;
             continue;
@@ -431,8 +440,11 @@ fn read_any(block: &Block, env: &Env, positions: Positions, ty: CellType) -> Val
         } else {
             // Within one run, what a position sees depends only on its phase.
             for phase in 0..count.min(cell.ty.bits() / gcd(cell.ty.bits(), positions.step)) {
+                visited += 16;
                 all.add(env, &read(env, std::iter::once(cell), at + phase * positions.step, ty));
             }
+            let rest = all.rest.as_ref().and_then(Value::loose_set);
+            all.is_full = matches!((rest, ty), (Some(Scalar::Int(set)), CellType::Int(width)) if Int::any(width).is_subset(set));
         }
         at += count * positions.step;
     }

@@ -202,7 +202,10 @@ impl Widening {
             limits.extend_from_slice(&own);
         }
         let shared_steps = if own.is_empty() { SHARED_STEPS } else { OWN_STEPS };
-        if (self.patience > 0 || (own.is_empty() && !is_register)) && !self.is_hasty && step <= joins + shared_steps {
+        if (self.patience > 0 || (own.is_empty() && !is_register))
+            && !self.is_hasty
+            && step <= joins + shared_steps
+        {
             limits.extend(nearest_shared(&thresholds.shared, &joined));
         }
         let new = &joined;

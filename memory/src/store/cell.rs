@@ -1,8 +1,8 @@
 //! A cell is a run of equal-sized scalars within a block.
 
-use bitan_domains::{Format, Width};
+use bitan_domains::{Format, Int, Width};
 
-use crate::value::Value;
+use crate::value::{Scalar, Value};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum CellType {
@@ -61,6 +61,19 @@ impl Cell {
     #[inline]
     pub(crate) fn has_element_at(&self, at: u64) -> bool {
         at == self.start || (at - self.start).is_multiple_of(self.ty.bits())
+    }
+
+    /// Whether it holds initialised numbers and nothing else, so that any bytes cover it.
+    pub(crate) fn is_plain(&self) -> bool {
+        !self.value.may_be_uninit()
+            && matches!(self.value.loose_set(), Some(Scalar::Int(_) | Scalar::Float(_)))
+    }
+
+    /// Whether it is several bytes of which nothing is known.
+    pub(crate) fn is_any_bytes(&self) -> bool {
+        let is_any =
+            |set: &Int| self.count > 1 && self.ty.bits() == 8 && Int::any(self.ty.width()).is_subset(set);
+        matches!(&self.value, Value::Set(Scalar::Int(set)) if is_any(set)) && self.start.is_multiple_of(8)
     }
 
     /// Appends the cell, as part of the last one when it continues that run.

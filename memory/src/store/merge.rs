@@ -16,6 +16,8 @@ use crate::value::{Pointer, Scalar, Value};
 /// Stands for the bit position of a block's size among its [`Location`]s.
 pub(crate) const SIZE: u64 = u64::MAX;
 
+const LONG_RUN: u64 = 64;
+
 pub(crate) struct Merger<'a> {
     pub left: &'a Env,
     pub right: &'a Env,
@@ -192,6 +194,20 @@ impl<'a> Merger<'a> {
                 at += count * a.ty.bits();
                 continue;
             }
+            // A long stretch of unknown bytes covers any layout, and is far cheaper to keep.
+            let is_long = |cell: &Cell| cell.count >= LONG_RUN && cell.is_any_bytes();
+            if is_long(a) && b.is_plain() {
+                at = shared_end;
+                continue;
+            }
+            if is_long(b) && a.is_plain() && (at | shared_end).is_multiple_of(8) {
+                self.has_grown = true;
+                Cell { start: at, count: (shared_end - at) / 8, ty: b.ty, value: b.value.clone() }
+                    .push_to(edits);
+                at = shared_end;
+                continue;
+            }
+            self.left.context.charge(4);
             let ty = match (fits(a) && a.ty != CellType::Fill, fits(b) && b.ty != CellType::Fill) {
                 (true, true) if prefers(b, a) => b.ty,
                 (true, _) => a.ty,
