@@ -118,7 +118,7 @@ impl Target {
     /// The alignment of a variable whose type and attributes ask for `declared`.
     pub fn variable_align(&self, shape: &crate::ir::Shape, size: Option<u64>, declared: u32) -> u32 {
         let is_large_array = matches!(shape, crate::ir::Shape::Array { .. })
-            && size.is_some_and(|size| size >= self.large_array_align.into());
+            && size.is_some_and(|size| size >= u64::from(self.large_array_align));
         if is_large_array { declared.max(self.large_array_align) } else { declared }
     }
 
