@@ -165,10 +165,6 @@ pub const POSIX: &[Contract] = &[
     ("openlog", &[STR_OR_NULL], Any),
     ("dlopen", &[STR_OR_NULL], MemoryOrNull),
     ("dlsym", &[Plain, Str], MemoryOrNull),
-    // Sets of signals.
-    ("sigemptyset sigfillset", &[OUT], Between(0, 0)),
-    ("sigaddset sigdelset", &[CHANGED], Status),
-    ("sigismember", &[IN], UpTo(1)),
     // Random numbers.
     ("random lrand48", &[], Between(0, INT_MAX)),
     ("rand_r", &[CHANGED], Between(0, INT_MAX)),
