@@ -6,6 +6,7 @@ Each edit replaces the line by TEXT, with the number of the edit in place of `{}
 
 import argparse
 import json
+import os
 import statistics
 import subprocess
 import time
@@ -16,10 +17,11 @@ from typing import Any
 
 @dataclass
 class Delay:
-    """Seconds from a change until the program is linked, and until the first diagnostics."""
+    """Seconds from a change until the program is linked, until the first diagnostics, and of processor time."""
 
     linked: float
     published: float
+    processor: float
 
 
 class Server:
@@ -46,7 +48,7 @@ class Server:
         return message
 
     def change(self, method: str, document: dict[str, object], **rest: object) -> Delay:
-        start = time.perf_counter()
+        start, spent = time.perf_counter(), self.processor_seconds()
         self.send(method=method, params={"textDocument": document, **rest})
         linked = None
         while True:
@@ -58,11 +60,15 @@ class Server:
                 for diagnostic in params["diagnostics"]:
                     if diagnostic["severity"] == 1 and "code" not in diagnostic:
                         raise SystemExit(diagnostic["message"])
-                return Delay(linked or now, now)
+                return Delay(linked or now, now, self.processor_seconds() - spent)
 
     def wait_until_idle(self) -> None:
         while self.receive().get("params", {}).get("value", {}).get("kind") != "end":
             pass
+
+    def processor_seconds(self) -> float:
+        user, system = Path(f"/proc/{self.process.pid}/stat").read_text().rsplit(")", 1)[1].split()[11:13]
+        return (int(user) + int(system)) / os.sysconf("SC_CLK_TCK")
 
     def resident_megabytes(self) -> int:
         status = Path(f"/proc/{self.process.pid}/status").read_text()
@@ -73,7 +79,9 @@ def report(name: str, delays: list[Delay]) -> None:
     total = statistics.median(delay.published for delay in delays)
     front_end = statistics.median(delay.linked for delay in delays)
     longest = max(delay.published for delay in delays)
-    print(f"{name}: {total:.3f} s (front end {front_end:.3f}, analysis {total - front_end:.3f}; longest {longest:.3f})")
+    processor = statistics.median(delay.processor for delay in delays)
+    parts = f"front end {front_end:.3f}, analysis {total - front_end:.3f}"
+    print(f"{name}: {total:.3f} s ({parts}), longest {longest:.3f} s, processor {processor:.2f} s", flush=True)
 
 
 def main() -> None:

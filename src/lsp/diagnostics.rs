@@ -31,7 +31,7 @@ pub struct Finding {
 }
 
 fn plain(range: Range, severity: DiagnosticSeverity, message: &str) -> Finding {
-    let (severity, source, message) = (Some(severity), Some("bitan".into()), printable_lines(message).into());
+    let (severity, source, message) = (Some(severity), Some("bitan".into()), printable_lines(message));
     Finding {
         diagnostic: Diagnostic { range, severity, source, message, ..Diagnostic::default() },
         suppression: None,
@@ -124,7 +124,7 @@ impl<'a> Locator<'a> {
         let related = related.into_iter().filter_map(|(span, role)| {
             Some(DiagnosticRelatedInformation {
                 location: self.locate(span)?,
-                message: printable_lines(&role).into(),
+                message: printable_lines(&role),
             })
         });
         let related: Vec<_> = related.collect();
