@@ -5,6 +5,7 @@ pub mod analysis;
 mod audit;
 mod cli;
 pub mod concrete;
+pub mod concurrency;
 pub mod confirm;
 mod instrument;
 mod libc;

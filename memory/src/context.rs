@@ -8,7 +8,7 @@ use bitan_domains::{Integers, Width};
 use rustc_hash::FxHashMap;
 
 use crate::env::Cause;
-use crate::state::{Footprint, Thresholds};
+use crate::state::{Footprint, Thresholds, Upheaval};
 use crate::store::{BlockId, CellType, Space};
 use crate::value::Ledger;
 
@@ -93,6 +93,8 @@ pub struct Context {
     pub(crate) barrier: Cell<u64>,
     pub(crate) footprints: RefCell<Vec<Footprint>>,
     pub(crate) thresholds: RefCell<Thresholds>,
+    /// Collected only in a concurrent program.
+    pub upheavals: RefCell<Option<Vec<(BlockId, Upheaval)>>>,
     heap: RefCell<HeapNames>,
 }
 
@@ -116,6 +118,7 @@ impl Context {
             barrier: Cell::new(0),
             footprints: RefCell::default(),
             thresholds: RefCell::default(),
+            upheavals: RefCell::default(),
             heap: RefCell::default(),
         }
     }

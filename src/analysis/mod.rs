@@ -8,10 +8,10 @@ mod kind;
 mod outcome;
 mod plan;
 mod probe;
-mod record;
+pub(crate) mod record;
 mod refinement;
 mod settings;
-mod subject;
+pub(crate) mod subject;
 
 pub(crate) use graph::Liveness;
 pub use kind::{AlarmKind, KindSet};

@@ -34,6 +34,8 @@ pub struct Outcome {
     /// What the program asked to have printed through `<bitan.h>`.
     pub printed: Vec<Remark>,
     pub entries: Vec<FunctionId>,
+    /// Whether there are handlers or threads, or functions that `bitan.toml` describes as part of them.
+    pub is_concurrent: bool,
     /// Indexed by function.
     pub reached: Vec<bool>,
     /// Statements that never run, in functions that do.

@@ -8,6 +8,7 @@ use std::time::Instant;
 use bitan_frontend::source::Span;
 
 use super::KindSet;
+use crate::concurrency::Conventions;
 
 /// The names that `--disable-domain` takes.
 pub const DOMAINS: &[&str] = &[
@@ -27,6 +28,7 @@ pub struct Settings {
     /// When empty: `main`, or every external function if there is no `main`.
     pub entries: Vec<String>,
     pub interrupts: Vec<String>,
+    pub conventions: Conventions,
     pub effort: Effort,
     pub checks: KindSet,
     /// Members of [`DOMAINS`].
@@ -48,6 +50,7 @@ impl Default for Settings {
         Settings {
             entries: Vec::new(),
             interrupts: Vec::new(),
+            conventions: Conventions::default(),
             effort: Effort::Auto,
             checks: KindSet::defaults(),
             disabled_domains: Vec::new(),

@@ -11,6 +11,7 @@ use super::graph::{Graph, point_count};
 use super::inputs::Inputs;
 use super::{Failure, Monitor, Settings, Site, Watch};
 use crate::audit::Catalog;
+use crate::concurrency::Setup;
 use crate::libc::{self, Model};
 
 pub struct Subject<'p> {
@@ -23,7 +24,7 @@ pub struct Subject<'p> {
     pub first_point: Vec<u32>,
     /// Empty outside an audit.
     pub wrap_sites: Catalog,
-    pub may_run_concurrently: bool,
+    pub concurrency: Setup,
     graphs: Vec<OnceCell<Graph>>,
     models: Vec<Option<Model>>,
 }
@@ -35,13 +36,16 @@ impl<'p> Subject<'p> {
             first_point
                 .push(first_point[first_point.len() - 1] + function.body.as_ref().map_or(0, point_count));
         }
-        let entries = find_entries(program, settings)?;
+        let concurrency = Setup::new(program, settings)?;
+        let mut entries = find_entries(program, settings)?;
+        entries.retain(|&entry| !settings.entries.is_empty() || !concurrency.is_handler(entry));
+        let model = |(id, function)| concurrency.model(id).or_else(|| libc::model_of(function));
         Ok(Subject {
             inputs: Inputs::resolve(program, settings, &entries)?,
             wrap_sites: if settings.is_audit { Catalog::new(program) } else { Catalog::default() },
-            may_run_concurrently: may_run_concurrently(program, settings),
             graphs: program.functions.iter().map(|_| OnceCell::new()).collect(),
-            models: program.functions.iter().map(libc::model_of).collect(),
+            models: (0..).map(FunctionId).zip(&program.functions).map(model).collect(),
+            concurrency,
             program,
             settings,
             monitor,
@@ -102,13 +106,6 @@ impl<'p> Subject<'p> {
             filter: is_on("filter"),
         }
     }
-}
-
-/// Whether the program has an interrupt, a thread or a signal handler.
-fn may_run_concurrently(program: &Program, settings: &Settings) -> bool {
-    let starts_one = |name: &str| matches!(name, "pthread_create" | "thrd_create" | "signal" | "sigaction");
-    !settings.interrupts.is_empty()
-        || program.functions.iter().any(|function| function.is_interrupt || starts_one(&function.name))
 }
 
 /// The defined function of that name, or an error that suggests one.

@@ -37,6 +37,10 @@ pub fn confirm(
     monitor: &Monitor,
     is_last: bool,
 ) -> Result<(), Failure> {
+    // The interpreter knows nothing of masks, locks and threads, so its runs would not be real ones.
+    if outcome.is_concurrent {
+        return Ok(());
+    }
     let mut left = budget(program, settings, outcome) / if is_last { 1 } else { FIRST_TRY_DIVISOR };
     let entries = outcome.entries.clone();
     let mut verdicts = Verdicts::new(program, settings, outcome);

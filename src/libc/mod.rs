@@ -53,6 +53,12 @@ enum Meaning {
     Contract(&'static Contract),
 }
 
+impl Model {
+    pub fn new(parameters: &'static str, body: Body) -> Model {
+        Model { parameters, meaning: Meaning::Body(body) }
+    }
+}
+
 fn model(parameters: &'static str, body: Body) -> Option<Model> {
     Some(Model { parameters, meaning: Meaning::Body(body) })
 }

@@ -57,6 +57,7 @@ fn spans(outcome: &mut Outcome) -> impl Iterator<Item = &mut Span> {
         unreachable,
         values,
         entries: _,
+        is_concurrent: _,
         reached: _,
         exit_status: _,
         stats: _,

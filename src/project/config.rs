@@ -1,5 +1,6 @@
 //! `bitan.toml`.
 
+use std::collections::BTreeMap;
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
@@ -10,6 +11,7 @@ use toml::{Spanned, Value};
 
 use super::{CompilerFlags, Options, ProjectError, TargetChoice, globs, parse, paths, read_text};
 use crate::analysis::{Bound, Input, InputRange};
+use crate::concurrency::{Conventions, LockFunctions, MaskFunctions, Rtos, TaskFunction};
 
 const FILE_NAME: &str = "bitan.toml";
 const VERSION: i64 = 1;
@@ -42,6 +44,11 @@ struct Config {
     flags: Option<Spanned<Vec<String>>>,
     entry: Vec<String>,
     interrupt: Vec<String>,
+    priority: BTreeMap<String, i64>,
+    rtos: Option<Rtos>,
+    mask: Vec<MaskFunctions>,
+    task: Vec<TaskFunction>,
+    lock: Vec<LockFunctions>,
     volatile: Option<Text>,
     memory: Vec<Text>,
     range: Vec<Spanned<Range>>,
@@ -173,6 +180,13 @@ impl Reader<'_> {
             stats: config.stats,
             entries: config.entry,
             interrupts: config.interrupt,
+            conventions: Conventions {
+                priorities: config.priority,
+                rtos: config.rtos,
+                masks: config.mask,
+                tasks: config.task,
+                locks: config.lock,
+            },
         })
     }
 

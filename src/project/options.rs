@@ -7,6 +7,7 @@ use std::time::Duration;
 
 use super::CompilerFlags;
 use crate::analysis::{AlarmKind, Effort, InputRange, Settings, Volatile};
+use crate::concurrency::Conventions;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Format {
@@ -41,6 +42,7 @@ pub struct Options {
     pub target: Option<TargetChoice>,
     pub entries: Vec<String>,
     pub interrupts: Vec<String>,
+    pub conventions: Conventions,
     pub volatile: Option<Volatile>,
     pub memory: Vec<RangeInclusive<u64>>,
     pub ranges: Vec<InputRange>,
@@ -73,6 +75,7 @@ impl Options {
             target: later.target.or(self.target),
             entries: if later.entries.is_empty() { self.entries } else { later.entries },
             interrupts: [self.interrupts, later.interrupts].concat(),
+            conventions: self.conventions.then(later.conventions),
             volatile: later.volatile.or(self.volatile),
             memory: [self.memory, later.memory].concat(),
             ranges: [self.ranges, later.ranges].concat(),
@@ -109,6 +112,7 @@ impl Options {
         Settings {
             entries: distinct(&self.entries),
             interrupts: distinct(&self.interrupts),
+            conventions: self.conventions.clone(),
             effort: self.effort.unwrap_or(defaults.effort),
             checks: self.checks.iter().fold(defaults.checks, switch),
             disabled_domains: distinct(&self.disabled_domains),

@@ -88,11 +88,12 @@ impl Note {
         Note { place: Some(place), message }
     }
 
-    /// Without repeats; the notes without a place come first.
+    /// Without repeats. Warnings of missed concurrency come first, and then the notes without a place.
     pub fn sorted(notes: impl IntoIterator<Item = Note>) -> Vec<Note> {
         let mut notes: Vec<_> = notes.into_iter().collect();
         notes.sort();
         notes.dedup();
+        notes.sort_by_key(|note| !note.message.starts_with(crate::concurrency::NOT_FOLLOWED));
         notes
     }
 }

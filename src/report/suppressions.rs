@@ -35,7 +35,7 @@ pub fn apply(report: &mut Report, session: &Session, enabled: KindSet) {
     report.alarms.retain(|_| is_allowed.next() == Some(false));
     report.summary.suppressed = report.summary.alarms - report.alarms.len();
     report.summary.alarms = report.alarms.len();
-    report.assumptions.sort();
+    report.assumptions = Note::sorted(std::mem::take(&mut report.assumptions));
     report.warnings = Note::sorted(warnings);
 }
 

@@ -453,7 +453,7 @@ fn read_any(block: &Block, env: &Env, positions: Positions, ty: CellType) -> Val
 }
 
 /// Covers a write of an anonymous value at any number of the positions.
-fn write_any(block: &mut Block, env: &Env, positions: Positions, ty: CellType, value: &Value) {
+pub(super) fn write_any(block: &mut Block, env: &Env, positions: Positions, ty: CellType, value: &Value) {
     let Positions { first, last, step } = positions;
     let run =
         |ty: CellType, value: Value| Cell { start: first, count: (last - first) / ty.bits() + 1, ty, value };

@@ -212,6 +212,7 @@ impl State {
         else {
             return;
         };
+        self.note_upheaval(id, super::Upheaval::Scrambled);
         let mut cells = Vec::new();
         for cell in block.cells() {
             let may_be_uninit = cell.value.may_be_uninit() && !initializes;

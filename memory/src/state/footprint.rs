@@ -37,12 +37,12 @@ pub struct Effect {
 }
 
 impl Recording {
-    /// Stack blocks from index `frame_base` on belong to the call.
-    pub fn finish(self, frame_base: u32) -> Inputs {
+    /// The stack blocks with indices in `own_stack` belong to the call.
+    pub fn finish(self, own_stack: std::ops::Range<u32>) -> Inputs {
         let context = &self.entry.env.context;
         context.barrier.set(self.outer_barrier);
         let Footprint(touched) = context.footprints.borrow_mut().pop().expect("recordings nest");
-        let is_outside = |id: &BlockId| id.space() != Space::Stack || id.index() < frame_base;
+        let is_outside = |id: &BlockId| id.space() != Space::Stack || !own_stack.contains(&id.index());
         let mut touched: Vec<(BlockId, bool)> =
             touched.into_iter().filter(|(id, _)| is_outside(id)).collect();
         touched.sort_unstable();

@@ -98,7 +98,7 @@ impl State {
     }
 
     /// Inserts a block, or adds what it stands for to the summary of its name.
-    pub(super) fn add(&mut self, mut block: Block) {
+    pub fn add(&mut self, mut block: Block) {
         if !block.id.is_single() {
             block = block.without_terms(0, &self.env).unwrap_or(block);
             block.segment = None;
@@ -112,6 +112,7 @@ impl State {
 
     /// Frees a heap block; if not `is_sure`, perhaps.
     pub fn free(&mut self, id: BlockId, is_sure: bool) {
+        self.note_upheaval(id, super::Upheaval::Freed);
         self.write(id, |block, _| {
             if is_sure && id.is_single() {
                 (block.life, block.terminator, block.contents) =

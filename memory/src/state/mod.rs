@@ -14,6 +14,7 @@ mod loop_head;
 mod partial;
 mod recursion;
 mod segment;
+mod sharing;
 mod strings;
 mod widening;
 
@@ -25,6 +26,7 @@ pub use footprint::{Effect, Footprint, Inputs, Recording};
 pub use lattice::Frame;
 pub use loop_head::LoopHead;
 pub use recursion::Suspended;
+pub use sharing::Upheaval;
 pub(crate) use widening::Thresholds;
 pub use widening::Widening;
 

@@ -115,6 +115,8 @@ pub struct Block {
     pub is_read_only: bool,
     /// Literals may share their storage.
     pub is_literal: bool,
+    /// It is on the heap or on a stack, and another thread may reach it.
+    pub is_shared: bool,
     /// Of a summary, it holds for each object.
     pub terminator: Option<Terminator>,
     /// Any write that does not renew it ends it.
@@ -137,6 +139,7 @@ impl Block {
             life: Life::Live,
             is_read_only: false,
             is_literal: false,
+            is_shared: false,
             terminator: None,
             segment: None,
             stack_limit: 0,

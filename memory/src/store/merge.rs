@@ -102,6 +102,7 @@ impl<'a> Merger<'a> {
         let terminator = merge_terminators([(left, self.left), (right, self.right)], self.widening.is_some());
         self.has_grown |= life != left.life || (left.terminator.is_some() && terminator != left.terminator);
         let segment = self.segments(left, right);
+        self.has_grown |= right.is_shared && !left.is_shared;
         let mut edits = Vec::new();
         for range in left.contents.unshared_ranges(&right.contents) {
             self.cells(
@@ -127,6 +128,7 @@ impl<'a> Merger<'a> {
             terminator,
             segment,
             stack_limit,
+            is_shared: left.is_shared || right.is_shared,
             ..left.clone()
         };
         apply(&mut merged, self.left, edits);

@@ -41,12 +41,15 @@ impl Engine<'_> {
         );
         let pointer = self.address(state, &access.address, access.site)?;
         let bytes = (ty.bits() + u64::from(bit)).div_ceil(8);
-        let value = match plain_address(state, &pointer, bytes, access.align, Mode::Read) {
+        if self.world.is_some() {
+            self.before_shared_access(state, &pointer, bytes, Mode::Read);
+        }
+        let mut value = match plain_address(state, &pointer, bytes, access.align, Mode::Read) {
             Some((block, offset)) if !access.is_volatile => {
                 state.load_at(block, offset * 8 + u64::from(bit), ty)
             }
             _ => {
-                let place = self.place(state, &pointer, &need(access, bytes, Mode::Read))?;
+                let place = self.checked_place(state, &pointer, &need(access, bytes, Mode::Read))?;
                 if access.is_volatile && self.is_input(&place) {
                     self.volatile_input(state, &place, access)
                 } else {
@@ -56,6 +59,10 @@ impl Engine<'_> {
                 }
             }
         };
+        if self.world.is_some() {
+            value = self.loaded_status(state, &pointer, access, value);
+            self.after_shared_load(state, &pointer, access, &value);
+        }
         let value = if access.ty == ScalarType::Bool { self.valid_bool(state, value) } else { value };
         if self.subject.settings.watch == Watch::Accesses {
             self.watch_access(state, access, &value);
@@ -81,6 +88,10 @@ impl Engine<'_> {
         if self.subject.settings.watch == Watch::Accesses {
             self.watch_access(state, access, &value);
         }
+        if self.world.is_some() {
+            self.before_shared_access(state, &pointer, bytes, Mode::Write);
+        }
+        let shared = self.world.is_some().then(|| value.clone());
         let plain = plain_address(state, &pointer, bytes, access.align, Mode::Write);
         if self.context.relational.get() {
             let target =
@@ -95,16 +106,21 @@ impl Engine<'_> {
                 }),
                 false => state.store_at(block, start, ty, value),
             }
-            return Some(());
+        } else {
+            let place = self.checked_place(state, &pointer, &need(access, bytes, Mode::Write))?;
+            if place.may_be_elsewhere && value.may_point() {
+                self.escape(state, value.loose_set().into_iter().flat_map(Scalar::blocks).collect());
+            }
+            match self.context.relational.get() && bit == 0 {
+                true => state.store_in_segment(&pointer, ty, &value.clone(), |state| {
+                    state.store(&place, bit, ty, value)
+                }),
+                false => state.store(&place, bit, ty, value),
+            }
         }
-        let place = self.place(state, &pointer, &need(access, bytes, Mode::Write))?;
-        if place.may_be_elsewhere && value.may_point() {
-            self.escape(state, value.loose_set().into_iter().flat_map(Scalar::blocks).collect());
-        }
-        match self.context.relational.get() && bit == 0 {
-            true => state
-                .store_in_segment(&pointer, ty, &value.clone(), |state| state.store(&place, bit, ty, value)),
-            false => state.store(&place, bit, ty, value),
+        if let Some(value) = shared {
+            self.store_status(state, &pointer, access, &value);
+            self.after_shared_store(state, &pointer, access, &value);
         }
         Some(())
     }
@@ -198,6 +214,17 @@ impl Engine<'_> {
 
     /// Checks an access, and goes on with the executions in which it is valid.
     pub fn place(&mut self, state: &mut State, pointer: &Value, need: &Need) -> Option<Place> {
+        if self.world.is_none() {
+            return self.checked_place(state, pointer, need);
+        }
+        self.before_shared_range(state, pointer, need);
+        let place = self.checked_place(state, pointer, need)?;
+        self.after_shared_range(state, &place, need);
+        Some(place)
+    }
+
+    /// As `place`, for a caller that tells the other tasks itself.
+    pub fn checked_place(&mut self, state: &mut State, pointer: &Value, need: &Need) -> Option<Place> {
         let (mut place, mut faults) = self.classify(state, pointer, need);
         if !faults.is_empty() {
             (state.env.tighten(pointer) && state.env.tighten(&need.bytes)).then_some(())?;

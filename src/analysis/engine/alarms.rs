@@ -20,7 +20,7 @@ impl Engine<'_> {
         is_certain: bool,
         explain: impl FnOnce(&Self) -> (&'static str, String),
     ) {
-        let (depth, site) = self.user_site(site);
+        let (own, site) = (site, self.user_site(site).1);
         if is_certain {
             self.certain_failure.get_or_insert((site, kind));
         }
@@ -29,26 +29,33 @@ impl Engine<'_> {
         }
         let (message, detail) = explain(self);
         let Explanation { notes, follows, is_from_inputs } = self.explain_suspects((site, kind));
+        let certainty = if is_certain { Certainty::Definite } else { Certainty::Possible };
+        let alarm = Alarm { certainty, notes, follows, is_from_inputs, ..self.alarm_at(own, kind, message, detail) };
+        self.journal.alarm(alarm, is_certain);
+    }
+
+    /// A possible alarm at `site`, in the running function.
+    pub fn alarm_at(&self, site: SiteId, kind: AlarmKind, message: &str, detail: String) -> Alarm {
+        let (depth, site) = self.user_site(site);
         let callers = self.activations[..depth].iter().rev();
         let place = |function, id| (function, self.subject.span(Site { function, id }));
-        let alarm = Alarm {
+        Alarm {
             kind,
             site,
             span: self.subject.span(site),
             function: site.function,
-            certainty: if is_certain { Certainty::Definite } else { Certainty::Possible },
+            certainty: Certainty::Possible,
             message: message.into(),
             detail,
-            notes,
-            follows,
-            is_from_inputs,
+            notes: Vec::new(),
+            follows: None,
+            is_from_inputs: false,
             call_stack: callers.map(|caller| place(caller.function, caller.site)).collect(),
-        };
-        self.journal.alarm(alarm, is_certain);
+        }
     }
 
     /// `site`, or the call that led to it when it is in a system header; and the depth of its function.
-    pub(super) fn user_site(&self, site: SiteId) -> (usize, Site) {
+    pub fn user_site(&self, site: SiteId) -> (usize, Site) {
         let top = self.activations.len() - 1;
         let is_own = |depth: &usize| !self.subject.function(self.activations[*depth].function).is_system;
         let depth = (0..=top).rev().find(is_own).unwrap_or(top);

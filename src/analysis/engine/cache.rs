@@ -41,6 +41,12 @@ pub(super) struct History {
     widening: Widening,
 }
 
+impl History {
+    pub fn forget_calls(&mut self) {
+        *self = History { calls: self.calls, greatest_cost: self.greatest_cost, ..History::default() };
+    }
+}
+
 #[derive(Debug)]
 struct Entry {
     arguments: Vec<Value>,
@@ -127,7 +133,7 @@ impl Engine<'_> {
             return self.replay(&entry, path.state);
         }
         history.misses_in_a_row = history.misses_in_a_row.saturating_add(1);
-        let precise = state.clone();
+        let (precise, unrepeatable) = (state.clone(), self.unrepeatable);
         if is_frugal {
             self.generalize(state, function, &arguments, &mut sets);
         }
@@ -138,10 +144,9 @@ impl Engine<'_> {
                     |set| if let Value::Set(set) = set { state.env.fresh(set.clone()) } else { set.clone() },
                 );
         }
-        let leak_searches = self.leak_searches;
         let uses = self.summary_uses;
         let mut returns = run(self, path, function, arguments);
-        let inputs = recording.finish(self.stack_top());
+        let inputs = recording.finish(self.stack_top()..self.stack_end());
         // An enclosing summary of recursive calls is not stable yet, so what rests on it cannot be kept.
         if self.summary_uses != uses && !self.summaries.is_empty() {
             let log = self.journal.close_log(log);
@@ -160,9 +165,8 @@ impl Engine<'_> {
             log: self.journal.close_log(log),
             was_frugal: is_frugal || self.is_frugal(),
         });
-        // A search for leaks depends on more than the blocks that were touched.
         if self.jumps.len() == jumps
-            && self.leak_searches == leak_searches
+            && self.unrepeatable == unrepeatable
             && !self.is_in_callback
             && !self.is_exiting
         {

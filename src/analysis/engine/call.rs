@@ -462,6 +462,9 @@ impl<'a> Engine<'a> {
         if !matches!(value, Value::Uninit) {
             state.set_register(0, value);
         }
+        if self.world.is_some() {
+            self.before_release(state, self.activation().stack.clone(), self.activations.len() == 1);
+        }
         state.release_stack(self.activation().stack.clone());
         if self.activations.len() == 1 {
             self.report_leaks(state, Moment::Return);

@@ -13,9 +13,12 @@ use crate::analysis::record::Event;
 use crate::analysis::{Remark, Volatile};
 
 impl Engine<'_> {
-    pub(super) fn run_program(&mut self) -> Option<()> {
+    pub fn run_program(&mut self) -> Option<()> {
         self.state_conventions();
         let mut state = self.initial_state();
+        if self.world.is_some() {
+            self.start_main(&mut state)?;
+        }
         for &constructor in &self.subject.program.constructors {
             state = self.call_from_outside(state, constructor)?;
         }

@@ -42,8 +42,11 @@ impl Engine<'_> {
                 );
             }
         }
+        if self.world.is_some() {
+            self.before_outside_call(&mut path.state, arguments);
+        }
         let (inputs, place) = (self.counters.inputs, self.context.place.get());
-        let returns = match callee.and_then(|callee| Some((callee, self.subject.model(callee)?))) {
+        let mut returns = match callee.and_then(|callee| Some((callee, self.subject.model(callee)?))) {
             Some((callee, model)) => {
                 LibraryCall::run(self, path, callee, arguments, result, registers, model)
             }
@@ -60,6 +63,9 @@ impl Engine<'_> {
                     .filter(|&callee| self.subject.model(callee).is_none())
                     .map(super::origins::Input::Bodiless),
             );
+        }
+        if self.world.is_some() {
+            self.finish_shared_writes(returns.iter_mut().map(|path| &mut path.state));
         }
         returns
     }
@@ -81,6 +87,7 @@ impl Engine<'_> {
             let pointer = if result == Some(ValueType::Scalar(ScalarType::Pointer)) { "; a pointer that it returns is null or valid" } else { "" };
             format!("{name} has no fault, returns any value{writes}{pointer}")
         });
+        self.note_possible_start(state, callee, arguments);
         let mut written = Vec::new();
         for (index, argument) in arguments.iter().enumerate() {
             let blocks: Vec<BlockId> = state.env.set(&argument.value).blocks().collect();

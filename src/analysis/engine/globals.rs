@@ -32,10 +32,12 @@ pub enum Reserved {
     LowerTable,
     UpperTable,
     TableAddresses,
+    /// The locks that a task holds and the tasks that it has started.
+    Control,
 }
 
 impl Reserved {
-    pub(super) const ALL: [Reserved; 10] = [
+    pub(super) const ALL: [Reserved; 11] = [
         Reserved::Arguments,
         Reserved::Errno,
         Reserved::ExitHandlers,
@@ -46,6 +48,7 @@ impl Reserved {
         Reserved::LowerTable,
         Reserved::UpperTable,
         Reserved::TableAddresses,
+        Reserved::Control,
     ];
 
     pub(super) fn name(self) -> &'static str {
@@ -59,6 +62,7 @@ impl Reserved {
             Reserved::ClassTable | Reserved::LowerTable | Reserved::UpperTable | Reserved::TableAddresses => {
                 "(a table of ctype.h)"
             }
+            Reserved::Control => "(a thread)",
         }
     }
 }
@@ -102,6 +106,10 @@ impl Engine<'_> {
                 break;
             }
             calls.push(Site { function: activation.function, id: activation.site });
+        }
+        // No two tasks give one name to blocks of their own.
+        if let Some(&call) = calls.first().filter(|_| self.stack_base > 0) {
+            calls.push(Site { id: bitan_frontend::ir::SiteId(self.stack_base), ..call });
         }
         self.allocation_sites.number(Origin::Calls(calls))
     }

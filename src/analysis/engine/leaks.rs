@@ -57,7 +57,7 @@ impl Engine<'_> {
         if !self.looks_for_leaks() {
             return;
         }
-        self.leak_searches += 1;
+        self.unrepeatable += 1;
         let reached = self.surely_reached(state, moment);
         let is_lost = |block: &Rc<Block>| {
             block.life != Life::Freed && self.is_allocated(block.id) && !reached.contains(&block.id)

@@ -23,6 +23,7 @@ mod partition;
 mod probe;
 mod recursion;
 mod statement;
+mod tasks;
 mod watch;
 mod wraps;
 
@@ -42,6 +43,7 @@ use super::plan::Plan;
 use super::record::{Event, Journal};
 use super::subject::Subject;
 use super::{AlarmKind, Site};
+use crate::concurrency::World;
 
 /// Why a pass has no result.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -116,8 +118,12 @@ pub struct Engine<'a> {
     pub journal: Journal,
     pub counters: Counters,
     pub library: crate::libc::Objects,
-    /// How often the heap has been searched for leaks.
-    leak_searches: u64,
+    /// Only in a concurrent program.
+    pub world: Option<Box<World>>,
+    /// Counts the steps that depend on more than the blocks that they touch, and so cannot be cached.
+    pub unrepeatable: u64,
+    stack_base: u32,
+    work_before_task: u64,
     stop: Option<Stop>,
     activations: Vec<Activation>,
     /// The first check of the running statement that failed for certain.
@@ -166,7 +172,10 @@ impl<'a> Engine<'a> {
             counters: Counters { passes: 1, ..Counters::default() },
             histories: subject.program.functions.iter().map(|_| cache::History::default()).collect(),
             library: crate::libc::Objects::new(subject.program),
-            leak_searches: 0,
+            world: None,
+            unrepeatable: 0,
+            stack_base: 0,
+            work_before_task: 0,
             stop: None,
             activations: Vec::new(),
             certain_failure: None,
@@ -198,7 +207,11 @@ impl<'a> Engine<'a> {
     }
 
     pub fn run(&mut self) -> Result<&Journal, Stop> {
-        self.run_program();
+        if self.subject.concurrency.is_concurrent() {
+            self.run_tasks();
+        } else {
+            self.run_program();
+        }
         self.journal.push(Event::Lost(self.context.ledger.lost_sites()));
         self.stop.map_or(Ok(&self.journal), Err)
     }
@@ -214,7 +227,7 @@ impl<'a> Engine<'a> {
     }
 
     fn is_frugal(&self) -> bool {
-        self.work() > self.plan.budget
+        self.work() - self.work_before_task > self.plan.budget
     }
 
     /// Returns the focus as it was.
@@ -254,8 +267,8 @@ impl<'a> Engine<'a> {
     }
 
     /// The index of the first stack block that no call in progress uses.
-    fn stack_top(&self) -> u32 {
-        self.activations.last().map_or(0, |activation| activation.stack.end)
+    pub fn stack_top(&self) -> u32 {
+        self.activations.last().map_or(self.stack_base, |activation| activation.stack.end)
     }
 
     pub fn function_block(id: FunctionId) -> BlockId {

@@ -65,6 +65,9 @@ impl Engine<'_> {
             StatementKind::EnterSized { local, size } => self.enter_sized(state, *local, size, site)?,
             StatementKind::Leave(local) => {
                 let index = self.local_block(*local).index();
+                if self.world.is_some() {
+                    self.before_release(state, index..index + 1, false);
+                }
                 state.release_stack(index..index + 1);
             }
             StatementKind::Assert { holds: true } => {}
@@ -128,6 +131,9 @@ impl Engine<'_> {
             self.require_apart(state, &target, &source, &size, site)?;
         }
         self.copy(state, &target, &source, &Int::constant(to.size.into()));
+        if self.world.is_some() {
+            self.finish_shared_writes([state], Vec::new());
+        }
         Some(())
     }
 
@@ -284,15 +290,14 @@ impl Engine<'_> {
     }
 
     fn assembly(&mut self, state: &mut State, assembly: &Assembly) -> Option<()> {
-        let mut given = Vec::new();
+        let mut inputs = Vec::new();
         for input in &assembly.inputs {
-            match input {
-                Operand::Scalar(_, value) => {
-                    given.extend(self.copy_of(state, value)?.loose_set().into_iter().flat_map(Scalar::blocks))
-                }
-                Operand::Aggregate(region) => drop(self.region(state, region, Mode::Read)?),
-            }
+            inputs.push(match input {
+                Operand::Scalar(_, value) => self.copy_of(state, value)?,
+                Operand::Aggregate(region) => self.region(state, region, Mode::Read).map(|_| Value::Unknown)?,
+            });
         }
+        let given: Vec<BlockId> = inputs.iter().filter_map(Value::loose_set).flat_map(Scalar::blocks).collect();
         let is_empty = assembly.text.trim().is_empty();
         if assembly.clobbers_memory && !is_empty {
             given.iter().for_each(|&block| state.scramble(block, true));
@@ -306,6 +311,10 @@ impl Engine<'_> {
                     state.set_register(register.0, state.env.fresh(unknown(ty)));
                 }
             }
+        }
+        if self.world.is_some() {
+            self.finish_shared_writes([&mut *state], Vec::new());
+            self.mask_by_assembly(state, assembly, &inputs);
         }
         if !is_empty {
             let site = self.here();

@@ -13,6 +13,7 @@ use rustc_hash::FxHashMap;
 use super::Observed;
 use crate::analysis::{Alarm, AlarmKind, Remark, Site, Snapshot};
 use crate::audit::{Fate, Sighting};
+use crate::concurrency::{Effect, EffectKey};
 
 #[derive(Debug)]
 pub enum Event {
@@ -34,6 +35,8 @@ pub enum Event {
     Wrap(Box<Sighting>),
     /// The wrap sites of which memory has lost track, at the end of an audit.
     Lost(Vec<u32>),
+    /// For the other threads and handlers.
+    Effect(Box<Effect>),
     Call(Rc<Log>),
 }
 
@@ -48,6 +51,7 @@ enum Key {
     Value(bool, Span, String),
     Snapshot(usize),
     Wrap(Fate, Site),
+    Effect(Box<EffectKey>),
     Call(*const Log),
 }
 
@@ -187,6 +191,19 @@ impl Journal {
         }
     }
 
+    /// The effect with this key, if it is rolled back only together with the running statement.
+    pub fn open_effect(&mut self, key: &EffectKey) -> Option<&mut Effect> {
+        let index = self.find(&Key::Effect(Box::new(key.clone()))).filter(|&index| index >= self.floor)?;
+        if let Event::Effect(effect) = &mut self.events[index].1 { Some(effect) } else { None }
+    }
+
+    pub fn effect(&mut self, key: Option<EffectKey>, effect: Effect) {
+        match (key, Event::Effect(Box::new(effect))) {
+            (Some(key), event) => self.push_keyed(Key::Effect(Box::new(key)), event),
+            (None, event) => self.push(event),
+        }
+    }
+
     /// Starts an attempt, which ends with `commit` or `roll_back`.
     pub fn mark(&mut self) -> Mark {
         Mark { length: self.events.len(), outer_floor: std::mem::replace(&mut self.floor, self.events.len()) }
@@ -229,15 +246,24 @@ impl Journal {
 
     /// Visits every event, those of each included log once.
     pub fn for_each(&self, visit: &mut impl FnMut(&Event)) {
-        fn walk(event: &Event, seen: &mut rustc_hash::FxHashSet<*const Log>, visit: &mut impl FnMut(&Event)) {
-            match event {
-                Event::Call(log) if seen.insert(Rc::as_ptr(log)) => {
-                    log.events.iter().for_each(|inner| walk(inner, seen, visit))
-                }
-                _ => visit(event),
-            }
-        }
         let mut seen = Default::default();
         self.events.iter().for_each(|(_, event)| walk(event, &mut seen, visit));
+    }
+}
+
+impl Log {
+    /// Visits every event, those of each included log once.
+    pub fn for_each(&self, visit: &mut impl FnMut(&Event)) {
+        let mut seen = Default::default();
+        self.events.iter().for_each(|event| walk(event, &mut seen, visit));
+    }
+}
+
+fn walk(event: &Event, seen: &mut rustc_hash::FxHashSet<*const Log>, visit: &mut impl FnMut(&Event)) {
+    match event {
+        Event::Call(log) if seen.insert(Rc::as_ptr(log)) => {
+            log.events.iter().for_each(|inner| walk(inner, seen, visit))
+        }
+        _ => visit(event),
     }
 }

@@ -107,7 +107,7 @@ impl Findings {
             }
             Event::Wrap(sighting) => wraps.add(sighting),
             Event::Lost(sites) => wraps.lose(sites),
-            Event::Call(_) => {}
+            Event::Call(_) | Event::Effect(_) => {}
         });
         // A check fails whenever it is reached only if its statement never did anything else.
         let mut always = FxHashMap::default();
@@ -209,6 +209,8 @@ impl Findings {
 
     pub fn into_outcome(self, subject: &Subject) -> Outcome {
         let mut outcome = Outcome { entries: subject.entries.clone(), ..Outcome::default() };
+        outcome.is_concurrent =
+            subject.concurrency.is_concurrent() || subject.settings.conventions != Default::default();
         for (id, function) in (0..).map(FunctionId).zip(&subject.program.functions) {
             let reached = &self.reached
                 [subject.first_point[id.index()] as usize..subject.first_point[id.index() + 1] as usize];

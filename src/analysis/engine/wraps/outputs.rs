@@ -113,7 +113,7 @@ impl Engine<'_> {
         };
         // Unless `--memory` covers it, null is no address.
         let is_null = set.number.as_i128() == Some(0) && self.subject.settings.memory.is_empty();
-        self.subject.may_run_concurrently
+        self.subject.concurrency.is_concurrent()
             || !(set.number.is_empty() || is_null)
             || set.targets.iter().any(|&(block, _)| {
                 block == BlockId::UNKNOWN || state.escaped.contains(block) || is_undefined(block)

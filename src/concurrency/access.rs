@@ -1,0 +1,352 @@
+//! Accesses to shared memory: a read lets in what others may have written, and both reads and writes
+//! are recorded for them.
+
+use std::ops::Range;
+use std::rc::Rc;
+
+use bitan_domains::Int;
+use bitan_frontend::ir::{self, SiteId};
+use bitan_memory::{BlockId, Cell, Place, Space, State, Upheaval, Value};
+use smallvec::SmallVec;
+
+use super::effect::{Access, AccessKey, Bytes, Effect, EffectKey, Handover, Layout, Use, WriteKey};
+use super::guard::Guard;
+use super::interference::Write;
+use super::task::TaskId;
+use super::world::{Sight, World};
+use crate::analysis::AlarmKind;
+use crate::analysis::engine::{Argument, Engine, Mode, Need};
+
+/// The part of an access that goes to one shared block.
+pub(super) struct Target {
+    pub block: BlockId,
+    pub bytes: Bytes,
+    /// Of the block.
+    size: u64,
+    /// Whether the access can go nowhere else.
+    pub is_only: bool,
+}
+
+type Targets = SmallVec<[Target; 1]>;
+
+/// A write by another task, on its way into a state.
+pub(super) struct Incoming {
+    pub object: BlockId,
+    offsets: Int,
+    layout: Option<Layout>,
+    value: Value,
+}
+
+impl Incoming {
+    pub fn value(&self) -> &Value {
+        &self.value
+    }
+
+    /// `value` is its value in the names of the state.
+    pub fn lay(&self, state: &mut State, block: BlockId, value: Value) {
+        let Some(Layout { bit, ty, count }) = self.layout else { return state.may_have_ended(block) };
+        match self.offsets.as_i128().filter(|_| count > 1) {
+            Some(at) => {
+                state.lay(block, Cell { start: at as u64 * 8 + u64::from(bit), count, ty, value }, false)
+            }
+            None => state.admit(block, &self.offsets, bit, ty, &value),
+        }
+    }
+}
+
+impl World {
+    pub(super) fn incoming(&self, write: &Write, handover: Option<Handover>) -> Option<Incoming> {
+        Some(Incoming {
+            value: write.value(handover, &self.empty.env)?,
+            object: write.key.object,
+            offsets: write.bytes.offsets.clone(),
+            layout: write.key.layout,
+        })
+    }
+}
+
+impl Engine<'_> {
+    /// Where an access through a pointer that has not been checked yet may meet other tasks.
+    fn targets(&mut self, state: &State, pointer: &Value, length: u64) -> Targets {
+        let (mut targets, is_only) = (Targets::new(), state.env.set(pointer).single_target().is_some());
+        for (block, offsets) in &state.env.set(pointer).to_pointer().targets {
+            let Some(object) = self.object_of(state, *block) else { continue };
+            let size = state.block(*block).map_or(0, |block| block.extent() / 8);
+            let offsets = state.env.z().meet(offsets, &Int::range(0, i128::from(size) - 1));
+            if self.world_mut().touch(object) && !offsets.is_empty() {
+                targets.push(Target {
+                    block: *block,
+                    bytes: Bytes { object, offsets, length },
+                    size,
+                    is_only,
+                });
+            }
+        }
+        targets
+    }
+
+    /// As `targets`, with the guard; `None` when no other task is concerned.
+    fn contested(&mut self, state: &State, pointer: &Value, length: u64) -> Option<(Targets, Rc<Guard>)> {
+        let targets = Some(self.targets(state, pointer, length)).filter(|targets| !targets.is_empty())?;
+        Some((targets, Some(self.guard(state)).filter(|guard| !guard.is_alone())?))
+    }
+
+    /// Lets a write into one block, or leaves it as it is.
+    pub(super) fn admit(&mut self, state: &mut State, block: BlockId, incoming: &Incoming) {
+        self.context.charge(1);
+        let value = self.import(state, &incoming.value);
+        incoming.lay(state, block, value);
+    }
+
+    /// Lets writes into every block that their objects stand for.
+    pub(super) fn admit_all(&mut self, state: &mut State, writes: &[Incoming]) {
+        for incoming in writes {
+            for block in self.blocks_of(state, incoming.object) {
+                self.admit(state, block, incoming);
+            }
+        }
+    }
+
+    /// Lets in the live writes to some bytes, and with `Mode::Write` only those that end their life.
+    fn admit_live(&mut self, state: &mut State, guard: &Guard, target: &Target, mode: Mode) {
+        let (world, seen) = (self.world(), self.seen_flags(state));
+        let writes = world.interference.writes_to(target.bytes.object).filter(|write| {
+            (mode == Mode::Read || write.key.layout.is_none()) && write.bytes.overlap(&target.bytes)
+        });
+        let published = self.published(guard, seen, writes.clone());
+        let live =
+            writes.filter(|_| published.is_none()).filter_map(|write| match world.sight(guard, write) {
+                Sight::Live(handover) => world.incoming(write, handover),
+                _ => None,
+            });
+        live.collect::<Vec<_>>().iter().for_each(|incoming| self.admit(state, target.block, incoming));
+        for cell in published.into_iter().flatten() {
+            let value = self.import(state, &cell.value);
+            state.lay(target.block, Cell { value, ..cell }, true);
+        }
+    }
+
+    /// Lets in what a handler may find when it starts.
+    pub(super) fn admit_earlier_writes(&mut self, state: &mut State) {
+        let (guard, world) = (self.guard(state), self.world());
+        let earlier = world.interference.writes.iter().filter(|write| {
+            world.is_used_by(write.key.object, guard.task) && world.sight(&guard, write) != Sight::Never
+        });
+        let incoming =
+            |write: &Write| world.incoming(write, world.handover_to_handler(&write.key.guard, guard.task));
+        let earlier: Vec<Incoming> = earlier.filter_map(incoming).collect();
+        self.admit_all(state, &earlier);
+    }
+
+    fn note_access(&mut self, state: &State, target: &Target, site: SiteId, usage: Use, is_atomic: bool) {
+        let key = AccessKey {
+            site: self.user_site(site).1,
+            guard: self.guard(state),
+            object: target.bytes.object,
+            part: target.bytes.part(target.size),
+            seen: self.seen_flags(state),
+            usage,
+            is_atomic,
+        };
+        if let Some(Effect::Access(known)) = self.journal.open_effect(&EffectKey::Access(key.clone())) {
+            return known.absorb(&target.bytes);
+        }
+        let alarm = self.alarm_at(site, AlarmKind::DataRace, "", self.block_name(target.block));
+        self.record(Effect::Access(Access { key, bytes: target.bytes.clone(), alarm }));
+    }
+
+    fn note_write(&mut self, state: &mut State, target: &Target, layout: Option<Layout>, value: &Value) {
+        let Bytes { object, offsets, .. } = target.bytes.clone();
+        let is_run = layout.is_some_and(|layout| layout.count > 1);
+        let part = if is_run { offsets.as_i128() } else { target.bytes.part(target.size) };
+        let key = WriteKey { site: self.here(), guard: self.guard(state), object, part, layout };
+        let value = self.export(state, value);
+        self.record(Effect::Write(key, offsets, value));
+    }
+
+    /// Comes before a scalar is read, or written, through a pointer.
+    pub fn before_shared_access(&mut self, state: &mut State, pointer: &Value, length: u64, mode: Mode) {
+        let Some((targets, guard)) = self.contested(state, pointer, length) else { return };
+        targets.iter().for_each(|target| self.admit_live(state, &guard, target, mode));
+    }
+
+    pub fn after_shared_load(&mut self, state: &State, pointer: &Value, access: &ir::Access, value: &Value) {
+        let Some((targets, _)) = self.contested(state, pointer, self.layout_of(access).length()) else {
+            return;
+        };
+        for target in &targets {
+            self.note_access(state, target, access.site, Use::Read, access.is_atomic);
+            self.note_read(access.site, &target.bytes, value);
+        }
+    }
+
+    pub fn after_shared_store(
+        &mut self,
+        state: &mut State,
+        pointer: &Value,
+        access: &ir::Access,
+        value: &Value,
+    ) {
+        self.note_upheavals(state);
+        let layout = self.layout_of(access);
+        let Some((targets, guard)) = self.contested(state, pointer, layout.length()) else { return };
+        for target in &targets {
+            let usage = self.usage_of_store(state, access, &target.bytes, value);
+            self.note_access(state, target, access.site, usage, access.is_atomic);
+            self.note_write(state, target, Some(layout), value);
+        }
+        for target in &targets {
+            let may_signal = access.is_atomic || guard.holds.iter().any(|hold| hold.lock.excludes_threads());
+            self.raise_flags(state, target, layout, may_signal && value.as_i128().is_some());
+        }
+    }
+
+    fn layout_of(&self, access: &ir::Access) -> Layout {
+        let ty = crate::analysis::convert::cell_type(access.ty, &self.subject.program.target);
+        Layout::scalar(access.bit_field.map_or(0, |field| field.offset), ty)
+    }
+
+    /// Comes before the checks of an access to a range of bytes.
+    pub fn before_shared_range(&mut self, state: &mut State, pointer: &Value, need: &Need) {
+        self.before_shared_access(state, pointer, longest(state, &need.bytes), need.mode);
+    }
+
+    /// Comes after them. What is written is known only once the statement has ended.
+    pub fn after_shared_range(&mut self, state: &State, place: &Place, need: &Need) {
+        let length = longest(state, &need.bytes);
+        let Some((targets, _)) = self.contested(state, &place.pointer, length).filter(|_| length > 0) else {
+            return;
+        };
+        let usage = if need.mode == Mode::Read { Use::Read } else { Use::Write };
+        targets.iter().for_each(|target| self.note_access(state, target, need.site, usage, false));
+        if need.mode == Mode::Write {
+            self.world_mut().unfinished.push((place.clone(), length));
+        }
+    }
+
+    /// Comes before a call of a function without a body, which may look at what it is given in any way.
+    /// Returns the unfinished writes of the statements that it is part of.
+    pub fn before_outside_call(&mut self, state: &mut State, arguments: &[Argument]) -> Vec<(Place, u64)> {
+        for argument in arguments.iter().filter(|argument| argument.value.may_point()) {
+            self.before_shared_access(state, &argument.value, u64::MAX, Mode::Read);
+        }
+        std::mem::take(&mut self.world_mut().unfinished)
+    }
+
+    /// Records what the running statement has written other than by a store, given each state that it
+    /// ends in.
+    pub fn finish_shared_writes<'s>(
+        &mut self,
+        states: impl IntoIterator<Item = &'s mut State>,
+        outer: Vec<(Place, u64)>,
+    ) {
+        let unfinished = std::mem::replace(&mut self.world_mut().unfinished, outer);
+        let upheavals = self.context.upheavals.replace(Some(Vec::new()));
+        for state in states {
+            for (place, length) in &unfinished {
+                for (block, offsets) in &place.targets {
+                    let bytes = Bytes { object: *block, offsets: offsets.clone(), length: *length };
+                    self.note_contents(state, *block, bytes.span());
+                }
+            }
+            self.context.upheavals.replace(upheavals.clone());
+            self.note_upheavals(state);
+        }
+    }
+
+    /// Records what some bytes hold now as written.
+    fn note_contents(&mut self, state: &mut State, block: BlockId, bytes: Range<u64>) {
+        if self.contested(state, &Value::address(block, 0), 1).is_none() {
+            return;
+        }
+        for cell in state.cells_in(block, bytes) {
+            let layout = Layout::of(&cell);
+            for target in self.targets(state, &Value::address(block, cell.start as i64 / 8), layout.length())
+            {
+                self.note_write(state, &target, Some(layout), &cell.value);
+                self.raise_flags(state, &Target { is_only: false, ..target }, layout, false);
+            }
+        }
+    }
+
+    fn note_upheavals(&mut self, state: &mut State) {
+        let mut upheavals = self.context.upheavals.replace(Some(Vec::new())).unwrap_or_default();
+        upheavals.dedup();
+        for (block, upheaval) in upheavals {
+            match upheaval {
+                // That an unknown function writes is only a possibility, so it is no race.
+                Upheaval::Scrambled => self.note_contents(state, block, 0..u64::MAX),
+                Upheaval::Freed => self.note_end_of_life(state, block),
+            }
+        }
+    }
+
+    fn note_end_of_life(&mut self, state: &mut State, block: BlockId) {
+        let Some(object) = self.object_of(state, block) else { return };
+        if self.world_mut().touch(object) && !self.guard(state).is_alone() {
+            let target = Target { block, bytes: Bytes::whole(object), size: 0, is_only: false };
+            self.note_write(state, &target, None, &Value::Uninit);
+            if block.space() != Space::Stack {
+                self.note_access(state, &target, self.here().id, Use::Free, false);
+            }
+        }
+    }
+
+    /// Comes before locals end their lives. When the entry returns, every task ends with it.
+    pub fn before_release(&mut self, state: &mut State, indices: Range<u32>, ends_task: bool) {
+        let current = self.world().current;
+        if indices.end > current.stack().end {
+            self.give_up("a thread or a handler has more locals at once than can be analysed");
+        }
+        if !(ends_task && current == TaskId::MAIN) {
+            state.shared_locals(indices).into_iter().for_each(|block| self.note_end_of_life(state, block));
+        }
+    }
+
+    /// Records what the places of the running task's writes hold now, for those that `is_handed` accepts.
+    pub(super) fn hand_over(
+        &mut self,
+        state: &State,
+        handover: Handover,
+        is_handed: impl Fn(&Guard) -> bool,
+    ) {
+        let world = self.world();
+        let own = world.interference.writes.iter().enumerate().filter(|(_, write)| {
+            write.key.guard.task == world.current && write.is_read_back() && is_handed(&write.key.guard)
+        });
+        let settled = own.filter_map(|(index, write)| {
+            let value = self.read_back(state, write).or_else(|| write.written.known.clone())?;
+            Some(Effect::Settled(index, handover, value))
+        });
+        settled.collect::<Vec<_>>().into_iter().for_each(|effect| self.record(effect));
+    }
+
+    /// What the place of a write holds; `None` when this state does not say.
+    fn read_back(&self, state: &State, write: &Write) -> Option<Value> {
+        self.context.charge(1);
+        let (object, Layout { bit, ty, .. }) = (write.key.object, write.key.layout?);
+        let size = state.block(object).filter(|block| block.id == object && object.is_single())?.extent() / 8;
+        let inside = Int::range(0, i128::from(size) - i128::from(write.bytes.length));
+        let offsets =
+            Some(state.env.z().meet(&write.bytes.offsets, &inside)).filter(|set| !set.is_empty())?;
+        let place = Place { targets: smallvec::smallvec![(object, offsets)], ..Place::at(object, 0) };
+        Some(self.as_others_see(&state.summarize(&place, bit, ty)))
+    }
+
+    /// An access by a model to the word that it keeps in a semaphore or the like.
+    pub(super) fn atomic_access(&self) -> ir::Access {
+        ir::Access {
+            address: ir::Expr::Int(0),
+            ty: ir::ScalarType::Bool,
+            bit_field: None,
+            align: 1,
+            is_volatile: false,
+            is_atomic: true,
+            site: self.here().id,
+        }
+    }
+}
+
+fn longest(state: &State, bytes: &Value) -> u64 {
+    state.env.int(bytes).bounds().map_or(u64::MAX, |(_, most)| most.clamp(0, u64::MAX.into()) as u64)
+}

@@ -1,0 +1,198 @@
+//! What a task holds and has started at some point.
+//!
+//! It is kept in a reserved block, one byte for each [`Slot`], so that it is joined, widened and cached
+//! like the rest of the state. A lock counts as held only if it surely is, and a task as running if it
+//! may be.
+
+use std::rc::Rc;
+
+use bitan_domains::Int;
+use bitan_memory::{Block, BlockId, CellType, Def, Place, State, Value};
+use rustc_hash::FxHashMap;
+
+use super::task::{MOST_TASKS, TaskId};
+use crate::analysis::engine::{Engine, Reserved};
+
+/// The size of the reserved block.
+const CONTROL_BYTES: usize = 16_384;
+/// Further locks are not recognised, which leaves room for all other slots.
+const MOST_LOCK_SLOTS: usize = CONTROL_BYTES - 4 * MOST_TASKS;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Lock {
+    /// The processor's mask.
+    Interrupts,
+    /// The mask of some handlers, by its place in `bitan.toml`.
+    Handlers(u16),
+    Signal(u8),
+    /// The operating system switches no threads.
+    Scheduler,
+    Object(BlockId, i64),
+    /// By the place of its functions in `bitan.toml`, and its number.
+    Numbered(u16, i64),
+}
+
+impl Lock {
+    /// Whether two threads cannot hold it at once.
+    pub(super) fn excludes_threads(self) -> bool {
+        !matches!(self, Lock::Handlers(_) | Lock::Signal(_))
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) struct Hold {
+    pub lock: Lock,
+    /// Others may hold it for reading too.
+    pub is_for_reading: bool,
+}
+
+impl Hold {
+    pub fn of(lock: Lock) -> Hold {
+        Hold { lock, is_for_reading: false }
+    }
+
+    pub fn conflicts_with(self, other: Hold) -> bool {
+        self.lock == other.lock && !(self.is_for_reading && other.is_for_reading)
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Slot {
+    /// How many times it is held.
+    Held(Hold),
+    Running(TaskId),
+    /// The task has been created, and waits for the scheduler.
+    Waiting(TaskId),
+    SchedulerRuns,
+    /// This task has written the flag.
+    Raised(u8),
+    /// A term that was made when the outermost mask was set, and so tells the time.
+    MaskedSince,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Guard {
+    pub(super) task: TaskId,
+    pub(super) holds: Vec<Hold>,
+    /// Descendants of the task.
+    pub(super) running: Vec<TaskId>,
+    /// A bit for each flag that the task may have written.
+    pub(super) raised: u32,
+}
+
+impl Guard {
+    /// Whether nothing else can run.
+    pub(super) fn is_alone(&self) -> bool {
+        self.task == TaskId::MAIN && self.running.is_empty()
+    }
+
+    pub(super) fn has(&self, lock: Lock) -> bool {
+        self.holds.iter().any(|hold| hold.lock == lock)
+    }
+
+    /// The locks that keep two threads with these guards apart.
+    pub(super) fn common_locks<'a>(&'a self, other: &'a Guard) -> impl Iterator<Item = Lock> + 'a {
+        let conflicts = |hold: &&Hold| other.holds.iter().any(|theirs| hold.conflicts_with(*theirs));
+        self.holds.iter().filter(conflicts).map(|hold| hold.lock).filter(|lock| lock.excludes_threads())
+    }
+}
+
+#[derive(Debug, Default)]
+pub(super) struct Slots {
+    all: Vec<Slot>,
+    offsets: FxHashMap<Slot, u64>,
+    /// The guard that was read last, which most accesses share with the one before.
+    latest: Option<(Rc<Block>, Rc<Guard>)>,
+}
+
+impl Slots {
+    pub fn has_room_for(&self, hold: Hold) -> bool {
+        self.all.len() < MOST_LOCK_SLOTS || self.offsets.contains_key(&Slot::Held(hold))
+    }
+
+    pub fn forget_latest(&mut self) {
+        self.latest = None;
+    }
+
+    fn offset(&mut self, slot: Slot) -> u64 {
+        *self.offsets.entry(slot).or_insert_with(|| {
+            self.all.push(slot);
+            self.all.len() as u64 - 1
+        })
+    }
+}
+
+impl Engine<'_> {
+    pub(super) fn control(&self) -> BlockId {
+        self.reserved(Reserved::Control)
+    }
+
+    /// It counts as read-only, so that nothing scrambles it and no cache widens it.
+    pub(super) fn add_control_block(&self, state: &mut State) {
+        let mut block =
+            Block::new(self.control(), Value::int(CONTROL_BYTES as i128), Value::int(0), &state.env);
+        block.is_read_only = true;
+        state.insert(block);
+    }
+
+    pub(super) fn slot(&self, state: &State, slot: Slot) -> Int {
+        let Some(&offset) = self.world().slots.offsets.get(&slot) else {
+            // A cached call must not outlive the slot's first use.
+            state.block(self.control());
+            return Int::constant(0);
+        };
+        state.env.int(&state.summarize(&Place::at(self.control(), offset), 0, CellType::BYTE))
+    }
+
+    pub(super) fn set_slot(&mut self, state: &mut State, slot: Slot, value: Value) {
+        let offset = self.world_mut().slots.offset(slot);
+        state.store_at(self.control(), offset * 8, CellType::BYTE, value);
+    }
+
+    /// The slots that may not be zero, with their values.
+    pub(super) fn slots_in_use(&self, state: &State) -> Vec<(Slot, Int)> {
+        let (slots, mut used) = (&self.world().slots.all, Vec::new());
+        for cell in state.block(self.control()).into_iter().flat_map(Block::cells) {
+            if cell.value.as_i128() != Some(0) {
+                let range = (cell.start / 8) as usize..(cell.end() / 8) as usize;
+                used.extend(slots[range].iter().map(|&slot| (slot, state.env.int(&cell.value))));
+            }
+        }
+        used
+    }
+
+    /// When the outermost mask was set, if that is still known.
+    pub(super) fn masked_since(&self, state: &State) -> Option<u64> {
+        let offset = self.world().slots.offsets.get(&Slot::MaskedSince)?;
+        let term = state.block(self.control())?.cells_from(offset * 8).next()?.value.as_term()?;
+        matches!(term.def, Def::Atom(None)).then_some(term.id)
+    }
+
+    pub(super) fn guard(&mut self, state: &State) -> Rc<Guard> {
+        let (block, task) =
+            (state.version(self.control()).expect("the reserved block exists"), self.world().current);
+        if let Some((known, guard)) = &self.world().slots.latest
+            && Rc::ptr_eq(known, &block)
+            && guard.task == task
+        {
+            return guard.clone();
+        }
+        let mut guard = Guard { task, holds: Vec::new(), running: Vec::new(), raised: 0 };
+        for (slot, value) in self.slots_in_use(state) {
+            match slot {
+                Slot::Held(hold) if !value.contains(0) && !self.world().is_discredited(hold.lock) => {
+                    guard.holds.push(hold)
+                }
+                Slot::Running(other) if value.as_i128() != Some(0) => guard.running.push(other),
+                Slot::Raised(flag) if value.as_i128() != Some(0) => guard.raised |= 1 << flag,
+                _ => {}
+            }
+        }
+        // What is known of a term may differ between two states that share the block.
+        let clock = self.world().slots.offsets.get(&Slot::MaskedSince).map(|offset| offset * 8);
+        let is_plain = block.cells().all(|cell| cell.value.as_term().is_none() || Some(cell.start) == clock);
+        let guard = Rc::new(guard);
+        self.world_mut().slots.latest = is_plain.then(|| (block, guard.clone()));
+        guard
+    }
+}

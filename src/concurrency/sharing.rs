@@ -1,0 +1,220 @@
+//! Which blocks are shared, and how pointers to them pass between tasks.
+//!
+//! A block on the heap or on a stack is private until a pointer to it is given to a thread or stored in
+//! shared memory. Then it is *exported*: its contents are recorded, for the tasks that do not have it.
+//! An *object* is what all tasks call a shared block. That is the block's own name if the name lasts,
+//! which it does on the heap only outside the main program's fixpoints; otherwise all blocks of the
+//! allocation site are one object.
+
+use bitan_domains::Int;
+use bitan_memory::{Block, BlockId, Pointer, Scalar, Space, State, Value};
+use rustc_hash::FxHashSet;
+
+use super::effect::Effect;
+use super::task::TaskId;
+use super::world::Sight;
+use crate::analysis::engine::Engine;
+
+fn pointees(block: &Block) -> impl Iterator<Item = BlockId> + '_ {
+    block.cells().filter_map(|cell| cell.value.loose_set()).flat_map(Scalar::blocks)
+}
+
+/// An anonymous value with each of its targets replaced by some others.
+fn retargeted(value: &Value, names: impl Fn(BlockId) -> Vec<BlockId>, engine: &Engine) -> Value {
+    let Some(set) = value.loose_set().filter(|set| set.blocks().any(|block| names(block) != [block])) else {
+        return value.clone();
+    };
+    let pointer = set.to_pointer();
+    let mut result = Pointer { targets: Default::default(), ..pointer.clone().into_owned() };
+    for (block, offsets) in &pointer.targets {
+        for name in names(*block) {
+            let offsets =
+                if name.space() == Space::Special && name != *block { &Int::constant(0) } else { offsets };
+            match result.targets.binary_search_by_key(&name, |(target, _)| *target) {
+                Ok(index) => {
+                    let known = &mut result.targets[index].1;
+                    *known = engine.context.domains.integers.join(known, offsets);
+                }
+                Err(index) => result.targets.insert(index, (name, offsets.clone())),
+            }
+        }
+    }
+    Value::Set(result.into()).or_uninit(value.may_be_uninit())
+}
+
+impl Engine<'_> {
+    /// Whether each task has its own copy of a static block, as of `errno`.
+    pub(super) fn is_private_static(&self, block: BlockId) -> bool {
+        let global = self.subject.program.globals.get(block.index() as usize);
+        global.is_none_or(|global| global.is_thread_local && self.subject.concurrency.has_threads)
+    }
+
+    pub(super) fn common_name(&self, block: BlockId) -> BlockId {
+        let site = matches!(block.space(), Space::Heap).then(|| self.context.heap_site(block));
+        match site.filter(|site| self.world().blurred.contains(site)) {
+            Some(site) => self.context.aligned_summary_block(site, block.align()),
+            None => block,
+        }
+    }
+
+    /// The object that a block is, if another task may change it or see it change.
+    pub(super) fn object_of(&self, state: &State, id: BlockId) -> Option<BlockId> {
+        let block = state.block(id).filter(|block| !block.is_read_only)?;
+        let is_shared =
+            if id.space() == Space::Static { !self.is_private_static(id) } else { block.is_shared };
+        is_shared.then(|| self.common_name(id))
+    }
+
+    /// The blocks of a state that an object may be. One that has been exported is brought in.
+    pub(super) fn blocks_of(&mut self, state: &mut State, object: BlockId) -> Vec<BlockId> {
+        if state.block(object).is_none() && !self.is_own_local(object) {
+            self.bring_in(state, object, &mut FxHashSet::default());
+        }
+        self.aliases(state, object)
+            .into_iter()
+            .filter(|&id| state.block(id).is_some_and(|block| block.id == id))
+            .collect()
+    }
+
+    fn is_own_local(&self, block: BlockId) -> bool {
+        block.space() == Space::Stack && TaskId::owner_of_stack(block.index()) == self.world().current
+    }
+
+    fn aliases(&self, state: &State, object: BlockId) -> Vec<BlockId> {
+        let mut all = vec![object];
+        if object.space() == Space::Summary {
+            let heap = state.heap_blocks();
+            let singles = heap.iter().filter(|block| block.is_shared && block.id != object);
+            all.extend(singles.map(|block| block.id).filter(|&id| self.common_name(id) == object));
+        }
+        all
+    }
+
+    pub(super) fn as_others_see(&self, value: &Value) -> Value {
+        retargeted(value, |block| vec![self.common_name(block)], self)
+    }
+
+    /// Shares what a value leads to, and returns the value as other tasks see it.
+    pub(super) fn export(&mut self, state: &mut State, value: &Value) -> Value {
+        let value = state.env.anonymous(value);
+        if value.may_point() {
+            self.share(state, value.loose_set().into_iter().flat_map(Scalar::blocks).collect());
+        }
+        self.as_others_see(&value)
+    }
+
+    /// Shares what the static objects that other tasks use lead to.
+    pub(super) fn share_statics(&mut self, state: &mut State) {
+        let statics = (0..self.subject.program.globals.len() as u32)
+            .map(|id| self.global_block(bitan_frontend::ir::GlobalId(id)));
+        let used = statics.filter(|&id| self.world().is_of_interest(id) && !self.is_private_static(id));
+        let reached = used.filter_map(|id| state.block(id)).flat_map(pointees);
+        let reached = reached.filter(|id| id.space() != Space::Static).collect();
+        self.share(state, reached);
+    }
+
+    fn share(&mut self, state: &mut State, mut pending: Vec<BlockId>) {
+        let (mut seen, mut blocks) = (FxHashSet::default(), Vec::new());
+        while let Some(id) = pending.pop() {
+            if id.space() == Space::Static {
+                let global = self.subject.program.globals.get(id.index() as usize);
+                if global.is_some() && self.is_private_static(id) && self.is_running() {
+                    self.give_up("the address of a thread-local object is given to another thread");
+                }
+            } else if seen.insert(id) && state.block(id).is_some() {
+                if state.share(id) {
+                    self.note_first_sharing(id);
+                }
+                pending.extend(state.block(id).into_iter().flat_map(pointees));
+                blocks.push(id);
+            }
+        }
+        for block in blocks.into_iter().filter_map(|id| state.block(id)) {
+            self.context.charge(4);
+            let copy = state.exported(block, self.common_name(block.id), |value| self.as_others_see(value));
+            self.record(Effect::Export(copy));
+        }
+    }
+
+    fn note_first_sharing(&mut self, block: BlockId) {
+        self.unrepeatable += 1;
+        if block.space() == Space::Stack {
+            if self.is_summarizing() {
+                self.give_up("a local of a recursion that is too deep to unroll is given to another thread");
+            }
+        } else if self.world().current != TaskId::MAIN || self.is_in_fixpoint() || !block.is_single() {
+            let site = self.context.heap_site(block);
+            let world = self.world_mut();
+            world.must_start_over |= world.blurred.insert(site);
+        }
+    }
+
+    /// Gives the state the blocks that a value from another task leads to, and returns the value in the
+    /// state's own names.
+    pub(super) fn import(&mut self, state: &mut State, value: &Value) -> Value {
+        self.import_once(state, value, &mut FxHashSet::default())
+    }
+
+    fn import_once(&mut self, state: &mut State, value: &Value, seen: &mut FxHashSet<BlockId>) -> Value {
+        for object in value.loose_set().into_iter().flat_map(Scalar::blocks) {
+            if !self.is_own_local(object) && (!object.is_single() || state.block(object).is_none()) {
+                self.bring_in(state, object, seen);
+            }
+        }
+        self.in_own_names(state, value)
+    }
+
+    fn in_own_names(&self, state: &State, value: &Value) -> Value {
+        let world = self.world();
+        let names = |object: BlockId| {
+            let mut names = self.aliases(state, object);
+            if self.is_own_local(object) {
+                // The name may be that of a local of another instance, or of an earlier call.
+                let has_ended = world.interference.writes_to(object).any(|write| write.key.layout.is_none());
+                names.retain(|&id| state.block(id).is_some_and(|block| block.id == id));
+                names.extend(world.tasks.is_plural(world.current).then_some(BlockId::UNKNOWN));
+                names.extend((has_ended || names.is_empty()).then_some(BlockId::DANGLING));
+            }
+            names
+        };
+        retargeted(value, names, self)
+    }
+
+    /// Adds an exported block, with whatever may have been written to it since.
+    fn bring_in(&mut self, state: &mut State, object: BlockId, seen: &mut FxHashSet<BlockId>) {
+        let exported = self.world().interference.exports.get(&object).and_then(|block| block.known.clone());
+        let Some(exported) = exported.filter(|_| seen.insert(object)) else { return };
+        self.unrepeatable += 1;
+        self.world_mut().touch(object);
+        let (guard, world) = (self.guard(state), self.world());
+        let later = world.interference.writes_to(object).filter_map(|write| {
+            let handover = match world.sight(&guard, write) {
+                Sight::Never => None,
+                Sight::Live(handover) | Sight::Earlier(handover) => handover,
+                Sight::Excluded(handover) => Some(handover),
+            };
+            world.incoming(write, handover)
+        });
+        let later: Vec<_> = later.collect();
+        let values = exported.cells().map(|cell| &cell.value).chain(later.iter().map(|write| write.value()));
+        for value in values.filter(|value| value.may_point()) {
+            self.import_once(state, value, seen);
+        }
+        let mut block = state.exported(&exported, object, |value| self.in_own_names(state, value));
+        block.is_shared = true;
+        state.add(block);
+        for incoming in &later {
+            let value = self.in_own_names(state, incoming.value());
+            incoming.lay(state, object, value);
+        }
+    }
+
+    /// Gives a task that starts its own thread-local objects, and a guard that holds nothing.
+    pub(super) fn reset_private_statics(&self, state: &mut State) {
+        let globals = (0..).map(bitan_frontend::ir::GlobalId).zip(&self.subject.program.globals);
+        let locals = globals.map(|(id, _)| self.global_block(id)).filter(|&id| self.is_private_static(id));
+        let initial = self.world().initial.as_ref().expect("the main program has started");
+        let blocks = locals.chain([self.control()]).filter_map(|id| initial.block(id));
+        blocks.for_each(|block| state.insert(block.clone()));
+    }
+}

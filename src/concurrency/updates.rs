@@ -1,0 +1,135 @@
+//! Telling a read-modify-write from a plain write: the stored value comes from a read of the same place.
+//!
+//! Within a function that is seen from the definitions of registers, and across calls from terms.
+
+use std::rc::Rc;
+
+use bitan_frontend::ir::{Access, Body, Destination, Expr, RegisterId, SiteId, StatementKind};
+use bitan_memory::{State, Value};
+use rustc_hash::{FxHashMap, FxHashSet};
+use smallvec::SmallVec;
+
+use super::effect::{Bytes, Use};
+use crate::analysis::Site;
+use crate::analysis::engine::Engine;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+enum Origin {
+    Load(Site),
+    Term(u64),
+}
+
+/// The reads of shared memory in the current run.
+#[derive(Debug, Default)]
+pub(super) struct Reads {
+    /// For each object, what was read and the time of the latest read.
+    places: FxHashMap<Origin, SmallVec<[(Bytes, u64); 1]>>,
+    /// For each store, the loads of its function that its value may come from.
+    sources: FxHashMap<Site, Rc<[SiteId]>>,
+}
+
+impl Reads {
+    pub fn clear(&mut self) {
+        self.places.clear();
+    }
+}
+
+impl Engine<'_> {
+    pub(super) fn note_read(&mut self, site: SiteId, bytes: &Bytes, value: &Value) {
+        if !self.subject.concurrency.has_handlers() {
+            return;
+        }
+        let (now, z) = (self.context.now(), self.context.domains.integers);
+        let term = value.initialized().and_then(Value::as_term).map(|term| Origin::Term(term.id));
+        for origin in term.into_iter().chain([Origin::Load(Site { id: site, ..self.here() })]) {
+            let places = self.world_mut().reads.places.entry(origin).or_default();
+            match places.iter_mut().find(|(known, _)| known.object == bytes.object) {
+                Some((known, time)) => (known.offsets, *time) = (z.join(&known.offsets, &bytes.offsets), now),
+                None => places.push((bytes.clone(), now)),
+            }
+        }
+    }
+
+    pub(super) fn usage_of_store(
+        &mut self,
+        state: &State,
+        access: &Access,
+        bytes: &Bytes,
+        value: &Value,
+    ) -> Use {
+        if !self.subject.concurrency.has_handlers() || access.is_atomic {
+            return Use::Write;
+        }
+        let site = Site { id: access.site, ..self.here() };
+        let body = self.subject.body(site.function);
+        let sources = self.world_mut().reads.sources.entry(site).or_insert_with(|| sources(body, site.id));
+        let mut origins: FxHashSet<_> = sources.iter().map(|&id| Origin::Load(Site { id, ..site })).collect();
+        let mut pending: Vec<&Value> = value.initialized().into_iter().collect();
+        while let Some(value) = pending.pop() {
+            let new = value.as_term().filter(|term| origins.insert(Origin::Term(term.id)));
+            pending.extend(new.into_iter().flat_map(|term| term.def.operands()));
+        }
+        let reads = origins.iter().filter_map(|origin| self.world().reads.places.get(origin)).flatten();
+        let earliest = reads.filter(|(read, _)| read.overlap(bytes)).map(|(_, time)| *time).min();
+        // The processor writes a bit-field by reading the bytes around it.
+        let is_partial = access.bit_field.is_some_and(|field| field.offset > 0 || field.width % 8 > 0);
+        match earliest {
+            Some(time) => {
+                Use::Update { has_gap: self.masked_since(state).is_some_and(|since| time <= since) }
+            }
+            None if is_partial => Use::Update { has_gap: false },
+            None => Use::Write,
+        }
+    }
+}
+
+/// The loads whose values may flow through registers into the store at a site.
+fn sources(body: &Body, store: SiteId) -> Rc<[SiteId]> {
+    let mut predecessors = vec![Vec::new(); body.nodes.len()];
+    for (index, node) in body.nodes.iter().enumerate() {
+        node.exit.successors().for_each(|next| predecessors[next.index()].push(index));
+    }
+    let (mut loads, mut seen) = (Vec::new(), FxHashSet::default());
+    // A register that is wanted before a statement of a node.
+    let mut wanted: Vec<(usize, usize, RegisterId)> = Vec::new();
+    let mut want = |expr: &Expr, (node, index), wanted: &mut Vec<_>| {
+        expr.walk(&mut |part| match part {
+            Expr::Load(access) => loads.push(access.site),
+            Expr::Read { register, .. } => wanted.push((node, index, *register)),
+            _ => {}
+        })
+    };
+    for (node, statements) in body.nodes.iter().map(|node| &node.statements).enumerate() {
+        for (index, statement) in statements.iter().enumerate() {
+            if let StatementKind::Store { access, value } = &statement.kind
+                && access.site == store
+            {
+                want(value, (node, index), &mut wanted);
+            }
+        }
+    }
+    while let Some(item @ (node, before, register)) = wanted.pop() {
+        if !seen.insert(item) {
+            continue;
+        }
+        let defines = |kind: &StatementKind| match kind {
+            StatementKind::Assign { register: own, .. } | StatementKind::Unset(own) => *own == register,
+            StatementKind::Call(call) => call.result == Some(Destination::Register(register)),
+            StatementKind::Assembly(assembly) => assembly.outputs.contains(&Destination::Register(register)),
+            _ => false,
+        };
+        let statements = &body.nodes[node].statements[..before];
+        match statements.iter().rposition(|statement| defines(&statement.kind)) {
+            Some(index) => statements[index]
+                .kind
+                .for_each_expr(&mut |expr: &Expr| want(expr, (node, index), &mut wanted)),
+            None => {
+                let ends = predecessors[node]
+                    .iter()
+                    .map(|&node| (node, body.nodes[node].statements.len(), register));
+                wanted.extend(ends);
+            }
+        }
+    }
+    loads.into()
+}

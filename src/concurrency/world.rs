@@ -1,0 +1,207 @@
+//! What a pass knows of all tasks together, and which writes each of them can see.
+
+use bitan_domains::{Int, Integers};
+use bitan_memory::{BlockId, Place, State};
+use rustc_hash::{FxHashMap, FxHashSet};
+use smallvec::SmallVec;
+
+use super::effect::{Effect, Handover};
+use super::flags::Flags;
+use super::guard::{Guard, Lock, Slots};
+use super::interference::{Interference, Write};
+use super::task::{Kind, TaskId, Tasks};
+use super::updates::Reads;
+use crate::analysis::engine::Engine;
+
+#[derive(Debug)]
+pub struct World {
+    pub(super) tasks: Tasks,
+    /// The task that is being run.
+    pub(super) current: TaskId,
+    pub(super) interference: Interference,
+    pub(super) slots: Slots,
+    pub(super) flags: Flags,
+    pub(super) reads: Reads,
+    /// The tasks that have accessed each object.
+    users: FxHashMap<BlockId, SmallVec<[TaskId; 2]>>,
+    /// Allocation sites whose blocks have no names that all tasks agree on, and so count as one object.
+    pub(super) blurred: FxHashSet<u32>,
+    /// Locks that are released by tasks that do not hold them, and so exclude nothing.
+    discredited: FxHashSet<Lock>,
+    discredited_places: FxHashMap<BlockId, Int>,
+    /// Whether any of these three has grown, which makes all that has been learned obsolete.
+    pub(super) must_start_over: bool,
+    /// Checked writes by the running statement, whose values are known only after it.
+    pub(super) unfinished: Vec<(Place, u64)>,
+    /// A state without blocks or facts.
+    pub(super) empty: State,
+    pub(super) initial: Option<State>,
+}
+
+/// When a task can see a write.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Sight {
+    /// Its value is in the task's view already, or cannot be there yet.
+    Never,
+    /// At any moment; with a handover, only what is left by then.
+    Live(Option<Handover>),
+    /// Not while the task holds its locks. Taking them has let in what was left at the handover.
+    Excluded(Handover),
+    /// The task is a handler, and the write is made before it starts.
+    Earlier(Option<Handover>),
+}
+
+impl World {
+    pub(super) fn new(empty: State) -> World {
+        let mut tasks = Tasks::default();
+        tasks.find_or_add(TaskId::MAIN, Kind::Main);
+        World {
+            tasks,
+            current: TaskId::MAIN,
+            interference: Interference::default(),
+            slots: Slots::default(),
+            flags: Flags::default(),
+            reads: Reads::default(),
+            users: FxHashMap::default(),
+            blurred: FxHashSet::default(),
+            discredited: FxHashSet::default(),
+            discredited_places: FxHashMap::default(),
+            must_start_over: false,
+            unfinished: Vec::new(),
+            empty,
+            initial: None,
+        }
+    }
+
+    pub fn stack(&self) -> std::ops::Range<u32> {
+        self.current.stack()
+    }
+
+    /// Keeps only which tasks there are and what they touch.
+    pub(super) fn start_over(&mut self) {
+        (self.interference, self.flags, self.must_start_over) = Default::default();
+        self.slots.forget_latest();
+        for task in self.tasks.iter_mut() {
+            (task.start, task.argument, task.end, task.result) = Default::default();
+            (task.log, task.is_stale) = (None, true);
+        }
+    }
+
+    pub(super) fn discredit(&mut self, lock: Lock) {
+        self.must_start_over |= self.discredited.insert(lock);
+    }
+
+    pub(super) fn discredit_within(&mut self, block: BlockId, offsets: &Int) {
+        let known = self.discredited_places.entry(block).or_insert(Int::EMPTY);
+        if !offsets.is_subset(known) {
+            (*known, self.must_start_over) = (Integers::ALL.join(known, offsets), true);
+        }
+    }
+
+    pub(super) fn is_discredited(&self, lock: Lock) -> bool {
+        let is_within = |block, offset: i64| {
+            self.discredited_places.get(&block).is_some_and(|offsets| offsets.contains(offset.into()))
+        };
+        self.discredited.contains(&lock)
+            || matches!(lock, Lock::Object(block, offset) if is_within(block, offset))
+    }
+
+    pub(super) fn is_used_by(&self, object: BlockId, task: TaskId) -> bool {
+        self.users.get(&object).is_some_and(|users| users.contains(&task))
+    }
+
+    /// The main program's dealings with an object are of no interest until another task touches it.
+    pub(super) fn is_of_interest(&self, object: BlockId) -> bool {
+        self.current != TaskId::MAIN
+            || self.users.get(&object).is_some_and(|users| users.iter().any(|&user| user != TaskId::MAIN))
+    }
+
+    /// Notes that the running task accesses an object, and returns whether that is of interest.
+    pub(super) fn touch(&mut self, object: BlockId) -> bool {
+        let (current, users) = (self.current, self.users.entry(object).or_default());
+        if !users.contains(&current) {
+            if users[..] == [TaskId::MAIN] {
+                self.tasks[TaskId::MAIN].is_stale = true;
+            }
+            users.push(current);
+            // It has let in no writes to the object when it started or took a lock.
+            self.tasks[current].is_stale |= self.interference.writes_to(object).next().is_some();
+        }
+        self.is_of_interest(object)
+    }
+
+    /// Has every task run again that could tell a change in what `writer` writes to an object.
+    pub(super) fn notify(&mut self, object: BlockId, writer: TaskId) {
+        for id in self.tasks.ids() {
+            let is_affected = match id == writer {
+                true => self.tasks.is_plural(id),
+                false => self.is_used_by(object, id) || self.tasks[id].joins,
+            };
+            self.tasks[id].is_stale |= is_affected;
+        }
+    }
+
+    pub(super) fn notify_all(&mut self) {
+        self.tasks.iter_mut().for_each(|task| task.is_stale = true);
+    }
+
+    /// What keeps a handler from starting at a point with this guard.
+    pub(super) fn mask_against(&self, guard: &Guard, handler: TaskId) -> Option<Lock> {
+        self.tasks[handler].handler()?.masks.iter().copied().find(|&mask| guard.has(mask))
+    }
+
+    /// Whether the task is a signal handler that other threads run beside, and not beneath.
+    fn runs_beside_threads(&self, id: TaskId) -> bool {
+        self.tasks[id].handler().is_some_and(|handler| handler.signal.is_some())
+            && self.tasks.ids().any(|id| matches!(self.tasks[id].kind, Kind::Thread { .. }))
+    }
+
+    pub(super) fn sight(&self, reader: &Guard, write: &Write) -> Sight {
+        let (tasks, writer) = (&self.tasks, &*write.key.guard);
+        if !tasks.are_parallel(reader, writer) {
+            return Sight::Never;
+        }
+        let is_handler = |id: TaskId| tasks[id].handler().is_some();
+        if self.runs_beside_threads(reader.task) || self.runs_beside_threads(writer.task) {
+            return Sight::Live(None);
+        }
+        if tasks.may_preempt(writer.task, reader.task) {
+            let mask = self.mask_against(reader, writer.task);
+            return mask.map_or(Sight::Live(Some(Handover::End)), |_| Sight::Excluded(Handover::End));
+        }
+        if is_handler(reader.task) {
+            return Sight::Earlier(self.handover_to_handler(writer, reader.task));
+        }
+        match reader.common_locks(writer).next() {
+            Some(lock) => Sight::Excluded(Handover::Release(lock)),
+            None => Sight::Live(None),
+        }
+    }
+
+    /// What must come between a write and the start of a handler.
+    pub(super) fn handover_to_handler(&self, writer: &Guard, handler: TaskId) -> Option<Handover> {
+        match self.tasks.may_preempt(handler, writer.task) {
+            true => self.mask_against(writer, handler).map(Handover::Release),
+            false => Some(Handover::End),
+        }
+    }
+}
+
+impl Engine<'_> {
+    pub(super) fn world(&self) -> &World {
+        self.world.as_deref().expect("the program is concurrent")
+    }
+
+    pub(super) fn world_mut(&mut self) -> &mut World {
+        self.world.as_deref_mut().expect("the program is concurrent")
+    }
+
+    pub(super) fn record(&mut self, effect: Effect) {
+        let key = effect.key();
+        let world = self.world.as_deref().expect("the program is concurrent");
+        match key.as_ref().and_then(|key| self.journal.open_effect(key)) {
+            Some(known) => known.absorb(&effect, &world.empty.env),
+            None => self.journal.effect(key, effect),
+        }
+    }
+}

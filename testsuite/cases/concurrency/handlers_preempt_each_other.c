@@ -1,0 +1,19 @@
+// args: --target msp430
+// Without priorities each handler may interrupt the other, though never itself.
+static unsigned events, own;
+static long wide;
+
+#pragma vector = 1
+void first(void) {
+  events++; // ALARM data-race
+  own++;
+  wide = 1; // ALARM data-race
+}
+
+__interrupt void second(void) {
+  __asm__("dint");
+  events++;
+  wide = 2;
+}
+
+int main(void) { for (;;) {} }
