@@ -187,7 +187,10 @@ impl Engine<'_> {
         access: &ir::Access,
         value: &Value,
     ) {
-        self.note_upheavals(state);
+        if let Some(upheavals) = &mut *self.context.upheavals.borrow_mut() {
+            upheavals.retain(|(_, upheaval)| !matches!(upheaval, Upheaval::Written(_)));
+        }
+        self.finish_shared_writes([&mut *state]);
         let layout = self.layout_of(access);
         let Some((targets, guard)) = self.contested(state, pointer, layout.length()) else { return };
         for target in &targets {
@@ -212,45 +215,35 @@ impl Engine<'_> {
     }
 
     /// Comes after them. What is written is known only once the statement has ended.
-    pub fn after_shared_range(&mut self, state: &State, place: &Place, need: &Need) {
+    pub fn after_shared_range(&mut self, state: &State, pointer: &Value, need: &Need) {
         let length = longest(state, &need.bytes);
-        let Some((targets, _)) = self.contested(state, &place.pointer, length).filter(|_| length > 0) else {
+        let Some((targets, _)) = self.contested(state, pointer, length).filter(|_| length > 0) else {
             return;
         };
         let usage = if need.mode == Mode::Read { Use::Read } else { Use::Write };
         targets.iter().for_each(|target| self.note_access(state, target, need.site, usage, false));
-        if need.mode == Mode::Write {
-            self.world_mut().unfinished.push((place.clone(), length));
-        }
     }
 
     /// Comes before a call of a function without a body, which may look at what it is given in any way.
-    /// Returns the unfinished writes of the statements that it is part of.
-    pub fn before_outside_call(&mut self, state: &mut State, arguments: &[Argument]) -> Vec<(Place, u64)> {
+    pub fn before_outside_call(&mut self, state: &mut State, arguments: &[Argument]) {
+        self.finish_shared_writes([&mut *state]);
         for argument in arguments.iter().filter(|argument| argument.value.may_point()) {
             self.before_shared_access(state, &argument.value, u64::MAX, Mode::Read);
         }
-        std::mem::take(&mut self.world_mut().unfinished)
     }
 
-    /// Records what the running statement has written other than by a store, given each state that it
-    /// ends in.
-    pub fn finish_shared_writes<'s>(
-        &mut self,
-        states: impl IntoIterator<Item = &'s mut State>,
-        outer: Vec<(Place, u64)>,
-    ) {
-        let unfinished = std::mem::replace(&mut self.world_mut().unfinished, outer);
-        let upheavals = self.context.upheavals.replace(Some(Vec::new()));
+    /// Records what has been written other than by a store, given each state that this has led to.
+    pub fn finish_shared_writes<'s>(&mut self, states: impl IntoIterator<Item = &'s mut State>) {
+        let mut upheavals = self.context.upheavals.replace(Some(Vec::new())).unwrap_or_default();
+        upheavals.dedup();
         for state in states {
-            for (place, length) in &unfinished {
-                for (block, offsets) in &place.targets {
-                    let bytes = Bytes { object: *block, offsets: offsets.clone(), length: *length };
-                    self.note_contents(state, *block, bytes.span());
+            for (block, upheaval) in &upheavals {
+                match upheaval {
+                    Upheaval::Written(bytes) => self.note_contents(state, *block, bytes.clone()),
+                    Upheaval::Scrambled => self.note_contents(state, *block, 0..u64::MAX),
+                    Upheaval::Freed => self.note_end_of_life(state, *block),
                 }
             }
-            self.context.upheavals.replace(upheavals.clone());
-            self.note_upheavals(state);
         }
     }
 
@@ -265,18 +258,6 @@ impl Engine<'_> {
             {
                 self.note_write(state, &target, Some(layout), &cell.value);
                 self.raise_flags(state, &Target { is_only: false, ..target }, layout, false);
-            }
-        }
-    }
-
-    fn note_upheavals(&mut self, state: &mut State) {
-        let mut upheavals = self.context.upheavals.replace(Some(Vec::new())).unwrap_or_default();
-        upheavals.dedup();
-        for (block, upheaval) in upheavals {
-            match upheaval {
-                // That an unknown function writes is only a possibility, so it is no race.
-                Upheaval::Scrambled => self.note_contents(state, block, 0..u64::MAX),
-                Upheaval::Freed => self.note_end_of_life(state, block),
             }
         }
     }

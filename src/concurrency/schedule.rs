@@ -21,6 +21,8 @@ impl Engine<'_> {
     pub fn run_tasks(&mut self) {
         self.world = Some(Box::new(World::new(State::new(self.context.clone()))));
         self.context.upheavals.replace(Some(Vec::new()));
+        // The schedule is an unknown input.
+        self.counters.inputs += 1;
         self.stabilize();
         for _ in 0..self.plan.narrowings {
             if self.has_stopped() || !self.is_narrowing_worthwhile() {
@@ -89,7 +91,6 @@ impl Engine<'_> {
         let world = self.world_mut();
         (world.current, world.tasks[id].is_stale) = (id, false);
         world.reads.clear();
-        world.unfinished.clear();
         self.context.upheavals.replace(Some(Vec::new()));
         self.review_flags();
         let log = self.journal.open_log();

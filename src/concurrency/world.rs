@@ -1,7 +1,7 @@
 //! What a pass knows of all tasks together, and which writes each of them can see.
 
 use bitan_domains::{Int, Integers};
-use bitan_memory::{BlockId, Place, State};
+use bitan_memory::{BlockId, State};
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
@@ -31,8 +31,6 @@ pub struct World {
     discredited_places: FxHashMap<BlockId, Int>,
     /// Whether any of these three has grown, which makes all that has been learned obsolete.
     pub(super) must_start_over: bool,
-    /// Checked writes by the running statement, whose values are known only after it.
-    pub(super) unfinished: Vec<(Place, u64)>,
     /// A state without blocks or facts.
     pub(super) empty: State,
     pub(super) initial: Option<State>,
@@ -67,7 +65,6 @@ impl World {
             discredited: FxHashSet::default(),
             discredited_places: FxHashMap::default(),
             must_start_over: false,
-            unfinished: Vec::new(),
             empty,
             initial: None,
         }

@@ -6,7 +6,7 @@ use bitan_memory::{BlockId, Place, Pointer, Scalar, State, Value};
 use super::LibraryCall;
 use super::bytes::{any_byte, between, known_bytes, runs, span, without_zero};
 use crate::analysis::AlarmKind;
-use crate::analysis::engine::Mode;
+use crate::analysis::engine::{Mode, Need};
 
 /// A string that has been checked, or its first bytes up to a limit.
 #[derive(Clone)]
@@ -133,6 +133,11 @@ impl LibraryCall<'_, '_> {
                 length
             }
         };
+        if self.engine.world.is_some() {
+            let bytes = if limit.is_some() { length.clone() } else { self.next(&length) };
+            let need = Need { bytes, align: 1, mode: Mode::Read, is_volatile: false, site: self.site };
+            self.engine.after_shared_range(&self.path.state, pointer, &need);
+        }
         Some(Text { place, length, chars })
     }
 

@@ -305,6 +305,7 @@ impl State {
 
     /// Writes `value` at `bit` bits past a place.
     pub fn store(&mut self, place: &Place, bit: u8, ty: CellType, value: Value) {
+        self.note_write(place, u64::from(bit) + ty.bits());
         if let Some((block, offset)) = place.exact() {
             return self.store_at(block, offset * 8 + bit as u64, ty, value);
         }

@@ -133,6 +133,7 @@ impl State {
     /// Writes as much of `image` as any of the sizes says.
     fn paste(&mut self, to: &Place, image: &[Cell], bytes: &Int) {
         let Positions { first: least, last: most, step } = Positions::new(bytes, 0);
+        self.note_write(to, most);
         let source = Contents::from_cells(image.iter().cloned());
         let sure = if to.exact().is_some() { least } else { 0 };
         for (id, offsets) in &to.targets {
@@ -167,6 +168,7 @@ impl State {
     /// Writes an anonymous `value` to each element of type `ty` within `bytes` bytes.
     pub fn fill_with(&mut self, to: &Place, ty: CellType, value: Value, bytes: &Int) {
         let (least, most) = bit_bounds(bytes);
+        self.note_write(to, most);
         let is_sure = to.targets.len() == 1 && !to.may_be_elsewhere && to.targets[0].0.is_single();
         let run =
             |start: u64, end: u64| Cell { start, count: (end - start) / ty.bits(), ty, value: value.clone() };

@@ -8,15 +8,16 @@ use std::rc::Rc;
 use bitan_domains::Int;
 
 use super::access::{Positions, weaken, write_any};
-use super::{State, Widening};
+use super::{Place, State, Widening};
 use crate::context::Location;
 use crate::env::Env;
 use crate::store::{Block, BlockId, Cell, CellType, Life, Merger};
 use crate::value::Value;
 
-/// A change to a block that is no write at a checked place.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+/// A change to a block other than a store at a constant address.
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Upheaval {
+    Written(Range<u64>),
     Scrambled,
     Freed,
 }
@@ -123,6 +124,16 @@ impl State {
     pub fn shared_locals(&self, indices: Range<u32>) -> Vec<BlockId> {
         let blocks = indices.filter_map(|index| self.blocks[1].get(index)?.as_ref());
         blocks.filter(|block| block.is_shared).map(|block| block.id).collect()
+    }
+
+    #[inline]
+    pub(super) fn note_write(&self, place: &Place, bits: u64) {
+        if let Some(upheavals) = &mut *self.env.context.upheavals.borrow_mut() {
+            for (id, offsets) in &place.targets {
+                let Positions { first, last, .. } = Positions::new(offsets, 0);
+                upheavals.push((*id, Upheaval::Written(first / 8..(last + bits).div_ceil(8))));
+            }
+        }
     }
 
     #[inline]

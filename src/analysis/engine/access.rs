@@ -89,6 +89,7 @@ impl Engine<'_> {
             self.watch_access(state, access, &value);
         }
         if self.world.is_some() {
+            self.finish_shared_writes([&mut *state]);
             self.before_shared_access(state, &pointer, bytes, Mode::Write);
         }
         let shared = self.world.is_some().then(|| value.clone());
@@ -219,7 +220,7 @@ impl Engine<'_> {
         }
         self.before_shared_range(state, pointer, need);
         let place = self.checked_place(state, pointer, need)?;
-        self.after_shared_range(state, &place, need);
+        self.after_shared_range(state, pointer, need);
         Some(place)
     }
 

@@ -132,7 +132,7 @@ impl Engine<'_> {
         }
         self.copy(state, &target, &source, &Int::constant(to.size.into()));
         if self.world.is_some() {
-            self.finish_shared_writes([state], Vec::new());
+            self.finish_shared_writes([state]);
         }
         Some(())
     }
@@ -313,7 +313,7 @@ impl Engine<'_> {
             }
         }
         if self.world.is_some() {
-            self.finish_shared_writes([&mut *state], Vec::new());
+            self.finish_shared_writes([&mut *state]);
             self.mask_by_assembly(state, assembly, &inputs);
         }
         if !is_empty {

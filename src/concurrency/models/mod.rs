@@ -93,7 +93,7 @@ impl LibraryCall<'_, '_> {
     }
 
     /// An argument that is an integer or a pointer, counted from 0.
-    fn word(&self, index: usize) -> Option<&Value> {
+    fn word_argument(&self, index: usize) -> Option<&Value> {
         let argument = self.arguments.get(index)?;
         matches!(argument.ty, ValueType::Scalar(ty) if !matches!(ty, ScalarType::Float(_)))
             .then_some(&argument.value)
@@ -125,7 +125,7 @@ impl LibraryCall<'_, '_> {
     }
 
     /// The pointer argument where it is not null; `None` if it always is.
-    fn unless_null(&self, index: usize) -> Option<Value> {
+    fn non_null(&self, index: usize) -> Option<Value> {
         let env = &self.path.state.env;
         if !self.may_be_null(index) {
             return Some(self.value(index).clone());

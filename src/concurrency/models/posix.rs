@@ -167,7 +167,7 @@ fn join(call: &mut LibraryCall) -> Option<Value> {
         }
         None => Value::Unknown,
     };
-    if let Some(pointer) = call.unless_null(1) {
+    if let Some(pointer) = call.non_null(1) {
         let mut place = call.access(&pointer, &Value::int((ty.bits() / 8).into()), Mode::Write)?;
         place.may_be_elsewhere |= call.may_be_null(1);
         let state = call.state();

@@ -96,7 +96,7 @@ pub fn as_unknown(call: &mut LibraryCall, hidden: &[usize]) -> Option<Value> {
 
 /// The argument that `bitan.toml` names by its position.
 fn named_argument(call: &mut LibraryCall, position: NonZeroUsize) -> Option<Value> {
-    let value = call.word(position.get() - 1).cloned();
+    let value = call.word_argument(position.get() - 1).cloned();
     if value.is_none() {
         let message = format!(
             "`bitan.toml` names argument {position} of `{}`, but this call has no such pointer or integer",

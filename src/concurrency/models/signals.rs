@@ -72,7 +72,7 @@ fn whole(call: &mut LibraryCall, index: usize, pointer: &Value, mode: Mode) -> O
 }
 
 fn action(call: &mut LibraryCall) -> Option<Value> {
-    if let Some(pointer) = call.unless_null(1) {
+    if let Some(pointer) = call.non_null(1) {
         let (place, _) = whole(call, 1, &pointer, Mode::Read)?;
         let handler = call.path.state.summarize(&place, 0, call.engine.context.machine.pointer_cell());
         if handler.may_be_uninit() {
@@ -82,7 +82,7 @@ fn action(call: &mut LibraryCall) -> Option<Value> {
         }
         install(call, handler.loose_set().unwrap_or(&Scalar::EMPTY));
     }
-    if let Some(pointer) = call.unless_null(2) {
+    if let Some(pointer) = call.non_null(2) {
         let (place, size) = whole(call, 2, &pointer, Mode::Write)?;
         call.state().fill(&place, &Value::Unknown, &size);
     }
@@ -145,7 +145,7 @@ fn set_mask(call: &mut LibraryCall) -> Option<Value> {
             before = with_member(&before, number.into(), true);
         }
     }
-    if let Some(pointer) = call.unless_null(1) {
+    if let Some(pointer) = call.non_null(1) {
         let (place, _) = whole(call, 1, &pointer, Mode::Read)?;
         let (set, how) = (members(call, &place), how.filter(|_| !call.may_be_null(1)));
         for number in signals {
@@ -159,7 +159,7 @@ fn set_mask(call: &mut LibraryCall) -> Option<Value> {
             call.engine.mask(&mut call.path.state, Lock::Signal(number), masking);
         }
     }
-    if let Some(pointer) = call.unless_null(2) {
+    if let Some(pointer) = call.non_null(2) {
         let (place, size) = whole(call, 2, &pointer, Mode::Write)?;
         call.state().fill(&place, &Value::Unknown, &size);
         call.state().store(&place, 0, SET, before.into());
