@@ -84,7 +84,7 @@ impl Engine<'_> {
         };
         self.suspect(&[left, right]);
         self.alarm(site, kind, is_certain, |this| explain(this, state));
-        if self.fixpoint_depth > 0 {
+        if self.may_be_widened() {
             state.env.note_comparison(left, right);
         }
         (!is_certain && state.env.assume(comparison, true, left, right)).then_some(())

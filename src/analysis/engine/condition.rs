@@ -68,7 +68,7 @@ impl Engine<'_> {
             false => Test::Numbers(comparison(*op), left, right),
         };
         if let (Test::Numbers(_, left, right), true) =
-            (&test, self.fixpoint_depth > 0 || self.context.relational.get())
+            (&test, self.may_be_widened() || self.context.relational.get())
         {
             state.env.note_comparison(left, right);
             if self.plan.splits_values && right.is_constant() && *kind == CompareKind::Int {
@@ -159,7 +159,7 @@ impl Engine<'_> {
             return go(case_of(constant).map_or(default, |case| case.target), path);
         }
         let (z, set) = (path.state.env.z(), path.state.env.int(value));
-        if let (Some(last), 1..) = (cases.last(), self.fixpoint_depth) {
+        if let (Some(last), true) = (cases.last(), self.may_be_widened()) {
             path.state.env.note_comparison(value, &Value::int(last.high));
             if self.plan.splits_values {
                 self.note_selector(&path.state, value, 4 * cases.len());

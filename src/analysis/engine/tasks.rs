@@ -34,6 +34,11 @@ impl Engine<'_> {
         self.fixpoint_depth > 0 || self.is_summarizing()
     }
 
+    /// Whether comparisons should leave thresholds. What one task writes for another is widened too.
+    pub(super) fn may_be_widened(&self) -> bool {
+        self.fixpoint_depth > 0 || self.world.is_some()
+    }
+
     /// As `give_up`, where no statement may be running.
     pub fn give_up_anywhere(&mut self, message: &str) {
         let span = self.user_span();
