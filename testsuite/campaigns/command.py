@@ -58,7 +58,9 @@ def main() -> int:
     arguments = parse_arguments()
     tally: Counter[Outcome] = Counter()
     with tempfile.TemporaryDirectory() as folder:
-        campaign = CAMPAIGNS[arguments.campaign](Analyzer(arguments.bitan.resolve(), Path(folder), arguments.time_limit))
+        campaign = CAMPAIGNS[arguments.campaign](
+            Analyzer(arguments.bitan.resolve(), Path(folder), arguments.time_limit)
+        )
         for _, seeds in itertools.groupby(arguments.seeds, key=lambda seed: seed // BATCH):
             cases = [Case(seed, campaign.source(seed)) for seed in seeds]
             for case, verdict in zip(cases, campaign.judge(cases), strict=True):

@@ -43,7 +43,7 @@ class Program:
             random,
             random.choice([0.2, 0.35, 0.5]) if has_faults else 0,
             self.features,
-            random.choice([4, 5, 8, 20, 70]),
+            random.choice([4, 5, 20, 20, 70]),
         )
         self.marker = "AT " if has_faults else ""
         self.lines = ["#include <campaign.h>"]
@@ -235,6 +235,12 @@ class Program:
                 self.loop_body([i, n], f"for (s32 {i} = 0, {n} = {bound}; {i} {e.pick('<', '<=', '!=')} {n}; {i}++)")
             case 3:
                 self.loop_body([i], f"for ({e.pick(*TYPES)} {i} = {bound}; {i}-- > 0;)")
+            case 4 | 5 if "array" in self.features and e.chance(0.5):
+                fill = f"{self.marker}g_array[{i}] = {e.pick(i, e.constant(), e.leaf())};"
+                start = e.pick("0", "0", "1")
+                self.loop_body(
+                    [i, n], f"for (s32 {i} = {start}, {n} = {e.index(e.length)}; {i} < {n}; {i}++)", first=fill
+                )
             case 4 if "array" in self.features:
                 access = e.pick(f"g_array[{i}] = {e.pick(i, e.leaf())};", f"c = g_array[{i}];")
                 opening = f"for (s32 {i} = 0; {i} < {e.length + e.slips()}; {i} += {e.pick('1', '1', '2', '3')})"
@@ -269,13 +275,16 @@ class Program:
 
     def switch(self) -> None:
         e = self.e
-        self.emit(f"switch ({e.pick(e.name(), f'{e.name()} & 7', f'{e.integer(1)} % 5')}) {{")
+        mode = self.random.choice(e.variables)
+        self.emit(f"switch ({e.pick(mode, f'{e.name()} & 7', f'{e.integer(1)} % 5')}) {{")
         labels = ["case 0", "case 1", "case 2", "case 4 ... 6", "case 100", "default"]
         for label in self.random.sample(labels, self.random.randint(1, 3)):
             self.line(f"{label}:;")
             self.body()
-            if e.chance(0.7):
+            if e.chance(0.4):
                 self.line("  break;")
+            elif e.chance(0.5):
+                self.emit(f"{mode} = {e.pick('0', '1', '2', '5')}; break;")
         self.line("}")
 
     def struct(self) -> str:

@@ -128,6 +128,9 @@ impl Row {
     /// Adds the rows to a state that they hold in, unless its sets imply them.
     pub fn impose(rows: &[Row], state: &mut State, shrinks_sets: bool) {
         for row in rows {
+            if row.locations.iter().any(|(location, ..)| state.has_lost_segment(*location)) {
+                continue;
+            }
             let Some(form) = row.form(state) else { continue };
             let is_implied = row.modulus.is_none()
                 && state

@@ -237,7 +237,7 @@ impl State {
         }
         let is_unchanged = block.cells().count() == cells.len()
             && block.cells().zip(&cells).all(|(a, b)| a.value.is_identical(&b.value));
-        if !is_unchanged || block.terminator.is_some() {
+        if !is_unchanged || block.terminator.is_some() || block.segment.is_some() {
             self.write(id, |block, _| {
                 block.terminator = None;
                 block.contents = Contents::from_cells(cells);

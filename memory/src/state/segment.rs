@@ -34,6 +34,14 @@ impl State {
         end
     }
 
+    /// Whether the location is the end of a segment that this state lacks. It then reads as the start,
+    /// which a relation that was found on the real end does not describe.
+    pub(crate) fn has_lost_segment(&self, location: Location) -> bool {
+        let Location::Cell { block, start } = location else { return false };
+        let known = self.peek(block).and_then(|block| block.segment.as_ref()).map(|segment| segment.start);
+        start != crate::store::SIZE && Segment::start_of(start).is_some_and(|start| known != Some(start))
+    }
+
     /// The segment whose elements an access of type `ty` through `pointer` is in step with.
     fn segment_of(&self, pointer: &Value, ty: CellType) -> Option<(BlockId, Rc<Segment>)> {
         let (id, offsets) = self.env.set(pointer).single_target()?;

@@ -182,11 +182,17 @@ impl Block {
     pub(crate) fn with_values(&self, mut change: impl FnMut(&Value) -> Option<Value>) -> Option<Block> {
         let contents = self.contents.with_values(&mut change);
         let size = change(&self.size);
-        let is_segment_kept =
-            |segment: &Rc<Segment>| change(&segment.end).is_none() && change(&segment.value).is_none();
-        let segment = self.segment.clone().filter(is_segment_kept);
-        (contents.is_some() || size.is_some() || segment.is_some() != self.segment.is_some()).then(|| Block {
-            segment,
+        // The segment stays: relations may mention its end, and a recorded call may rely on it.
+        let segment = self.segment.as_ref().and_then(|old| match (change(&old.end), change(&old.value)) {
+            (None, None) => None,
+            (end, value) => Some(Rc::new(Segment {
+                end: end.unwrap_or_else(|| old.end.clone()),
+                value: value.unwrap_or_else(|| old.value.clone()),
+                ..**old
+            })),
+        });
+        (contents.is_some() || size.is_some() || segment.is_some()).then(|| Block {
+            segment: segment.or_else(|| self.segment.clone()),
             size: size.unwrap_or_else(|| self.size.clone()),
             contents: contents.unwrap_or_else(|| self.contents.clone()),
             ..*self

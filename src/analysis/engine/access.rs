@@ -54,7 +54,7 @@ impl Engine<'_> {
                     self.volatile_input(state, &place, access)
                 } else {
                     let value = state.load(&place, bit, ty);
-                    let value = state.read_in_segment(&pointer, ty, value);
+                    let value = if bit == 0 { state.read_in_segment(&pointer, ty, value) } else { value };
                     self.end_argument_vector(state, &place, access, value)
                 }
             }
