@@ -49,6 +49,27 @@ fn the_bars_add_up_to_the_summary() {
 }
 
 #[test]
+fn showing_values_changes_no_verdict_of_an_audit() {
+    let source = "volatile unsigned char in, out; unsigned kept;
+        int main(void) {
+          unsigned char sum = in + in;
+          out = sum / 3;
+          unsigned shifted = (unsigned)((in & 15) - 8);
+          kept = shifted;
+          return (int)(kept + 8u);
+        }";
+    let sandbox = Sandbox::new().with("main.c", source);
+    let json = sandbox.run("audit main.c --format json").exits(1).json();
+    let index = index(&sandbox.run("audit main.c --format html").exits(1).stdout);
+    for (tone, verdict) in [("good", "never"), ("harmless", "cancelled"), ("bad", "escapes")] {
+        let count =
+            json["sites"].as_array().unwrap().iter().filter(|site| site["verdict"] == verdict).count();
+        assert!(count > 0, "{verdict}");
+        assert_eq!(total(&index, tone), count as u64, "{verdict}");
+    }
+}
+
+#[test]
 fn a_baseline_turns_alarms_into_accepted_ones() {
     let sandbox = project();
     sandbox.run("check main.c other.c --format json -o known.json").exits(1);

@@ -124,6 +124,8 @@ impl<'a> Engine<'a> {
         };
         match value.initialized().map(|value| state.env.set(value)) {
             Some(Scalar::Float(float)) => observed.float = Some(float.clone()),
+            // Looking at a wrapped value is no use of it.
+            Some(Scalar::Wrapped(wrapped)) => observed.number = wrapped.machine.clone(),
             Some(set) => {
                 let pointer = set.to_pointer();
                 observed.number = pointer.number.clone();

@@ -1,7 +1,7 @@
 //! Evaluating expressions, with their checks.
 
 use bitan_domains::{Comparison, Float, FloatOp, Int, IntOp, Num, Width};
-use bitan_frontend::ir::{BinaryOp, Expr, FloatFormat, IntType, ScalarType, SiteId, WrapOrigin};
+use bitan_frontend::ir::{BinaryOp, Expr, FloatFormat, IntType, RegisterId, ScalarType, SiteId, WrapOrigin};
 use bitan_memory::{PointerPair, Scalar, State, Truth, Unary, Value};
 
 use super::Engine;
@@ -21,16 +21,19 @@ impl Engine<'_> {
             return self.copy_followed(state, expr);
         }
         match expr {
-            Expr::Read { register, site } => {
-                let value = state.register(register.0);
-                if self.subject.settings.watch == Watch::Accesses {
-                    self.watch_register(state, *register, *site, &value);
-                }
-                Some(value)
-            }
+            Expr::Read { register, site } => Some(self.read_register(state, *register, *site)),
             Expr::Load(access) => self.load(state, access),
             _ => self.eval(state, expr),
         }
+    }
+
+    #[inline]
+    pub(super) fn read_register(&mut self, state: &mut State, register: RegisterId, site: SiteId) -> Value {
+        let value = state.register(register.0);
+        if self.subject.settings.watch == Watch::Accesses {
+            self.watch_register(state, register, site, &value);
+        }
+        value
     }
 
     #[inline]

@@ -41,7 +41,7 @@ impl Engine<'_> {
     #[inline(never)]
     pub(super) fn copy_followed(&mut self, state: &mut State, expr: &Expr) -> Option<Value> {
         match expr {
-            Expr::Read { register, .. } => Some(state.register(register.0)),
+            Expr::Read { register, site } => Some(self.read_register(state, *register, *site)),
             Expr::Load(access) => self.load_followed(state, access),
             _ => Some(self.follow(state, expr)?.into_value(&state.env)),
         }

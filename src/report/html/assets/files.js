@@ -9,11 +9,21 @@ import { bar, baseName } from "./summary.js";
 
 const FILE_HEIGHT = 44;
 
+/** A folder that holds every file tells none of them apart. */
+const COMMON_FOLDER = page.files.reduce(
+  (common, { path }) => {
+    let folder = common;
+    while (!path.startsWith(folder)) folder = folder.replace(/[^/\\]*[/\\]$/, "");
+    return folder;
+  },
+  page.files[0]?.path.replace(/[^/\\]*$/, "") ?? "",
+);
+
 /** @param {number} index */
 function fileRow(index) {
   const { path, counts } = page.files[index];
   const name = baseName(path);
-  const label = make("span", "name", name, make("span", "folder", path.slice(0, -name.length)));
+  const label = make("span", "name", name, make("span", "folder", path.slice(COMMON_FOLDER.length, -name.length)));
   const row = make(
     "div",
     "",
