@@ -1,5 +1,7 @@
 //! Runs the C programs in `cases/`. A line that ends in `// ALARM kind` has a real fault and must be reported
 //! (`kind|other` takes either); no other line may be. A line `// args: ...` adds options.
+//!
+//! A program with `// WRAP verdict` marks is audited instead; a line has the worst verdict of its sites.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
@@ -27,7 +29,8 @@ fn collect(folder: &Path, cases: &mut Vec<PathBuf>) {
 /// The kinds that count as finding each marked line.
 fn marks(text: &str) -> BTreeMap<u64, Vec<&str>> {
     let marked = (1..).zip(text.lines()).filter_map(|(number, line)| {
-        let kinds = line.split_once("// ALARM ")?.1.split_whitespace().next()?;
+        let kinds =
+            line.split_once("// ALARM ").or(line.split_once("// WRAP "))?.1.split_whitespace().next()?;
         Some((number, kinds.split('|').collect()))
     });
     marked.collect()
@@ -41,18 +44,24 @@ fn mismatches(path: &Path) -> Vec<String> {
         .lines()
         .filter_map(|line| line.strip_prefix("// args: "))
         .flat_map(|line| shlex::split(line).unwrap());
-    let common = ["check", "--no-config", "--format", "json", "-I", ".", name].map(String::from);
+    let (command, list, field) =
+        if text.contains("// WRAP ") { ("audit", "sites", "verdict") } else { ("check", "alarms", "kind") };
+    let common = [command, "--no-config", "--format", "json", "-I", ".", name].map(String::from);
     let run = run_in(&folder(), common.into_iter().chain(options));
     if !matches!(run.status, 0 | 1) {
         return vec![format!("{name}: exit {}: {}", run.status, run.stderr.trim())];
     }
     let report = run.json();
-    let alarms = report["alarms"].as_array().unwrap().iter();
+    let alarms = report[list].as_array().unwrap().iter();
     // Line 0 stands for any other file.
     let line =
         |alarm: &serde_json::Value| if alarm["file"] == name { alarm["line"].as_u64().unwrap() } else { 0 };
-    let found: BTreeSet<_> = alarms.map(|alarm| (line(alarm), alarm["kind"].as_str().unwrap())).collect();
-    assert_eq!(run.status, i32::from(!found.is_empty()), "{name}");
+    let all: BTreeSet<_> = alarms.map(|alarm| (line(alarm), alarm[field].as_str().unwrap())).collect();
+    let mut found = all.clone();
+    found.retain(|&(line, kind)| {
+        kind != "never" && !(kind == "cancelled" && all.contains(&(line, "escapes")))
+    });
+    assert_eq!(run.status, i32::from(found.iter().any(|&(_, kind)| kind != "cancelled")), "{name}");
 
     let marks = marks(&text);
     let missed =

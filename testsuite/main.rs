@@ -1,5 +1,6 @@
 //! Tests of the `bitan` binary. They are one program, which saves linking many.
 
+mod audit;
 mod cases;
 mod cli;
 mod cli_project;

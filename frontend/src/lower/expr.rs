@@ -22,6 +22,7 @@ impl Lowerer<'_, '_> {
 
     /// Emits the side effects of a scalar, and gives what remains.
     pub(super) fn value(&mut self, expr: &Expr) -> ir::Expr {
+        let expr = expr.unfolded.as_deref().unwrap_or(expr);
         match &expr.kind {
             ExprKind::Convert(origin, operand) => self.conversion(*origin, operand, expr.ty, expr.span),
             ExprKind::FloatNegate(operand) => ir::Expr::FloatNegate(Box::new(self.value(operand))),

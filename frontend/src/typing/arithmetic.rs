@@ -57,9 +57,14 @@ impl Checker<'_> {
         let (ty, int) = (left.ty, self.types.int_type(left.ty));
         if let Some((a, b)) = constants(&left, &right) {
             let (result, is_lost) = apply(op, a, b);
-            let overflows = self.can_overflow(int) && (is_lost || wrap(result, int) != result);
-            if !overflows || self.folds_overflow(span) {
-                return Expr::int(wrap(result, int), ty, span);
+            let wraps = is_lost || wrap(result, int) != result;
+            if !(wraps && self.can_overflow(int)) || self.folds_overflow(span) {
+                let is_kept = wraps || left.unfolded.is_some() || right.unfolded.is_some();
+                let unfolded = (is_kept && self.context == Context::Code).then(|| {
+                    let exact = ExprKind::Exact(op, Box::new([left, right]));
+                    Box::new(self.wrapped(exact, ty, self.can_overflow(int), span))
+                });
+                return Expr { unfolded, ..Expr::int(wrap(result, int), ty, span) };
             }
         }
         self.wrapped(ExprKind::Exact(op, Box::new([left, right])), ty, self.can_overflow(int), span)

@@ -39,7 +39,7 @@ impl Checker<'_> {
             ExprKind::Global(id) => self.entity(id).constant.as_ref(),
             _ => None,
         };
-        constant.map(|constant| Expr { span: place.span, ..constant.clone() })
+        constant.map(|constant| Expr { span: place.span, unfolded: None, ..constant.clone() })
     }
 
     pub(super) fn discarded(&self, expr: Expr) -> Expr {
@@ -92,7 +92,16 @@ impl Checker<'_> {
             return Expr { ty: to, ..expr };
         }
         match self.fold_conversion(&expr, to) {
-            Some(kind) => Expr::new(kind, to, span),
+            Some(kind) => {
+                let folded = Expr::new(kind, to, span);
+                let are_integers = self.types.is_integer(to) && self.types.is_integer(expr.ty);
+                let wraps = are_integers && (folded.as_int() != expr.as_int() || expr.unfolded.is_some());
+                let operation = || Expr::new(ExprKind::Convert(origin, Box::new(expr)), to, span);
+                Expr {
+                    unfolded: (wraps && self.context == Context::Code).then(operation).map(Box::new),
+                    ..folded
+                }
+            }
             None => Expr::new(ExprKind::Convert(origin, Box::new(expr)), to, span),
         }
     }
@@ -188,7 +197,8 @@ impl Checker<'_> {
             || types.is_arithmetic(from) && types.is_arithmetic(to)
             || from.is(to)
         {
-            let converted = self.convert_as(expr, to.unqualified(), WrapOrigin::Cast);
+            let mut converted = self.convert_as(expr, to.unqualified(), WrapOrigin::Cast);
+            converted.unfolded.iter_mut().for_each(|operation| operation.span = span);
             let is_new =
                 converted.is_constant() || matches!(converted.kind, ExprKind::Convert(WrapOrigin::Cast, _));
             return Ok(if is_new { Expr { span, ..converted } } else { converted });

@@ -18,6 +18,9 @@ pub struct Expr {
     pub ty: Type,
     pub span: Span,
     pub effects: Effects,
+    /// For a constant in code that was folded through a wrap: the operation, which is lowered in its place so
+    /// that the wrap can be checked and audited.
+    pub unfolded: Option<Box<Expr>>,
 }
 
 #[derive(Clone, Debug)]
@@ -172,7 +175,7 @@ impl Expr {
             Zero(_) => Effects::SOME,
             Block(..) | Assembly(_) => Effects::ALL,
         };
-        Expr { kind, ty, span, effects }
+        Expr { kind, ty, span, effects, unfolded: None }
     }
 
     pub fn int(value: i128, ty: Type, span: Span) -> Expr {

@@ -35,8 +35,13 @@ pub(super) fn build(session: &Session, sites: &mut [Located]) -> (Vec<Chain>, Ve
         }
         groups[number].1.push(index);
     }
-    groups
-        .sort_by_key(|(mark, members)| (sites[members[0]].site.verdict != Verdict::Escapes, mark.is_some()));
+    for (_, members) in &mut groups {
+        let culprit = members.iter().position(|&member| is_too_narrow(&sites[member])).unwrap_or(0);
+        members[..=culprit].rotate_right(1);
+    }
+    groups.sort_by_key(|(mark, members)| {
+        (sites[members[0]].site.verdict != Verdict::Escapes, mark.is_some(), members[0])
+    });
 
     let mut fingerprinter = Fingerprinter::new(session.sources);
     let mut chains = Vec::new();
@@ -46,6 +51,12 @@ pub(super) fn build(session: &Session, sites: &mut [Located]) -> (Vec<Chain>, Ve
     }
     Fingerprint::number(chains.iter_mut().map(|chain| &mut chain.fingerprint));
     (chains, Note::sorted(warnings))
+}
+
+/// Whether the true values at a site need more bits than it has, so that no conversion back can restore them.
+fn is_too_narrow(site: &Located) -> bool {
+    let needed = site.truth.clone().and_then(narrowest_type);
+    needed.is_none_or(|needed| needed.bits > site.finding.operation.ty.bits)
 }
 
 fn chain(
@@ -60,8 +71,10 @@ fn chain(
     let at_end = hull(located().filter_map(|site| Some(&site.finding.end.as_ref()?.truth)));
     let truth = at_end.as_ref().or(at_sites.as_ref()).cloned().unwrap_or(Bounds(None));
     let verdict = first.site.verdict;
-    let narrowest_type =
-        hull(at_sites.iter().chain(&at_end)).filter(|_| verdict == Verdict::Escapes).and_then(narrowest_type);
+    let narrowest_type = hull(at_sites.iter().chain(&at_end))
+        .filter(|_| verdict == Verdict::Escapes)
+        .and_then(narrowest_type)
+        .map(type_name);
     let end = first.finding.end.as_ref().map(|end| {
         let span = end.at.span(&session.program).expect("a site is in a body");
         (Place::new(session.sources, span), words(end))
@@ -101,10 +114,10 @@ fn hull<'a>(bounds: impl Iterator<Item = &'a Bounds>) -> Option<Bounds> {
     bounds.cloned().reduce(|all, next| all.join(&next))
 }
 
-fn narrowest_type(bounds: Bounds) -> Option<String> {
+fn narrowest_type(bounds: Bounds) -> Option<IntType> {
     let values = bounds.0.map(|(low, high)| Int::between(low, high))?;
     let types = [8, 16, 32, 64, 128]
         .into_iter()
         .flat_map(|bits| [false, true].map(|signed| IntType { bits, signed }));
-    types.into_iter().find(|&ty| values.fits(width(ty))).map(type_name)
+    types.into_iter().find(|&ty| values.fits(width(ty)))
 }

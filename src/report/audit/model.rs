@@ -65,7 +65,8 @@ pub struct WrapSite {
 pub struct Chain {
     /// `Cancelled` or `Escapes`.
     pub verdict: Verdict,
-    /// Indices into [`AuditReport::sites`], by place; never empty. The finding stands at the first.
+    /// Indices into [`AuditReport::sites`], never empty. The finding stands at the first, which is the one
+    /// most to blame; the others follow by place.
     pub sites: Vec<usize>,
     /// The finding in one sentence, with its ranges and its end.
     pub message: String,

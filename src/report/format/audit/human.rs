@@ -12,7 +12,7 @@ use crate::report::format::snippet::Snippet;
 use crate::report::format::{counted, printable};
 
 /// How many further wraps of one chain are named.
-const MAX_LINKS: usize = 8;
+const MAX_LINKS: usize = 4;
 
 /// `shown` is the best verdict that is listed.
 pub fn report(
@@ -95,7 +95,10 @@ fn escape(
         None => snippet.note("it is then mixed with other bytes in memory, where it cannot be followed"),
     }
     let links = chain.sites[1..].iter().map(|&index| &report.sites[index]);
-    for link in at_most(MAX_LINKS, links.map(|site| format!("also {}: {}", site.place, site.summary()))) {
+    for link in at_most(
+        MAX_LINKS,
+        links.map(|site| format!("also {}:{}: {}", site.place, site.place.column, site.summary())),
+    ) {
         snippet.note(&link);
     }
     snippet.note(&match &chain.narrowest_type {
