@@ -96,7 +96,9 @@ impl State {
             && self.env.prove(Comparison::Lt, &offset, &end) == Truth::Always;
         match (value.initialized().filter(|_| is_inside), segment.value.loose_set()) {
             (Some(read), Some(written))
-                if read.may_point() != written.is_pointer() || self.env.restrict(read, written) =>
+                if read.may_point() != written.is_pointer()
+                    || read.wrapped().or(segment.value.wrapped()).is_some()
+                    || self.env.restrict(read, written) =>
             {
                 read.clone()
             }
