@@ -30,6 +30,7 @@ typedef struct { regoff_t rm_so, rm_eo; } regmatch_t;
 #define REG_ERANGE 11
 #define REG_ESPACE 12
 #define REG_BADRPT 13
+#define REG_STARTEND 4
 
 int regcomp(regex_t *, const char *, int);
 int regexec(const regex_t *, const char *, size_t, regmatch_t *, int);

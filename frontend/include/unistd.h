@@ -37,10 +37,27 @@
 #define _SC_PHYS_PAGES 85
 #define _SC_AVPHYS_PAGES 86
 #define _SC_HOST_NAME_MAX 180
+#define _SC_STREAM_MAX 5
+#define _SC_VERSION 29
+#define _SC_MONOTONIC_CLOCK 149
+#define _SC_LOGIN_NAME_MAX 71
+#define _SC_TTY_NAME_MAX 72
+#define _SC_SYMLOOP_MAX 173
+#define _SC_THREAD_STACK_MIN 75
+#define _SC_THREAD_KEYS_MAX 74
+#define _SC_THREAD_THREADS_MAX 76
+#define _SC_ATEXIT_MAX 87
+#define _SC_LEVEL1_DCACHE_LINESIZE 190
 #define _PC_LINK_MAX 0
 #define _PC_NAME_MAX 3
 #define _PC_PATH_MAX 4
 #define _PC_PIPE_BUF 5
+#define _PC_MAX_CANON 1
+#define _PC_MAX_INPUT 2
+#define _PC_NO_TRUNC 7
+#define _PC_VDISABLE 8
+#define _PC_FILESIZEBITS 13
+#define _PC_SYMLINK_MAX 19
 #define _CS_PATH 0
 
 ssize_t read(int, void *, size_t);

@@ -42,6 +42,15 @@ struct ip_mreqn {
   struct in_addr imr_multiaddr, imr_address;
   int imr_ifindex;
 };
+struct ip_mreq_source {
+  struct in_addr imr_multiaddr, imr_interface, imr_sourceaddr;
+};
+
+struct group_source_req {
+  uint32_t gsr_interface;
+  struct sockaddr_storage gsr_group, gsr_source;
+};
+
 struct ipv6_mreq {
   struct in6_addr ipv6mr_multiaddr;
   unsigned ipv6mr_interface;
@@ -77,6 +86,16 @@ extern const struct in6_addr in6addr_any, in6addr_loopback;
 #define IPPROTO_ICMPV6 58
 #define IPPROTO_SCTP 132
 #define IPPROTO_RAW 255
+#define IPPROTO_HOPOPTS 0
+#define IPPROTO_IPIP 4
+#define IPPROTO_ROUTING 43
+#define IPPROTO_FRAGMENT 44
+#define IPPROTO_GRE 47
+#define IPPROTO_ESP 50
+#define IPPROTO_AH 51
+#define IPPROTO_NONE 59
+#define IPPROTO_DSTOPTS 60
+#define IPPROTO_UDPLITE 136
 #define SOL_IP 0
 #define SOL_IPV6 41
 #define IP_TOS 1
@@ -84,6 +103,10 @@ extern const struct in6_addr in6addr_any, in6addr_loopback;
 #define IP_HDRINCL 3
 #define IP_OPTIONS 4
 #define IP_PKTINFO 8
+#define IP_ADD_SOURCE_MEMBERSHIP 39
+#define IP_DROP_SOURCE_MEMBERSHIP 40
+#define MCAST_JOIN_SOURCE_GROUP 46
+#define MCAST_LEAVE_SOURCE_GROUP 47
 #define IP_RECVERR 11
 #define IP_FREEBIND 15
 #define IP_MULTICAST_IF 32
@@ -103,6 +126,7 @@ extern const struct in6_addr in6addr_any, in6addr_loopback;
 #define IPV6_RECVPKTINFO 49
 #define IPV6_PKTINFO 50
 #define IPV6_TCLASS 67
+#define IPV6_RECVERR 25
 
 #define IN_MULTICAST(a) ((in_addr_t)(a) >> 28 == 0xe)
 #define __IN6_WORD(a, index) be32toh(((const struct in6_addr *)(a))->s6_addr32[index])
@@ -120,5 +144,7 @@ uint16_t htons(uint16_t);
 uint16_t ntohs(uint16_t);
 uint32_t htonl(uint32_t);
 uint32_t ntohl(uint32_t);
+
+#define IN_LOOPBACKNET 127
 
 #endif

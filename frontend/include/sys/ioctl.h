@@ -85,4 +85,7 @@ struct winsize {
 
 int ioctl(int, unsigned long, ...);
 
+#define TIOCGPTN _IOR('T', 0x30, unsigned)
+#define TIOCSPTLCK _IOW('T', 0x31, int)
+
 #endif

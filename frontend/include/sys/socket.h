@@ -84,7 +84,11 @@ struct cmsghdr *__cmsg_nxthdr(const struct msghdr *, const struct cmsghdr *);
 #define MSG_NOSIGNAL 0x4000
 #define MSG_MORE 0x8000
 #define MSG_CMSG_CLOEXEC 0x40000000
+#define MSG_WAITFORONE 0x10000
+#define MSG_FASTOPEN 0x20000000
 #define SOL_SOCKET 1
+#define SOL_RAW 255
+#define SOL_PACKET 263
 #define SO_DEBUG 1
 #define SO_REUSEADDR 2
 #define SO_TYPE 3
