@@ -8,6 +8,8 @@ mod cli_reports;
 mod confirm;
 mod derive;
 mod exact;
+mod file_forms;
+mod headers;
 mod html;
 mod instrument;
 mod interpreter;

@@ -14,6 +14,7 @@ use crate::target::Target;
 pub struct Module {
     pub symbols: Vec<Symbol>,
     pub is_stub: bool,
+    pub complex_formula: Option<Span>,
 }
 
 #[derive(Clone)]
@@ -105,6 +106,7 @@ impl Symbol {
 /// Any error is among the diagnostics, and makes the program meaningless.
 pub fn link(modules: Vec<Module>, target: &Target, diagnostics: &mut Vec<Diagnostic>) -> Program {
     let mut linker = Linker { symbols: Vec::new(), origins: Vec::new(), meanings: Vec::new(), diagnostics };
+    let complex_formula = modules.iter().find_map(|module| module.complex_formula);
     for module in modules {
         let origin = Origin { first: linker.symbols.len(), is_stub: module.is_stub };
         linker.origins.extend(module.symbols.iter().map(|_| origin));
@@ -112,7 +114,7 @@ pub fn link(modules: Vec<Module>, target: &Target, diagnostics: &mut Vec<Diagnos
     }
     linker.resolve();
     let is_kept = linker.mark();
-    linker.assemble(&is_kept, target)
+    linker.assemble(&is_kept, target, complex_formula)
 }
 
 #[derive(Clone, Copy)]
@@ -278,7 +280,7 @@ impl Linker<'_> {
         }
     }
 
-    fn assemble(self, is_kept: &[bool], target: &Target) -> Program {
+    fn assemble(self, is_kept: &[bool], target: &Target, complex_formula: Option<Span>) -> Program {
         let (mut functions, mut globals) = (0.., 0..);
         let number = |(symbol, &is_kept): (&Symbol, &bool)| match symbol.item {
             _ if !is_kept => None,
@@ -311,6 +313,7 @@ impl Linker<'_> {
             globals,
             constructors: constructors.into_iter().map(|(_, id)| id).collect(),
             destructors: destructors.into_iter().rev().map(|(_, id)| id).collect(),
+            complex_formula,
         }
     }
 }

@@ -73,6 +73,7 @@ impl Fixture {
             globals: Vec::new(),
             constructors: Vec::new(),
             destructors: Vec::new(),
+            complex_formula: None,
         };
         let session = Session { project, sources, program, warnings: Vec::new(), assumptions: Vec::new() };
         Report::new(&session, &project.settings, &outcome)

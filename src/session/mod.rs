@@ -69,6 +69,10 @@ impl<'a> Session<'a> {
             .iter()
             .map(|message| Remark { message: message.clone(), span: None })
             .collect();
+        assumptions.extend(program.complex_formula.map(|span| Remark {
+            message: "complex `*` and `/` use the schoolbook formulas, with no scaling and no recovery of infinities".into(),
+            span: Some(span),
+        }));
         assumptions.extend(
             guarded(|| stubs::replacements(project, &program, sources, compile))
                 .map_err(Stop::Internal)??,

@@ -15,6 +15,13 @@ pub fn bundled(name: &str) -> Option<&'static str> {
     Some(HEADERS[index].1)
 }
 
+/// Whether the header comes with a compiler or with bitan, rather than with a C library.
+pub fn is_compilers(name: &str) -> bool {
+    const NAMES: &str = "bitan.h __fc_builtin.h float.h iso646.h limits.h stdalign.h stdarg.h stdatomic.h \
+        stdbool.h stdckdint.h stddef.h stdint.h stdnoreturn.h tgmath.h";
+    name.starts_with("__bitan") || NAMES.split(' ').any(|known| known == name)
+}
+
 pub fn bundled_names() -> impl Iterator<Item = &'static str> {
     HEADERS.iter().map(|(name, _)| *name)
 }

@@ -16,6 +16,8 @@ pub struct Program {
     /// In the order in which they run before `main`.
     pub constructors: Vec<FunctionId>,
     pub destructors: Vec<FunctionId>,
+    /// The first complex product or quotient, which a compiler may compute by another formula.
+    pub complex_formula: Option<Span>,
 }
 
 #[derive(Clone, Debug, PartialEq)]

@@ -119,6 +119,15 @@ struct Scope<'a> {
     is_variadic: bool,
 }
 
+/// A library's `assert` may do no more than call `abort`, which is no fault. avr-libc's does.
+fn report_instead_of_aborting(body: &mut [Piece]) {
+    for piece in body {
+        if let Content::Token(_, _, text @ symbols::ABORT) = &mut piece.content {
+            *text = symbols::ASSERTION_FAILED;
+        }
+    }
+}
+
 impl Preprocessor<'_> {
     pub(super) fn define(&mut self, directive: &Directive, operands: &[PpToken]) -> Outcome<()> {
         let name = self.macro_name(directive.span, operands.first())?;
@@ -137,8 +146,11 @@ impl Preprocessor<'_> {
             rest = &rest[close + 1..];
         }
         let is_variadic = parameters.is_some_and(|parameters| parameters.is_variadic);
-        let body =
+        let mut body =
             pieces(rest, Scope { indices: &indices, is_function_like: parameters.is_some(), is_variadic })?;
+        if name.text == symbols::ASSERT && self.sources.is_system(name.span) {
+            report_instead_of_aborting(&mut body);
+        }
         if let Some(Definition::Written(old)) = self.macros.get(name.text)
             && (old.parameters != parameters || old.body != body)
             && !self.sources.is_system(old.span)

@@ -90,6 +90,9 @@ pub(super) mod symbols {
         VA_ARGS = 8 "__VA_ARGS__",
         VA_OPT = 9 "__VA_OPT__",
         PRAGMA = 10 "_Pragma",
+        ASSERT = 11 "assert",
+        ABORT = 12 "abort",
+        ASSERTION_FAILED = 13 "__builtin___assert",
     }
 }
 

@@ -135,6 +135,10 @@ impl<'a> Search<'a> {
             let name = if any_case { &name.to_lowercase() } else { name };
             return Ok(self.open_bundled(&folder.path.join(name)));
         }
+        // A toolchain's is written in its own compiler's extensions, such as clang's overloading.
+        if folder.is_system && name == "tgmath.h" {
+            return Ok(None);
+        }
         let path = if any_case { self.match_case(&folder.path, name) } else { Some(folder.path.join(name)) };
         let Some(path) = path else { return Ok(None) };
         match self.sources.try_load(self.fs, &path, folder.is_system) {
@@ -146,8 +150,8 @@ impl<'a> Search<'a> {
 
     fn open_bundled(&self, path: &Path) -> Option<FileId> {
         let name = path.strip_prefix(BUNDLED).ok()?.to_str()?.replace('\\', "/");
-        let is_ours = matches!(&*name, "bitan.h" | "__fc_builtin.h") || name.starts_with("__bitan");
-        let text = headers::bundled(&name).filter(|_| is_ours || !self.flags.no_bundled_headers)?;
+        let is_offered = !self.flags.no_bundled_headers || headers::is_compilers(&name);
+        let text = headers::bundled(&name).filter(|_| is_offered)?;
         Some(self.sources.add_bundled(path, text))
     }
 

@@ -108,6 +108,9 @@ impl Checker<'_> {
         let (ty, mut before) = (self.common_part(left.ty, right.ty), Vec::new());
         let (a, b) = self.parts(left, ty, &mut before);
         let (c, d) = self.parts(right, ty, &mut before);
+        if d.is_some() && (op == Div || op == Mul && b.is_some()) {
+            self.complex_formula.get_or_insert(span);
+        }
         let apply =
             |this: &mut Self, op, x: &Expr, y: &Expr| this.real_operation(op, x.clone(), y.clone(), span);
         let products = |this: &mut Self, [w, x]: [&Expr; 2], op, [y, z]: [&Expr; 2]| {

@@ -200,6 +200,7 @@ impl Checker<'_> {
         Ok(Module {
             symbols: entities.into_iter().map(|entity| self.export(entity)).collect::<Checked<_>>()?,
             is_stub,
+            complex_formula: self.complex_formula,
         })
     }
 

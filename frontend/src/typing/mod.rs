@@ -66,6 +66,7 @@ pub fn translate(
         function: FunctionState::default(),
         context: Context::Code,
         lengths: Vec::new(),
+        complex_formula: None,
     };
     // Later declarations would only repeat the error of an earlier one.
     let outcome = syntax.items.into_iter().try_for_each(|item| checker.item(&item));
@@ -97,6 +98,7 @@ struct Checker<'a> {
     context: Context,
     /// What must run before the types read last are used: it computes the lengths of their arrays.
     lengths: Vec<Expr>,
+    complex_formula: Option<Span>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]

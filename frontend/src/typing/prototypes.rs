@@ -21,12 +21,19 @@ const INTRINSICS: &[(&str, &str)] = &[
     ("if", "signbitf"),
     ("id", "signbit"),
     ("ie", "signbitl"),
-    ("v", "unreachable trap"),
+    ("v", "unreachable trap __assert"),
     ("pu", "return_address frame_address"),
     ("pp", "extract_return_addr"),
     ("vpp", "__clear_cache"),
     ("v", "avr_nop avr_sei avr_cli avr_sleep avr_wdr"),
     ("vU", "avr_delay_cycles"),
+    ("v", "cpu_init ia32_pause ia32_lfence ia32_sfence ia32_mfence"),
+    ("iS", "cpu_supports cpu_is"),
+    ("Q", "ia32_rdtsc"),
+    ("i", "flt_rounds"),
+    ("u", "arm_get_fpscr"),
+    ("vu", "arm_set_fpscr"),
+    ("p", "thread_pointer"),
     ("b", "__VERIFIER_nondet_bool"),
 ];
 
@@ -101,7 +108,7 @@ pub fn library(types: &mut Types, name: &str) -> Option<FunctionType> {
 }
 
 pub fn never_returns(name: &str) -> bool {
-    matches!(name, "abort" | "exit" | "_Exit" | "_exit" | "unreachable" | "trap")
+    matches!(name, "abort" | "exit" | "_Exit" | "_exit" | "unreachable" | "trap" | "__assert")
 }
 
 /// Looks up a name that may end in the suffix of a floating type.

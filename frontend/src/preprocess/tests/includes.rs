@@ -82,9 +82,9 @@ fn an_error_in_a_header_shows_the_include() {
 }
 
 #[test]
-fn nostdinc_keeps_only_our_own_headers() {
+fn nostdinc_keeps_only_the_headers_of_a_compiler() {
     let without = |text| source(text).flags(|flags| flags.no_bundled_headers = true);
-    without("__has_include(<stdio.h>) __has_include(<bitan.h>)").gives("0 1");
+    without("__has_include(<stdio.h>) __has_include(<bitan.h>) __has_include(<stddef.h>)").gives("0 1 1");
     assert!(without("#include <stdio.h>").fails("cannot find").help[1].contains("-nostdinc"));
 }
 
