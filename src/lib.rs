@@ -1,11 +1,15 @@
-//! A sound static analyzer for C. Its interface is the command line: see [`run`]. The public modules
-//! serve its own tests, and are not stable.
+//! A sound static analyzer for C. Its whole interface is the command line: see [`run`].
 
+// The hidden modules are public for the test suite alone, and change without notice.
+#[doc(hidden)]
 pub mod analysis;
 mod audit;
 mod cli;
+#[doc(hidden)]
 pub mod concrete;
+#[doc(hidden)]
 pub mod concurrency;
+#[doc(hidden)]
 pub mod confirm;
 mod instrument;
 mod libc;

@@ -15,6 +15,12 @@ const UNROLLING_BUDGET: u64 = 5_000_000;
 const MAX_FACTOR: u64 = 60;
 /// What one relational pass may cost at `auto`, beyond a multiple of the first pass.
 const RELATIONAL_BUDGET: u64 = 600_000;
+/// A program of fewer statements that reads no input gets this many times the budget for unrolling.
+const SMALL_PROGRAM: u64 = 2_000;
+const EXACT_RUN_FACTOR: u64 = 10;
+/// No relational pass starts that would take the whole run past this, at `auto`.
+const TOTAL_BUDGET: u64 = 20_000_000;
+const TOTAL_BUDGET_PER_STATEMENT: u64 = 500;
 /// A program whose first pass costs more is refined only where its alarms are.
 const LARGE: u64 = 200_000;
 
@@ -88,15 +94,16 @@ impl Refinement<'_> {
         // Where the values are the result, every pass has something to gain.
         let wants_values = matches!(self.subject.settings.watch, Watch::Before(_) | Watch::Probes(_));
         if self.latest.cut_short > 0 && (self.has_something_to_gain() || wants_status || wants_values) {
-            self.pass(&Plan::unrolled(
-                factor * UNROLLING_BUDGET * if wants_status { 8 } else { 1 },
-                self.first.work,
-            ))?;
+            let is_small = self.subject.size() < SMALL_PROGRAM && factor == 1;
+            let budget = factor * UNROLLING_BUDGET * if wants_status && is_small { EXACT_RUN_FACTOR } else { 1 };
+            self.pass(&Plan::unrolled(budget, self.first.work))?;
         }
-        for mut plan in Plan::relational(
-            factor.min(16) * RELATIONAL_BUDGET + (2 * self.first.work).min(factor * UNROLLING_BUDGET),
-            self.first.work,
-        ) {
+        let budget = factor.min(16) * RELATIONAL_BUDGET + (2 * self.first.work).min(factor * UNROLLING_BUDGET);
+        let allowance = factor * (TOTAL_BUDGET + TOTAL_BUDGET_PER_STATEMENT * self.subject.size());
+        for mut plan in Plan::relational(budget, self.first.work) {
+            if self.total.work + self.first.work > allowance {
+                break;
+            }
             if !wants_values && !self.has_something_to_gain() {
                 break;
             }

@@ -1,4 +1,4 @@
-//! Linear filters, after Feret, "Static analysis of digital filters".
+//! Linear filters.
 //!
 //! A first-order filter `y = a y + u` needs only the right threshold, `u / (1 - a)`; that is a hint,
 //! which iteration then verifies. A second-order one, `z = a x + b y + u` with complex poles, needs a

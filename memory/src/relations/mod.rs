@@ -40,7 +40,7 @@ struct Relation {
     form: Linear,
     bounds: Bounds,
     /// When set, `form` is only congruent to a value within `bounds`, modulo 2 to this power. This is a
-    /// view variable in the sense of Elder et al., "An abstract domain for bit-vector inequalities".
+    /// view variable of the view product.
     modulus: Option<u8>,
 }
 

@@ -1,5 +1,4 @@
-//! Floats as linear forms over the reals, with their rounding errors, after Miné, "Relational abstract
-//! domains for the detection of floating-point run-time errors".
+//! Floats as linear forms over the reals, with their rounding errors.
 //!
 //! Soundness contract: the value of a term is exactly the sum of its form for some choice within
 //! `rest`. Every bound is rounded outward, and a form exists only where all is finite.

@@ -125,8 +125,10 @@ impl LoopHead {
             outcome.is_some()
         });
         let merged = self.head.merge_with(next, frame, Some(&mut self.widening), self.since, looks_for_rows);
-        self.widening.next_round();
         has_grown |= merged.has_grown;
+        if has_grown {
+            self.widening.next_round();
+        }
         if looks_for_rows && has_grown {
             self.add_rows(next, &merged.differing);
         }

@@ -46,7 +46,7 @@ impl<'a> Engine<'a> {
         let site = self.here().id;
         let mut callees: SmallVec<[Option<FunctionId>; 1]> = SmallVec::new();
         let pointer = match call.callee {
-            Expr::Function(function) => {
+            Expr::Function(function) if !self.subject.function(function).is_weak => {
                 callees.push(Some(function));
                 None
             }

@@ -48,9 +48,9 @@ impl Engine<'_> {
         }
         let value = match expr {
             Expr::Int(constant) => return Some(Value::int((*constant).into())),
-            Expr::Global(global) => return Some(self.global_address(state, *global)),
+            Expr::Global(global) => return Some(self.global_address(*global)),
             Expr::Local(local) => return Some(Value::address(self.local_block(*local), 0)),
-            Expr::Function(function) => return Some(self.function_address(state, *function)),
+            Expr::Function(function) => return Some(self.function_address(*function)),
             Expr::Read { .. } | Expr::Load(_) => {
                 let value = self.copy_of(state, expr)?;
                 return if value.may_be_uninit() {

@@ -1,8 +1,11 @@
 //! The blocks that exist from the start, and the names of those that are allocated later.
 
+use std::hash::BuildHasher;
+
 use bitan_domains::{Int, Num};
+use bitan_frontend::source::Span;
 use bitan_frontend::ir::{Expr, FunctionId, Global, GlobalId, InitialValue, LocalId};
-use bitan_memory::{Block, BlockId, Cell, CellType, Pointer, Scalar, Space, State, Value};
+use bitan_memory::{Block, BlockId, Cell, CellType, Space, State, Value};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
@@ -147,20 +150,31 @@ impl Engine<'_> {
     }
 
     #[inline]
-    pub(super) fn global_address(&mut self, state: &State, id: GlobalId) -> Value {
+    pub(super) fn global_address(&mut self, id: GlobalId) -> Value {
         let global = &self.subject.program.globals[id.index()];
         if global.initializer.is_some() {
             return Value::address(self.global_block(id), 0);
         }
+        if let Some(name) = global.name.as_ref().filter(|_| global.is_weak) {
+            return self.absent_weak_symbol(&name.text, global.span);
+        }
         self.note_undefined(id, global);
-        state.env.fresh(address_or_null(self.global_block(id), global.is_weak))
+        Value::address(self.global_block(id), 0)
     }
 
-    pub(super) fn function_address(&self, state: &State, id: FunctionId) -> Value {
+    pub(super) fn function_address(&mut self, id: FunctionId) -> Value {
         let function = self.subject.function(id);
-        state
-            .env
-            .fresh(address_or_null(Self::function_block(id), function.is_weak && function.body.is_none()))
+        if function.is_weak && function.body.is_none() && !function.is_system {
+            return self.absent_weak_symbol(&function.name, function.span);
+        }
+        Value::address(Self::function_block(id), 0)
+    }
+
+    /// A linker gives it the address zero.
+    fn absent_weak_symbol(&mut self, name: &str, span: Span) -> Value {
+        let message = || format!("the weak symbol `{name}` is defined in no file given: its address is null");
+        self.journal.assume("weak", rustc_hash::FxBuildHasher.hash_one(name), || Remark { message: message(), span: Some(span) });
+        Value::int(0)
     }
 
     fn note_undefined(&mut self, id: GlobalId, global: &Global) {
@@ -235,19 +249,12 @@ impl Engine<'_> {
             Expr::Int(constant) => Value::int((*constant).into()),
             Expr::WideInt(constant) => state.env.fresh_int(Int::from_num(Num::from(&**constant))),
             Expr::Float { format, high, low } => state.env.fresh(float_constant(*format, *high, *low)),
-            Expr::Global(id) => self.global_address(state, *id),
-            Expr::Function(id) => self.function_address(state, *id),
+            Expr::Global(id) => self.global_address(*id),
+            Expr::Function(id) => self.function_address(*id),
             Expr::Offset(operands) => {
                 state.env.offset(&self.constant(state, &operands[0]), &self.constant(state, &operands[1]))
             }
             _ => unreachable!("a static initialiser is a constant or an address"),
         }
-    }
-}
-
-fn address_or_null(block: BlockId, may_be_null: bool) -> Scalar {
-    match may_be_null {
-        true => Pointer { number: Int::constant(0), ..Pointer::into_block(block, Int::constant(0)) }.into(),
-        false => Scalar::Address(block, 0),
     }
 }

@@ -1,4 +1,4 @@
-//! Bourdoncle's weak topological order ("Efficient chaotic iteration strategies with widenings").
+//! Bourdoncle's weak topological order: every cycle passes through the head of a loop.
 
 use bitan_frontend::ir::{Body, NodeId};
 
