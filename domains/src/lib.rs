@@ -6,5 +6,7 @@ mod int;
 mod num;
 
 pub use float::{Faults, Float, FloatOp, Format, MathFunction};
-pub use int::{Bitfield, Comparison, Flags, Int, IntOp, Integers, Interval, Modular, Stride, Wide, Width, Word};
+pub use int::{
+    Bitfield, Comparison, Flags, Int, IntOp, Integers, Interval, Modular, Stride, Wide, Width, Word,
+};
 pub use num::Num;

@@ -95,10 +95,12 @@ impl Refinement<'_> {
         let wants_values = matches!(self.subject.settings.watch, Watch::Before(_) | Watch::Probes(_));
         if self.latest.cut_short > 0 && (self.has_something_to_gain() || wants_status || wants_values) {
             let is_small = self.subject.size() < SMALL_PROGRAM && factor == 1;
-            let budget = factor * UNROLLING_BUDGET * if wants_status && is_small { EXACT_RUN_FACTOR } else { 1 };
+            let budget =
+                factor * UNROLLING_BUDGET * if wants_status && is_small { EXACT_RUN_FACTOR } else { 1 };
             self.pass(&Plan::unrolled(budget, self.first.work))?;
         }
-        let budget = factor.min(16) * RELATIONAL_BUDGET + (2 * self.first.work).min(factor * UNROLLING_BUDGET);
+        let budget =
+            factor.min(16) * RELATIONAL_BUDGET + (2 * self.first.work).min(factor * UNROLLING_BUDGET);
         let allowance = factor * (TOTAL_BUDGET + TOTAL_BUDGET_PER_STATEMENT * self.subject.size());
         for mut plan in Plan::relational(budget, self.first.work) {
             if self.total.work + self.first.work > allowance {
@@ -134,8 +136,8 @@ impl Refinement<'_> {
     /// The alarms that more precision might remove.
     fn open_alarms(&self) -> impl Iterator<Item = &Alarm> {
         self.findings.alarms.values().filter(|alarm| {
-            !matches!(alarm.certainty, Certainty::Confirmed(_))
-                && !(alarm.is_from_inputs && self.is_selective())
+            !(matches!(alarm.certainty, Certainty::Confirmed(_))
+                || alarm.is_from_inputs && self.is_selective())
         })
     }
 

@@ -245,7 +245,9 @@ impl ReportArguments {
     }
 }
 
-pub fn choices<T: Copy + Send + Sync>(table: &'static [(&'static str, T)]) -> impl TypedValueParser<Value = T> {
+pub fn choices<T: Copy + Send + Sync>(
+    table: &'static [(&'static str, T)],
+) -> impl TypedValueParser<Value = T> {
     PossibleValuesParser::new(table.iter().map(|(name, _)| name))
         .try_map(|name| parse::choice("value", &name, table))
 }

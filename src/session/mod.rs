@@ -85,7 +85,10 @@ impl<'a> Session<'a> {
         Self::outcome_of(monitor, || analysis::analyse(&self.program, settings, monitor))
     }
 
-    fn outcome_of(monitor: &Monitor, analyse: impl FnOnce() -> Result<Outcome, Failure>) -> Result<Outcome, Stop> {
+    fn outcome_of(
+        monitor: &Monitor,
+        analyse: impl FnOnce() -> Result<Outcome, Failure>,
+    ) -> Result<Outcome, Stop> {
         let reason = match guarded(analyse) {
             Ok(Ok(outcome)) => return Ok(outcome),
             Ok(Err(Failure::BadSettings { message })) => return Err(Stop::bad_input(message)),
@@ -105,8 +108,11 @@ impl<'a> Session<'a> {
     }
 
     pub fn analyse_and_confirm(&self, settings: &Settings, monitor: &Monitor) -> Result<Outcome, Stop> {
-        let mut search = |outcome: &mut Outcome, is_last| confirm(&self.program, settings, outcome, monitor, is_last);
-        Self::outcome_of(monitor, || analysis::analyse_and_confirm(&self.program, settings, monitor, &mut search))
+        let mut search =
+            |outcome: &mut Outcome, is_last| confirm(&self.program, settings, outcome, monitor, is_last);
+        Self::outcome_of(monitor, || {
+            analysis::analyse_and_confirm(&self.program, settings, monitor, &mut search)
+        })
     }
 
     /// Classifies every place where an integer can wrap. `monitor` cancels it, as it does a check.

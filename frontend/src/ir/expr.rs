@@ -11,38 +11,92 @@ pub enum Expr {
     /// A constant outside `i64`.
     WideInt(Box<rug::Integer>),
     /// The encoding in `format`, as the more and the less significant 64 bits.
-    Float { format: FloatFormat, high: u64, low: u64 },
+    Float {
+        format: FloatFormat,
+        high: u64,
+        low: u64,
+    },
     Global(GlobalId),
     Local(LocalId),
     Function(FunctionId),
-    Read { register: RegisterId, site: SiteId },
+    Read {
+        register: RegisterId,
+        site: SiteId,
+    },
     Load(Box<Access>),
     /// Exact, on two's complement of unbounded width. `-x` is `0 - x`; `~x` is `-1 - x` when signed
     /// and `x ^ MAX` when unsigned.
-    Binary { op: BinaryOp, operands: Box<[Expr; 2]> },
+    Binary {
+        op: BinaryOp,
+        operands: Box<[Expr; 2]>,
+    },
     /// Truncating division of two values of `ty`. Faults on a zero divisor and on `MIN / -1`, for the
     /// remainder too. The result is within `ty` and needs no wrap.
-    Divide { remainder: bool, ty: IntType, operands: Box<[Expr; 2]>, site: SiteId },
+    Divide {
+        remainder: bool,
+        ty: IntType,
+        operands: Box<[Expr; 2]>,
+        site: SiteId,
+    },
     /// `left * 2^right` or `floor(left / 2^right)`, exactly. Faults unless `0 <= right < ty.bits`.
     /// A left shift stands directly under a `Wrap`, which checks the rest.
-    Shift { left: bool, ty: IntType, operands: Box<[Expr; 2]>, site: SiteId },
+    Shift {
+        left: bool,
+        ty: IntType,
+        operands: Box<[Expr; 2]>,
+        site: SiteId,
+    },
     /// The value of `ty` that is congruent to the operand.
-    Wrap { ty: IntType, origin: WrapOrigin, operand: Box<Expr>, site: SiteId },
+    Wrap {
+        ty: IntType,
+        origin: WrapOrigin,
+        operand: Box<Expr>,
+        site: SiteId,
+    },
     /// 1 or 0. `!x` is `x == 0`, and a conversion to `_Bool` is `x != 0`.
-    Compare { op: CompareOp, kind: CompareKind, operands: Box<[Expr; 2]>, site: SiteId },
+    Compare {
+        op: CompareOp,
+        kind: CompareKind,
+        operands: Box<[Expr; 2]>,
+        site: SiteId,
+    },
     FloatNegate(Box<Expr>),
     /// Both operands have `format`; the result is rounded to nearest.
-    FloatBinary { op: FloatOp, format: FloatFormat, operands: Box<[Expr; 2]>, site: SiteId },
-    IntToFloat { format: FloatFormat, operand: Box<Expr>, site: SiteId },
-    FloatToInt { ty: IntType, operand: Box<Expr>, site: SiteId },
-    FloatToFloat { format: FloatFormat, operand: Box<Expr>, site: SiteId },
+    FloatBinary {
+        op: FloatOp,
+        format: FloatFormat,
+        operands: Box<[Expr; 2]>,
+        site: SiteId,
+    },
+    IntToFloat {
+        format: FloatFormat,
+        operand: Box<Expr>,
+        site: SiteId,
+    },
+    FloatToInt {
+        ty: IntType,
+        operand: Box<Expr>,
+        site: SiteId,
+    },
+    FloatToFloat {
+        format: FloatFormat,
+        operand: Box<Expr>,
+        site: SiteId,
+    },
     /// A pointer moved by a number of bytes, modulo the size of the address space. Never faults.
     Offset(Box<[Expr; 2]>),
     /// The distance in bytes between two pointers into one object.
-    Difference { operands: Box<[Expr; 2]>, site: SiteId },
+    Difference {
+        operands: Box<[Expr; 2]>,
+        site: SiteId,
+    },
     /// An index and the length of the array that it subscripts; the value is the index. Faults unless
     /// `0 <= index < length`, or `<= length` when only the element's address is taken.
-    Index { operands: Box<[Expr; 2]>, may_be_end: bool, site: SiteId },
+    Index {
+        operands: Box<[Expr; 2]>,
+        may_be_end: bool,
+        site: SiteId,
+    },
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

@@ -20,11 +20,20 @@ pub struct Statement {
 #[derive(Clone, Debug, PartialEq)]
 pub enum StatementKind {
     /// The value is within the register's type.
-    Assign { register: RegisterId, value: Expr },
+    Assign {
+        register: RegisterId,
+        value: Expr,
+    },
     /// The value is evaluated before the address.
-    Store { access: Box<Access>, value: Expr },
+    Store {
+        access: Box<Access>,
+        value: Expr,
+    },
     /// Assignment of an aggregate. The two may be the same object, but may not overlap otherwise.
-    Copy { to: Box<Region>, from: Box<Region> },
+    Copy {
+        to: Box<Region>,
+        from: Box<Region>,
+    },
     /// Sets every byte of a local to zero, ahead of its initialiser.
     Zero(LocalId),
     /// Evaluates a value for its faults and its volatile reads.
@@ -36,14 +45,24 @@ pub enum StatementKind {
     /// Every path into a scope has one, jumps too. Parameters are alive at entry.
     Enter(LocalId),
     /// `Enter` for a variable-length array. Faults unless `size`, in bytes, is positive.
-    EnterSized { local: LocalId, size: Expr },
+    EnterSized {
+        local: LocalId,
+        size: Expr,
+    },
     /// Ends a local's life, if it is alive. A return ends all of them without this.
     Leave(LocalId),
     /// One outcome of an `assert`. Both outcomes have the same site.
-    Assert { holds: bool },
+    Assert {
+        holds: bool,
+    },
     /// `list` is the address of a `va_list`. Its first word is a cursor, so `va_copy` is a `Copy`.
-    VaStart { list: Expr },
-    VaArg { list: Expr, to: Destination },
+    VaStart {
+        list: Expr,
+    },
+    VaArg {
+        list: Expr,
+        to: Destination,
+    },
     Assembly(Box<Assembly>),
     /// Code that could not be translated. Reaching it makes the analysis incomplete.
     Unsupported(Box<str>),
@@ -105,9 +124,17 @@ pub struct Assembly {
 pub enum Exit {
     Goto(NodeId),
     /// The condition is a `Compare`; `&&`, `||`, `!` and `?:` have become edges.
-    Branch { condition: Expr, if_true: NodeId, if_false: NodeId },
+    Branch {
+        condition: Expr,
+        if_true: NodeId,
+        if_false: NodeId,
+    },
     /// Cases are sorted and disjoint.
-    Switch { value: Expr, cases: Vec<Case>, default: NodeId },
+    Switch {
+        value: Expr,
+        cases: Vec<Case>,
+        default: NodeId,
+    },
     /// `None` from a function with a result leaves that result uninitialised.
     Return(Option<Operand>),
 }

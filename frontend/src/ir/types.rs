@@ -48,7 +48,9 @@ pub enum ScalarType {
 pub enum ValueType {
     Scalar(ScalarType),
     /// A struct, a union or a complex number.
-    Aggregate { size: u64 },
+    Aggregate {
+        size: u64,
+    },
 }
 
 /// The structure of an object: for naming its parts and for making up unknown contents.
@@ -56,8 +58,15 @@ pub enum ValueType {
 pub enum Shape {
     Scalar(ScalarType),
     /// `length` is `None` for an incomplete, flexible or variable-length array.
-    Array { element: Arc<Shape>, stride: u64, length: Option<u64> },
-    Record { fields: Vec<Field>, is_union: bool },
+    Array {
+        element: Arc<Shape>,
+        stride: u64,
+        length: Option<u64>,
+    },
+    Record {
+        fields: Vec<Field>,
+        is_union: bool,
+    },
     /// An incomplete type.
     Opaque,
 }

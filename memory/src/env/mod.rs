@@ -8,8 +8,8 @@ mod display;
 mod forward;
 mod lineage;
 mod mixed;
-mod shadow;
 mod origins;
+mod shadow;
 mod tighten;
 
 use std::cell::Cell;
@@ -19,8 +19,8 @@ use bitan_domains::{Comparison, Float, Int, Integers};
 use imbl::GenericOrdMap;
 use imbl::ordmap::DiffItem;
 use imbl::shared_ptr::RcK;
-pub use shadow::Shadow;
 pub use origins::{Cause, Root};
+pub use shadow::Shadow;
 use smallvec::SmallVec;
 pub use tighten::Truth;
 
@@ -184,7 +184,13 @@ impl Env {
         }
         let (is_refined, is_remembered_operand) = (Cell::new(false), Cell::new(false));
         let (id, place, fault) = (self.context.tick(), self.context.place.get(), Cell::new(fault));
-        Value::Term(Rc::new(Term { id, set, def, place, fault, depth,
+        Value::Term(Rc::new(Term {
+            id,
+            set,
+            def,
+            place,
+            fault,
+            depth,
             reads_float_bits,
             is_refined,
             is_remembered_operand,

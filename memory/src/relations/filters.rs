@@ -109,7 +109,11 @@ impl Env {
         self.tighten_real(&value).then_some(())?;
         // Were a long definition cut within the next step, that step would no longer look like a filter.
         let is_long = value.as_term().is_some_and(|term| term.depth > LONGEST_DEFINITION);
-        let written = if is_long && matches!(self.set(&value), Scalar::Float(_)) { self.fresh(self.set(&value).clone()) } else { value.clone() };
+        let written = if is_long && matches!(self.set(&value), Scalar::Float(_)) {
+            self.fresh(self.set(&value).clone())
+        } else {
+            value.clone()
+        };
         let is_copy = value.as_term().is_some_and(|term| term.id < since);
         // Earlier outputs must stay whole, unless the sum is spread over several statements.
         for since in [since, 0] {
@@ -117,7 +121,9 @@ impl Env {
             if let Some(target) = target {
                 self.guess_first_order(&form, target);
             }
-            if !is_copy && matches!(self.set(&value), Scalar::Float(_)) && self.step_second_order(&written, &form)
+            if !is_copy
+                && matches!(self.set(&value), Scalar::Float(_))
+                && self.step_second_order(&written, &form)
             {
                 break;
             }

@@ -15,6 +15,8 @@ const MOST_ATOMS: usize = 14;
 const MOST_CONSTRAINTS: usize = 32;
 const UNBOUNDED: Bounds = (i128::MIN, i128::MAX);
 
+type Atoms = SmallVec<[Rc<Term>; 8]>;
+
 /// Whether bounds leave out some residue modulo `2^bits`.
 pub(super) fn is_informative((low, high): Bounds, bits: u8) -> bool {
     bits < 127 && high.checked_sub(low).is_some_and(|span| span < (1 << bits) - 1)
@@ -93,8 +95,8 @@ impl Env {
     }
 
     /// The constraints nearest to a form, and all their atoms.
-    fn neighbourhood(&self, form: &Linear) -> (SmallVec<[Rc<Term>; 8]>, Vec<(Linear, Bounds)>) {
-        let mut atoms: SmallVec<[Rc<Term>; 8]> = form.terms.iter().map(|(atom, _)| atom.clone()).collect();
+    fn neighbourhood(&self, form: &Linear) -> (Atoms, Vec<(Linear, Bounds)>) {
+        let mut atoms: Atoms = form.terms.iter().map(|(atom, _)| atom.clone()).collect();
         let (mut constraints, mut used, mut next) = (Vec::new(), 0u128, 0);
         while let Some(atom) = atoms.get(next).cloned() {
             next += 1;

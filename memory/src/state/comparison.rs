@@ -88,8 +88,8 @@ impl State {
             let is_ambiguous = may_be_address(&other.number)
                 || other.targets.iter().any(|them| {
                     if them.0 == block {
-                        !block.is_single()
-                            && !(self.is_inside(block, offsets, 1) && self.is_inside(block, &them.1, 1))
+                        !(block.is_single()
+                            || self.is_inside(block, offsets, 1) && self.is_inside(block, &them.1, 1))
                     } else {
                         self.may_coincide(&target, them)
                     }

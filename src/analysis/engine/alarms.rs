@@ -30,7 +30,8 @@ impl Engine<'_> {
         let (message, detail) = explain(self);
         let Explanation { notes, follows, is_from_inputs } = self.explain_suspects((site, kind));
         let certainty = if is_certain { Certainty::Definite } else { Certainty::Possible };
-        let alarm = Alarm { certainty, notes, follows, is_from_inputs, ..self.alarm_at(own, kind, message, detail) };
+        let alarm =
+            Alarm { certainty, notes, follows, is_from_inputs, ..self.alarm_at(own, kind, message, detail) };
         self.journal.alarm(alarm, is_certain);
     }
 

@@ -3,8 +3,8 @@
 use std::hash::BuildHasher;
 
 use bitan_domains::{Int, Num};
-use bitan_frontend::source::Span;
 use bitan_frontend::ir::{Expr, FunctionId, Global, GlobalId, InitialValue, LocalId};
+use bitan_frontend::source::Span;
 use bitan_memory::{Block, BlockId, Cell, CellType, Space, State, Value};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
@@ -173,7 +173,10 @@ impl Engine<'_> {
     /// A linker gives it the address zero.
     fn absent_weak_symbol(&mut self, name: &str, span: Span) -> Value {
         let message = || format!("the weak symbol `{name}` is defined in no file given: its address is null");
-        self.journal.assume("weak", rustc_hash::FxBuildHasher.hash_one(name), || Remark { message: message(), span: Some(span) });
+        self.journal.assume("weak", rustc_hash::FxBuildHasher.hash_one(name), || Remark {
+            message: message(),
+            span: Some(span),
+        });
         Value::int(0)
     }
 

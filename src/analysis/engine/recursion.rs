@@ -86,10 +86,12 @@ impl Engine<'_> {
             .zip(&arguments)
             .for_each(|(index, argument)| path.state.set_register(index, argument.value.clone()));
         let exit = match self.summaries.iter().position(|summary| summary.function == function) {
-            Some(index) => self.apply_summary(path.state, index, &arguments),
-            None => self.solve_summary(path.state, function, &arguments),
+            Some(index) => self.apply_summary(path.state.clone(), index, &arguments),
+            None => self.solve_summary(path.state.clone(), function, &arguments),
         };
-        exit.map(Trace::start).into_iter().collect()
+        let Some(exit) = exit else { return Returns::new() };
+        path.state = exit;
+        smallvec::smallvec![path]
     }
 
     fn argument_types(&self, arguments: &Arguments) -> Vec<CellType> {

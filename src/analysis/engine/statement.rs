@@ -43,7 +43,8 @@ impl Engine<'_> {
             StatementKind::Assign { register, value } => {
                 let mut value = self.copy_of(state, value)?;
                 if self.context.relational.get() {
-                    value = state.env.step_filter(value, Some(state.registers.location(register.0)), since)?;
+                    value =
+                        state.env.step_filter(value, Some(state.registers.location(register.0)), since)?;
                 }
                 if self.subject.settings.watch == Watch::Accesses {
                     self.watch_register(state, *register, site, &value);
@@ -294,10 +295,13 @@ impl Engine<'_> {
         for input in &assembly.inputs {
             inputs.push(match input {
                 Operand::Scalar(_, value) => self.copy_of(state, value)?,
-                Operand::Aggregate(region) => self.region(state, region, Mode::Read).map(|_| Value::Unknown)?,
+                Operand::Aggregate(region) => {
+                    self.region(state, region, Mode::Read).map(|_| Value::Unknown)?
+                }
             });
         }
-        let given: Vec<BlockId> = inputs.iter().filter_map(Value::loose_set).flat_map(Scalar::blocks).collect();
+        let given: Vec<BlockId> =
+            inputs.iter().filter_map(Value::loose_set).flat_map(Scalar::blocks).collect();
         let is_empty = assembly.text.trim().is_empty();
         if assembly.clobbers_memory && !is_empty {
             given.iter().for_each(|&block| state.scramble(block, true));
