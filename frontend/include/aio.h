@@ -1,6 +1,7 @@
 #ifndef __BITAN_AIO_H
 #define __BITAN_AIO_H
 
+#include <__bitan/sigevent.h>
 #include <signal.h>
 #include <sys/types.h>
 #include <time.h>

@@ -67,12 +67,7 @@ struct sigaction {
   void (*sa_restorer)(void);
 };
 
-struct sigevent {
-  union sigval sigev_value;
-  int sigev_signo, sigev_notify;
-  void (*sigev_notify_function)(union sigval);
-  pthread_attr_t *sigev_notify_attributes;
-};
+#include <__bitan/sigevent.h>
 
 typedef struct {
   void *ss_sp;
