@@ -5,7 +5,7 @@ use std::ops::Range;
 use std::rc::Rc;
 
 use bitan_domains::Int;
-use bitan_frontend::ir::{self, SiteId};
+use bitan_frontend::ir::{self, AtomicOrder, SiteId};
 use bitan_memory::{BlockId, Cell, Place, Space, State, Upheaval, Value};
 use smallvec::SmallVec;
 
@@ -138,7 +138,14 @@ impl Engine<'_> {
         self.admit_all(state, &earlier);
     }
 
-    fn note_access(&mut self, state: &State, target: &Target, site: SiteId, usage: Use, is_atomic: bool) {
+    fn note_access(
+        &mut self,
+        state: &State,
+        target: &Target,
+        site: SiteId,
+        usage: Use,
+        order: Option<AtomicOrder>,
+    ) {
         let key = AccessKey {
             site: self.user_site(site).1,
             guard: self.guard(state),
@@ -146,7 +153,7 @@ impl Engine<'_> {
             part: target.bytes.part(target.size),
             seen: self.seen_flags(state),
             usage,
-            is_atomic,
+            order,
         };
         if let Some(Effect::Access(known)) = self.journal.open_effect(&EffectKey::Access(key.clone())) {
             return known.absorb(&target.bytes);
@@ -161,6 +168,7 @@ impl Engine<'_> {
         let part = if is_run { offsets.as_i128() } else { target.bytes.part(target.size) };
         let key = WriteKey { site: self.here(), guard: self.guard(state), object, part, layout };
         let value = self.export(state, value);
+        self.check_spin_release(state, target, &value);
         self.record(Effect::Write(key, offsets, value));
     }
 
@@ -170,12 +178,27 @@ impl Engine<'_> {
         targets.iter().for_each(|target| self.admit_live(state, &guard, target, mode));
     }
 
+    /// Comes before a scalar is written. Returns what an exchange is about to replace.
+    pub fn before_shared_store(
+        &mut self,
+        state: &mut State,
+        pointer: &Value,
+        access: &ir::Access,
+    ) -> Option<Value> {
+        let layout = self.layout_of(access);
+        self.finish_shared_writes([&mut *state]);
+        self.before_shared_access(state, pointer, layout.length(), Mode::Write);
+        let (block, offset) = (access.order == AtomicOrder::Exchange)
+            .then(|| state.place_of(pointer, layout.length()).exact())??;
+        Some(state.load_at(block, offset * 8, layout.ty))
+    }
+
     pub fn after_shared_load(&mut self, state: &State, pointer: &Value, access: &ir::Access, value: &Value) {
         let Some((targets, _)) = self.contested(state, pointer, self.layout_of(access).length()) else {
             return;
         };
         for target in &targets {
-            self.note_access(state, target, access.site, Use::Read, access.is_atomic);
+            self.note_access(state, target, access.site, Use::Read, access.is_atomic.then_some(access.order));
             self.note_read(access.site, &target.bytes, value);
         }
     }
@@ -195,7 +218,7 @@ impl Engine<'_> {
         let Some((targets, guard)) = self.contested(state, pointer, layout.length()) else { return };
         for target in &targets {
             let usage = self.usage_of_store(state, access, &target.bytes, value);
-            self.note_access(state, target, access.site, usage, access.is_atomic);
+            self.note_access(state, target, access.site, usage, access.is_atomic.then_some(access.order));
             self.note_write(state, target, Some(layout), value);
         }
         for target in &targets {
@@ -204,7 +227,7 @@ impl Engine<'_> {
         }
     }
 
-    fn layout_of(&self, access: &ir::Access) -> Layout {
+    pub(super) fn layout_of(&self, access: &ir::Access) -> Layout {
         let ty = crate::analysis::convert::cell_type(access.ty, &self.subject.program.target);
         Layout::scalar(access.bit_field.map_or(0, |field| field.offset), ty)
     }
@@ -221,7 +244,7 @@ impl Engine<'_> {
             return;
         };
         let usage = if need.mode == Mode::Read { Use::Read } else { Use::Write };
-        targets.iter().for_each(|target| self.note_access(state, target, need.site, usage, false));
+        targets.iter().for_each(|target| self.note_access(state, target, need.site, usage, None));
     }
 
     /// Comes before a call of a function without a body, which may look at what it is given in any way.
@@ -268,7 +291,7 @@ impl Engine<'_> {
             let target = Target { block, bytes: Bytes::whole(object), size: 0, is_only: false };
             self.note_write(state, &target, None, &Value::Uninit);
             if block.space() != Space::Stack {
-                self.note_access(state, &target, self.here().id, Use::Free, false);
+                self.note_access(state, &target, self.here().id, Use::Free, None);
             }
         }
     }
@@ -323,6 +346,7 @@ impl Engine<'_> {
             align: 1,
             is_volatile: false,
             is_atomic: true,
+            order: AtomicOrder::Ordered,
             site: self.here().id,
         }
     }

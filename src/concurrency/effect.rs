@@ -5,6 +5,7 @@ use std::ops::Range;
 use std::rc::Rc;
 
 use bitan_domains::{Int, IntOp, Integers};
+use bitan_frontend::ir::AtomicOrder;
 use bitan_memory::{Block, BlockId, Cell, CellType, Env, Location, State, Value};
 
 use super::guard::{Guard, Lock};
@@ -106,7 +107,8 @@ pub struct AccessKey {
     pub(super) object: BlockId,
     pub(super) part: Option<i128>,
     pub(super) usage: Use,
-    pub(super) is_atomic: bool,
+    /// `None` if it is not atomic.
+    pub(super) order: Option<AtomicOrder>,
     /// A bit for each flag that the task has found raised.
     pub(super) seen: u32,
 }

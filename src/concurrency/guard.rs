@@ -16,7 +16,7 @@ use crate::analysis::engine::{Engine, Reserved};
 /// The size of the reserved block.
 const CONTROL_BYTES: usize = 16_384;
 /// Further locks are not recognised, which leaves room for all other slots.
-const MOST_LOCK_SLOTS: usize = CONTROL_BYTES - 4 * MOST_TASKS;
+const MOST_LOCK_SLOTS: usize = (CONTROL_BYTES - 4 * MOST_TASKS) / 2;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Lock {
@@ -60,6 +60,8 @@ impl Hold {
 pub(super) enum Slot {
     /// How many times it is held.
     Held(Hold),
+    /// What the last attempt on a spin lock found in it. It is held only if that is zero.
+    Found(Lock),
     Running(TaskId),
     /// The task has been created, and waits for the scheduler.
     Waiting(TaskId),
@@ -178,8 +180,12 @@ impl Engine<'_> {
             return guard.clone();
         }
         let mut guard = Guard { task, holds: Vec::new(), running: Vec::new(), raised: 0 };
-        for (slot, value) in self.slots_in_use(state) {
+        let slots = self.slots_in_use(state);
+        let is_contended =
+            |lock| slots.iter().any(|(slot, found)| *slot == Slot::Found(lock) && found.as_i128() != Some(0));
+        for &(slot, ref value) in &slots {
             match slot {
+                Slot::Held(hold) if is_contended(hold.lock) => {}
                 Slot::Held(hold) if !value.contains(0) && !self.world().is_discredited(hold.lock) => {
                     guard.holds.push(hold)
                 }

@@ -13,6 +13,9 @@ use super::effect::{Bytes, Handover, WriteKey, joined};
 /// Plain joins, beyond the usual, before whole blocks and states are widened. They mostly follow
 /// values that are being widened elsewhere.
 const PATIENCE: u32 = 2;
+/// Plain joins after a value has been widened. A counter that has been taken to its limit then wraps
+/// round to its other end, which is no reason to widen that end too.
+const RESPITE: u8 = 2;
 const NO_REGISTERS: Frame = Frame { types: &[], live: None };
 
 /// Something that is gathered during a run, and widened once after it.
@@ -21,11 +24,13 @@ pub(super) struct Growing<T = Value> {
     pub known: Option<T>,
     gathered: Option<T>,
     widening: Option<Widening>,
+    /// Plain joins that are left before the next widening.
+    respite: u8,
 }
 
 impl<T> Default for Growing<T> {
     fn default() -> Self {
-        Growing { known: None, gathered: None, widening: None }
+        Growing { known: None, gathered: None, widening: None, respite: 0 }
     }
 }
 
@@ -60,9 +65,18 @@ impl Growing {
     }
 
     pub fn settle(&mut self, ty: CellType, location: Location, env: &Env) -> bool {
-        self.settle_with(0, |known, new, widening| {
-            env.grown((known, new), ty, location, Some(widening)).map(|grown| *known = grown).is_some()
-        })
+        let mut respite = self.respite;
+        let has_grown = self.settle_with(0, |known, new, widening| {
+            let Some(joined) = env.grown((known, new), ty, location, None) else { return false };
+            let widened =
+                (respite == 0).then(|| env.grown((known, new), ty, location, Some(widening))).flatten();
+            let jump = widened.filter(|widened| !widened.is_identical(&joined));
+            respite = if jump.is_some() { RESPITE } else { respite.saturating_sub(1) };
+            *known = jump.unwrap_or(joined);
+            true
+        });
+        self.respite = respite;
+        has_grown
     }
 }
 

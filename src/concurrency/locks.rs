@@ -108,7 +108,7 @@ impl Engine<'_> {
     }
 
     /// Lets in what has been left by the writes that a newly taken lock excludes.
-    fn admit_excluded(&mut self, state: &mut State, guard: &Guard, hold: Hold) {
+    pub(super) fn admit_excluded(&mut self, state: &mut State, guard: &Guard, hold: Hold) {
         let (world, only) = (self.world(), Guard { holds: vec![hold], ..guard.clone() });
         let used =
             world.interference.writes.iter().filter(|write| world.is_used_by(write.key.object, guard.task));

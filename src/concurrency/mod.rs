@@ -20,6 +20,7 @@ mod models;
 mod races;
 mod schedule;
 mod sharing;
+mod spin_locks;
 mod task;
 mod threads;
 mod updates;

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
-use bitan_frontend::ir::Shape;
+use bitan_frontend::ir::{AtomicOrder, Shape};
 use bitan_memory::{BlockId, Space};
 use rustc_hash::FxHashMap;
 
@@ -59,9 +59,13 @@ impl Engine<'_> {
                 }
             });
         }
-        // A flag orders nothing if it is raced for itself.
-        let has_race =
-            |all: &Vec<Access>| all.iter().any(|access| self.first_race(access, all, u32::MAX).is_some());
+        // A flag orders nothing if it is raced for itself, or is accessed in relaxed order.
+        let has_race = |all: &Vec<Access>| {
+            all.iter().any(|access| {
+                access.key.order == Some(AtomicOrder::Relaxed)
+                    || self.first_race(access, all, u32::MAX).is_some()
+            })
+        };
         let flags = self.world().flags.within(|object| !accesses.get(&object).is_some_and(has_race));
         for all in accesses.values() {
             for access in all {
@@ -91,7 +95,7 @@ impl Engine<'_> {
             let is_open = world.mask_against(&own.guard, theirs.guard.task).is_none();
             let is_wide = access.bytes.length > u64::from(self.subject.program.target.atomic_size);
             return match own.usage {
-                _ if own.is_atomic => None,
+                _ if own.order.is_some() => None,
                 Use::Update { has_gap } if (is_open || has_gap) && theirs.usage != Use::Read => {
                     Some(Race::LostUpdate)
                 }
@@ -100,7 +104,7 @@ impl Engine<'_> {
             };
         }
         let is_ordered = tasks[own.guard.task].handler().is_some()
-            || (own.is_atomic && theirs.is_atomic)
+            || (own.order.is_some() && theirs.order.is_some())
             || own.guard.common_locks(&theirs.guard).next().is_some()
             || self.flags_after(&own.guard, theirs.seen & flags).next().is_some()
             || self.flags_after(&theirs.guard, own.seen & flags).next().is_some();

@@ -11,10 +11,10 @@ use super::handlers::Signal;
 use super::interference::Growing;
 use super::task::{Kind, TaskId};
 use super::world::World;
-use crate::analysis::Watch;
 use crate::analysis::convert::unknown;
 use crate::analysis::engine::{Argument, Engine};
 use crate::analysis::record::{Event, Log};
+use crate::analysis::{AlarmKind, Watch};
 
 impl Engine<'_> {
     /// Leaves in the journal the last run of each task, and the races between them.
@@ -255,7 +255,25 @@ impl Engine<'_> {
             let remark = crate::analysis::Remark { message, span: Some(function.span) };
             self.journal.assume("task", id.0.into(), || remark);
         }
+        for handler in &self.subject.concurrency.handlers {
+            let tasks = &self.world().tasks;
+            if !tasks.ids().any(|id| tasks[id].handler() == Some(handler) && tasks[id].log.is_some()) {
+                let function = self.subject.function(handler.function);
+                let message = format!(
+                    "{}: nothing is seen to unmask the handler `{}`, so it is taken never to run",
+                    super::NOT_FOLLOWED,
+                    function.name
+                );
+                let remark = crate::analysis::Remark { message, span: Some(function.span) };
+                self.journal.assume("masked handler", handler.function.0.into(), || remark);
+            }
+        }
         if self.logs().len() > 1 {
+            if self.subject.settings.checks.contains(AlarmKind::MemoryLeak) {
+                self.assume("leaks of tasks", 0, || {
+                    "no block that a thread or a handler allocates leaks".into()
+                });
+            }
             self.assume("memory model", 0, || {
                 let atomics = if has_threads { ", whatever order an atomic operation names" } else { "" };
                 format!(

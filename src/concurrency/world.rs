@@ -5,7 +5,7 @@ use bitan_memory::{BlockId, State};
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
-use super::effect::{Effect, Handover};
+use super::effect::{Bytes, Effect, Handover};
 use super::flags::Flags;
 use super::guard::{Guard, Lock, Slots};
 use super::interference::{Interference, Write};
@@ -22,6 +22,8 @@ pub struct World {
     pub(super) slots: Slots,
     pub(super) flags: Flags,
     pub(super) reads: Reads,
+    /// The objects that atomic exchanges use as locks.
+    pub(super) spin_locks: Vec<(Lock, Bytes)>,
     /// The tasks that have accessed each object.
     users: FxHashMap<BlockId, SmallVec<[TaskId; 2]>>,
     /// Allocation sites whose blocks have no names that all tasks agree on, and so count as one object.
@@ -60,6 +62,7 @@ impl World {
             slots: Slots::default(),
             flags: Flags::default(),
             reads: Reads::default(),
+            spin_locks: Vec::new(),
             users: FxHashMap::default(),
             blurred: FxHashSet::default(),
             discredited: FxHashSet::default(),

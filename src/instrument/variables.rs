@@ -22,11 +22,8 @@ pub fn probes(
     macros: &FxHashSet<String>,
 ) -> Vec<Option<Probe>> {
     // What another thread or a handler can write may change between a claim and the statement.
-    let is_concurrent = !settings.interrupts.is_empty()
-        || program.functions.iter().any(|function| {
-            function.is_interrupt
-                || ["pthread_create", "thrd_create", "signal", "sigaction"].contains(&&*function.name)
-        });
+    let is_concurrent =
+        crate::concurrency::Setup::new(program, settings).is_ok_and(|setup| setup.is_concurrent());
     let mut found: Vec<Vec<Probe>> = places.iter().map(|_| Vec::new()).collect();
     for body in program.functions.iter().filter_map(|function| function.body.as_ref()) {
         let (mut scope, liveness) = (Scope::new(program, body, is_concurrent), Liveness::of_every_node(body));

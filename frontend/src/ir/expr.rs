@@ -152,6 +152,18 @@ pub enum WrapOrigin {
     Address,
 }
 
+/// How an atomic access takes part in ordering others.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub enum AtomicOrder {
+    /// A write releases, and a read acquires.
+    #[default]
+    Ordered,
+    /// As `Ordered`, for the read and the write of one indivisible read-modify-write.
+    Exchange,
+    /// It may order nothing.
+    Relaxed,
+}
+
 /// One typed read or write of memory.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Access {
@@ -163,5 +175,6 @@ pub struct Access {
     pub align: u32,
     pub is_volatile: bool,
     pub is_atomic: bool,
+    pub order: AtomicOrder,
     pub site: SiteId,
 }

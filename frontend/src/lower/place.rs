@@ -158,6 +158,7 @@ impl Lowerer<'_, '_> {
             align,
             is_volatile: ty.is_volatile,
             is_atomic: ty.is_atomic,
+            order: ty.order,
             site,
         })
     }

@@ -9,6 +9,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 pub use self::layout::{MemberSpec, RecordSpec};
+use crate::ir::AtomicOrder;
 use crate::ir::{FloatFormat, IntType, ScalarType, Shape};
 use crate::options::Flags;
 use crate::syntax::ast::FloatKind;
@@ -22,6 +23,8 @@ pub struct Type {
     pub is_const: bool,
     pub is_volatile: bool,
     pub is_atomic: bool,
+    /// Set only on the operand of an atomic builtin.
+    pub order: AtomicOrder,
     /// A floating value that is still in the format of `long double`.
     pub is_excess: bool,
     /// The logarithm of the alignment that an attribute gave.
@@ -30,7 +33,14 @@ pub struct Type {
 
 impl Type {
     pub fn unqualified(self) -> Type {
-        Type { is_const: false, is_volatile: false, is_atomic: false, is_excess: false, ..self }
+        Type {
+            is_const: false,
+            is_volatile: false,
+            is_atomic: false,
+            order: AtomicOrder::Ordered,
+            is_excess: false,
+            ..self
+        }
     }
 
     pub fn aligned(self, align: u32) -> Type {
@@ -39,6 +49,10 @@ impl Type {
 
     pub fn with_atomic(self) -> Type {
         Type { is_atomic: true, ..self }
+    }
+
+    pub fn with_order(self, order: AtomicOrder) -> Type {
+        Type { order, ..self.with_atomic() }
     }
 
     pub fn with_excess(self, is_excess: bool) -> Type {
@@ -193,7 +207,15 @@ impl<'a> Types<'a> {
     }
 
     fn plain(id: u32) -> Type {
-        Type { id, is_const: false, is_volatile: false, is_atomic: false, is_excess: false, align_log: None }
+        Type {
+            id,
+            is_const: false,
+            is_volatile: false,
+            is_atomic: false,
+            order: AtomicOrder::Ordered,
+            is_excess: false,
+            align_log: None,
+        }
     }
 
     pub fn intern(&mut self, kind: Kind) -> Type {

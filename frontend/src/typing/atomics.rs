@@ -2,7 +2,7 @@
 
 use super::tree::{Expr, ExprKind};
 use super::{Checked, Checker};
-use crate::ir::{BinaryOp, CompareOp};
+use crate::ir::{AtomicOrder, BinaryOp, CompareOp};
 use crate::source::Span;
 use crate::syntax::ast;
 
@@ -20,7 +20,6 @@ fn operation(word: &str) -> Option<(BinaryOp, bool)> {
 }
 
 impl Checker<'_> {
-    /// Memory orders count only for their side effects.
     pub(super) fn atomic_builtin(
         &mut self,
         name: &str,
@@ -47,6 +46,14 @@ impl Checker<'_> {
         if operands.len() < count {
             return super::error(span, format!("this builtin needs at least {count} arguments"));
         }
+        let order = match name {
+            // `__ATOMIC_RELAXED` is 0.
+            _ if operands.get(count).is_some_and(|order| order.as_int().is_none_or(|order| order == 0)) => {
+                AtomicOrder::Relaxed
+            }
+            "load_n" | "load" | "store_n" | "store" | "clear" | "lock_release" => AtomicOrder::Ordered,
+            _ => AtomicOrder::Exchange,
+        };
         let mut before: Vec<_> = operands.drain(count..).filter(|order| order.effects.any).collect();
         let is_quiet = operands.iter().all(|operand| !operand.effects.any);
         let operands = operands.into_iter().map(|operand| match is_quiet {
@@ -56,9 +63,9 @@ impl Checker<'_> {
         let operands: Vec<_> = operands.collect();
         let result = match fetch {
             Some((operation, yields_old)) => {
-                self.atomic_fetch(operation, &operands[0], &operands[1], yields_old, span)?
+                self.atomic_fetch(operation, &operands[0], &operands[1], yields_old, order, span)?
             }
-            None => self.atomic_access(name, &operands, span)?,
+            None => self.atomic_access(name, &operands, order, span)?,
         };
         Ok(Some(result.after(before)))
     }
@@ -72,11 +79,17 @@ impl Checker<'_> {
         }
     }
 
-    fn atomic_place(&mut self, pointer: &Expr, span: Span) -> Checked<Expr> {
-        self.pointed(pointer, span).map(|place| Expr { ty: place.ty.with_atomic(), ..place })
+    fn atomic_place(&mut self, pointer: &Expr, order: AtomicOrder, span: Span) -> Checked<Expr> {
+        self.pointed(pointer, span).map(|place| Expr { ty: place.ty.with_order(order), ..place })
     }
 
-    fn atomic_access(&mut self, name: &str, operands: &[Expr], span: Span) -> Checked<Expr> {
+    fn atomic_access(
+        &mut self,
+        name: &str,
+        operands: &[Expr],
+        order: AtomicOrder,
+        span: Span,
+    ) -> Checked<Expr> {
         let (bool, int) = (self.types.bool, self.types.int);
         match (name, operands) {
             (_, []) => return Ok(self.nothing(span)),
@@ -88,7 +101,7 @@ impl Checker<'_> {
                 let byte = self.types.char;
                 let ty = self.types.pointer(byte);
                 let pointer = self.cast(pointer.clone(), ty, span)?;
-                let flag = Expr::deref(pointer, byte.with_atomic(), span);
+                let flag = Expr::deref(pointer, byte.with_order(order), span);
                 let old = self.exchange(
                     flag,
                     Expr::int((name != "clear").into(), byte, span),
@@ -99,7 +112,7 @@ impl Checker<'_> {
             }
             _ => {}
         }
-        let place = self.atomic_place(&operands[0], span)?;
+        let place = self.atomic_place(&operands[0], order, span)?;
         let statement = match (name, &operands[1..]) {
             ("load_n", _) => return Ok(place.load()),
             ("exchange_n" | "lock_test_and_set", [value]) => {
@@ -191,9 +204,10 @@ impl Checker<'_> {
         pointer: &Expr,
         operand: &Expr,
         yields_old: bool,
+        order: AtomicOrder,
         span: Span,
     ) -> Checked<Expr> {
-        let place = self.atomic_place(pointer, span)?;
+        let place = self.atomic_place(pointer, order, span)?;
         let ty = place.ty.unqualified();
         let current = Expr::new(ExprKind::Current, ty, span);
         let value = if self.types.is_pointer(ty) && matches!(op, BinaryOp::Add | BinaryOp::Sub) {

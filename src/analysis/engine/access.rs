@@ -88,11 +88,8 @@ impl Engine<'_> {
         if self.subject.settings.watch == Watch::Accesses {
             self.watch_access(state, access, &value);
         }
-        if self.world.is_some() {
-            self.finish_shared_writes([&mut *state]);
-            self.before_shared_access(state, &pointer, bytes, Mode::Write);
-        }
-        let shared = self.world.is_some().then(|| value.clone());
+        let shared =
+            self.world.is_some().then(|| (self.before_shared_store(state, &pointer, access), value.clone()));
         let plain = plain_address(state, &pointer, bytes, access.align, Mode::Write);
         if self.context.relational.get() {
             let target =
@@ -119,9 +116,10 @@ impl Engine<'_> {
                 false => state.store(&place, bit, ty, value),
             }
         }
-        if let Some(value) = shared {
+        if let Some((replaced, value)) = shared {
             self.store_status(state, &pointer, access, &value);
             self.after_shared_store(state, &pointer, access, &value);
+            self.follow_spin_lock(state, &pointer, access, replaced, &value);
         }
         Some(())
     }

@@ -1,3 +1,4 @@
+// args: --effort quick
 // The waits keep the count within the buffer; a test made before the lock was dropped does not.
 #include <pthread.h>
 
