@@ -6,14 +6,13 @@ use std::rc::Rc;
 
 use bitan_domains::Int;
 use bitan_frontend::ir::{self, AtomicOrder, SiteId};
-use bitan_memory::{BlockId, Cell, Place, Space, State, Upheaval, Value};
+use bitan_memory::{BlockId, Place, Space, State, Upheaval, Value};
 use smallvec::SmallVec;
 
 use super::effect::{Access, AccessKey, Bytes, Effect, EffectKey, Handover, Layout, Use, WriteKey};
 use super::guard::Guard;
 use super::interference::Write;
 use super::task::TaskId;
-use super::world::{Sight, World};
 use crate::analysis::AlarmKind;
 use crate::analysis::engine::{Argument, Engine, Mode, Need};
 
@@ -28,42 +27,6 @@ pub(super) struct Target {
 }
 
 type Targets = SmallVec<[Target; 1]>;
-
-/// A write by another task, on its way into a state.
-pub(super) struct Incoming {
-    pub object: BlockId,
-    offsets: Int,
-    layout: Option<Layout>,
-    value: Value,
-}
-
-impl Incoming {
-    pub fn value(&self) -> &Value {
-        &self.value
-    }
-
-    /// `value` is its value in the names of the state.
-    pub fn lay(&self, state: &mut State, block: BlockId, value: Value) {
-        let Some(Layout { bit, ty, count }) = self.layout else { return state.may_have_ended(block) };
-        match self.offsets.as_i128().filter(|_| count > 1) {
-            Some(at) => {
-                state.lay(block, Cell { start: at as u64 * 8 + u64::from(bit), count, ty, value }, false)
-            }
-            None => state.admit(block, &self.offsets, bit, ty, &value),
-        }
-    }
-}
-
-impl World {
-    pub(super) fn incoming(&self, write: &Write, handover: Option<Handover>) -> Option<Incoming> {
-        Some(Incoming {
-            value: write.value(handover, &self.empty.env)?,
-            object: write.key.object,
-            offsets: write.bytes.offsets.clone(),
-            layout: write.key.layout,
-        })
-    }
-}
 
 impl Engine<'_> {
     /// Where an access through a pointer that has not been checked yet may meet other tasks.
@@ -89,53 +52,6 @@ impl Engine<'_> {
     fn contested(&mut self, state: &State, pointer: &Value, length: u64) -> Option<(Targets, Rc<Guard>)> {
         let targets = Some(self.targets(state, pointer, length)).filter(|targets| !targets.is_empty())?;
         Some((targets, Some(self.guard(state)).filter(|guard| !guard.is_alone())?))
-    }
-
-    /// Lets a write into one block, or leaves it as it is.
-    pub(super) fn admit(&mut self, state: &mut State, block: BlockId, incoming: &Incoming) {
-        self.context.charge(1);
-        let value = self.import(state, &incoming.value);
-        incoming.lay(state, block, value);
-    }
-
-    /// Lets writes into every block that their objects stand for.
-    pub(super) fn admit_all(&mut self, state: &mut State, writes: &[Incoming]) {
-        for incoming in writes {
-            for block in self.blocks_of(state, incoming.object) {
-                self.admit(state, block, incoming);
-            }
-        }
-    }
-
-    /// Lets in the live writes to some bytes, and with `Mode::Write` only those that end their life.
-    fn admit_live(&mut self, state: &mut State, guard: &Guard, target: &Target, mode: Mode) {
-        let (world, seen) = (self.world(), self.seen_flags(state));
-        let writes = world.interference.writes_to(target.bytes.object).filter(|write| {
-            (mode == Mode::Read || write.key.layout.is_none()) && write.bytes.overlap(&target.bytes)
-        });
-        let published = self.published(guard, seen, writes.clone());
-        let live =
-            writes.filter(|_| published.is_none()).filter_map(|write| match world.sight(guard, write) {
-                Sight::Live(handover) => world.incoming(write, handover),
-                _ => None,
-            });
-        live.collect::<Vec<_>>().iter().for_each(|incoming| self.admit(state, target.block, incoming));
-        for cell in published.into_iter().flatten() {
-            let value = self.import(state, &cell.value);
-            state.lay(target.block, Cell { value, ..cell }, true);
-        }
-    }
-
-    /// Lets in what a handler may find when it starts.
-    pub(super) fn admit_earlier_writes(&mut self, state: &mut State) {
-        let (guard, world) = (self.guard(state), self.world());
-        let earlier = world.interference.writes.iter().filter(|write| {
-            world.is_used_by(write.key.object, guard.task) && world.sight(&guard, write) != Sight::Never
-        });
-        let incoming =
-            |write: &Write| world.incoming(write, world.handover_to_handler(&write.key.guard, guard.task));
-        let earlier: Vec<Incoming> = earlier.filter_map(incoming).collect();
-        self.admit_all(state, &earlier);
     }
 
     fn note_access(

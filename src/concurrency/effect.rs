@@ -29,6 +29,11 @@ impl Bytes {
     }
 
     pub fn overlap(&self, other: &Bytes) -> bool {
+        if let (Some(own), Some(theirs)) = (self.offsets.as_i128(), other.offsets.as_i128()) {
+            return self.object == other.object
+                && own < theirs + i128::from(other.length)
+                && theirs < own + i128::from(self.length);
+        }
         let z = Integers::ALL;
         let near = || Int::range(1 - i128::from(self.length), i128::from(other.length) - 1);
         self.object == other.object

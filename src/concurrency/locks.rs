@@ -113,10 +113,10 @@ impl Engine<'_> {
         let used =
             world.interference.writes.iter().filter(|write| world.is_used_by(write.key.object, guard.task));
         let excluded = used.filter_map(|write| match world.sight(&only, write) {
-            Sight::Excluded(handover) => world.incoming(write, Some(handover)),
+            Sight::Excluded(handover) => Some((write, Some(handover))),
             _ => None,
         });
-        let excluded: Vec<_> = excluded.collect();
+        let excluded = world.incoming(excluded);
         self.admit_all(state, &excluded);
     }
 

@@ -14,6 +14,7 @@ mod effect;
 mod flags;
 mod guard;
 mod handlers;
+mod incoming;
 mod interference;
 mod locks;
 mod models;

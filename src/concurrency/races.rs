@@ -88,8 +88,8 @@ impl Engine<'_> {
         let (world, own, theirs) = (self.world(), &access.key, &other.key);
         let tasks = &world.tasks;
         let conflicts = (own.usage != Use::Read || theirs.usage != Use::Read)
-            && access.bytes.overlap(&other.bytes)
-            && tasks.are_parallel(&own.guard, &theirs.guard);
+            && tasks.are_parallel(&own.guard, &theirs.guard)
+            && access.bytes.overlap(&other.bytes);
         conflicts.then_some(())?;
         if tasks.may_preempt(theirs.guard.task, own.guard.task) {
             let is_open = world.mask_against(&own.guard, theirs.guard.task).is_none();

@@ -91,6 +91,7 @@ impl Engine<'_> {
         let world = self.world_mut();
         (world.current, world.tasks[id].is_stale) = (id, false);
         world.reads.clear();
+        world.live.clear();
         self.context.upheavals.replace(Some(Vec::new()));
         self.review_flags();
         let log = self.journal.open_log();

@@ -187,16 +187,16 @@ impl Engine<'_> {
         self.unrepeatable += 1;
         self.world_mut().touch(object);
         let (guard, world) = (self.guard(state), self.world());
-        let later = world.interference.writes_to(object).filter_map(|write| {
+        let later = world.interference.writes_to(object).map(|write| {
             let handover = match world.sight(&guard, write) {
                 Sight::Never => None,
                 Sight::Live(handover) | Sight::Earlier(handover) => handover,
                 Sight::Excluded(handover) => Some(handover),
             };
-            world.incoming(write, handover)
+            (write, handover)
         });
-        let later: Vec<_> = later.collect();
-        let values = exported.cells().map(|cell| &cell.value).chain(later.iter().map(|write| write.value()));
+        let later = world.incoming(later);
+        let values = exported.cells().map(|cell| &cell.value).chain(later.iter().map(|write| &write.value));
         for value in values.filter(|value| value.may_point()) {
             self.import_once(state, value, seen);
         }
@@ -204,7 +204,7 @@ impl Engine<'_> {
         block.is_shared = true;
         state.add(block);
         for incoming in &later {
-            let value = self.in_own_names(state, incoming.value());
+            let value = self.in_own_names(state, &incoming.value);
             incoming.lay(state, object, value);
         }
     }

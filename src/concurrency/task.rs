@@ -155,6 +155,9 @@ impl Tasks {
     /// Whether `other` may be running at a point with this guard, as far as that point can tell.
     pub fn may_run_during(&self, guard: &Guard, other: TaskId) -> bool {
         let own = guard.task;
+        if own == TaskId::MAIN || other == TaskId::MAIN {
+            return own != TaskId::MAIN || self.is_among(other, &guard.running);
+        }
         let common = self.lineage(own).find(|&id| self.lineage(other).any(|ancestor| ancestor == id));
         let common = common.unwrap_or(TaskId::MAIN);
         let branch = |from| self.lineage(from).take_while(|&id| id != common).last();

@@ -198,9 +198,10 @@ impl Engine<'_> {
             match left(write) {
                 Some(cells) => sure.push((write.key.object, cells)),
                 // Those that it has left running are live anyway.
-                None => possible.extend(world.incoming(write, Some(Handover::End))),
+                None => possible.push((write, Some(Handover::End))),
             }
         }
+        let possible = world.incoming(possible);
         for (object, cells) in sure {
             for block in self.blocks_of(state, object) {
                 for cell in &cells {

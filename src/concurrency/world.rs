@@ -8,6 +8,7 @@ use smallvec::SmallVec;
 use super::effect::{Bytes, Effect, Handover};
 use super::flags::Flags;
 use super::guard::{Guard, Lock, Slots};
+use super::incoming::LiveWrites;
 use super::interference::{Interference, Write};
 use super::task::{Kind, TaskId, Tasks};
 use super::updates::Reads;
@@ -19,6 +20,7 @@ pub struct World {
     /// The task that is being run.
     pub(super) current: TaskId,
     pub(super) interference: Interference,
+    pub(super) live: LiveWrites,
     pub(super) slots: Slots,
     pub(super) flags: Flags,
     pub(super) reads: Reads,
@@ -59,6 +61,7 @@ impl World {
             tasks,
             current: TaskId::MAIN,
             interference: Interference::default(),
+            live: LiveWrites::default(),
             slots: Slots::default(),
             flags: Flags::default(),
             reads: Reads::default(),
