@@ -5,6 +5,8 @@
 
 use std::ops::{Add, Div, Mul, Sub};
 
+use smallvec::SmallVec;
+
 use super::format::{Format, Key, NEGATIVE_ZERO, Rounding, ZERO, magnitude};
 use super::set::{Range, Set};
 use super::{Faults, Float, scalar};
@@ -43,6 +45,19 @@ fn image(format: Format, op: FloatOp, a: Range, b: Range) -> Option<Range> {
     let low = scalar::apply(format, op, least.0, least.1)?;
     let high = if least == greatest { low } else { scalar::apply(format, op, greatest.0, greatest.1)? };
     Some(low.hull(high).negated_if(negate))
+}
+
+/// A guess at the left or the right operand that gives `result` when the other one is `known`.
+fn solve(format: Format, op: FloatOp, result: Key, known: Key, is_left: bool) -> Option<Key> {
+    let (inverse, a, b) = match (op, is_left) {
+        _ if format.is_dense() || magnitude(result) > format.infinity() => return None,
+        (FloatOp::Add, _) => (FloatOp::Sub, result, known),
+        (FloatOp::Mul, _) => (FloatOp::Div, result, known),
+        (FloatOp::Sub, true) => (FloatOp::Add, result, known),
+        (FloatOp::Div, true) => (FloatOp::Mul, result, known),
+        (_, false) => (op, known, result),
+    };
+    scalar::apply(format, inverse, a, b).map(|guess| guess.lo)
 }
 
 /// The sums of two spans that may cancel. Cancelling gives `+0`, or else leaves at least the
@@ -136,25 +151,37 @@ impl Float {
         let format = a.format();
         let (targets, nan) = (result.set().runs(), result.may_be_nan());
         let (mut left, mut right) = (Set::empty(format), Set::empty(format));
-        let right_pieces = b.set().pieces();
+        let (right_pieces, dense) = (b.set().pieces(), format.is_dense());
+        let mut cut = SmallVec::<[_; 8]>::new();
         for x in a.set().pieces() {
             for &y in &right_pieces {
-                let Some(all) = image(format, op, x, y) else {
-                    if nan {
+                match image(format, op, x, y) {
+                    Some(all) if !targets.iter().any(|target| target.meet(all) == Some(all)) => {
+                        cut.push((x, y, all))
+                    }
+                    None if !nan => {}
+                    _ => {
                         left.insert(x);
                         right.insert(y);
                     }
+                }
+            }
+        }
+        // The searches are dear, and the pairs that are kept whole often leave nothing to search for.
+        for (x, y, all) in cut {
+            let image = |x, y| image(format, op, x, y).unwrap_or(all);
+            for target in targets.iter().filter_map(|target| target.meet(all)) {
+                if left.holds_piece(x) && right.holds_piece(y) {
+                    break;
+                }
+                let near = |key| y.ends().filter_map(move |y| solve(format, op, key, y, true));
+                let Some(x) = x.preimage_near(target, dense, |key| image(Range::point(key), y), near) else {
                     continue;
                 };
-                let image = |x, y| image(format, op, x, y).unwrap_or(all);
-                for target in targets.iter().filter_map(|target| target.meet(all)) {
-                    let x = x.preimage(target, format.is_dense(), |key| image(Range::point(key), y));
-                    let Some(x) = x else { continue };
-                    if let Some(y) = y.preimage(target, format.is_dense(), |key| image(x, Range::point(key)))
-                    {
-                        left.insert(x);
-                        right.insert(y);
-                    }
+                let near = |key| x.ends().filter_map(move |x| solve(format, op, key, x, false));
+                if let Some(y) = y.preimage_near(target, dense, |key| image(x, Range::point(key)), near) {
+                    left.insert(x);
+                    right.insert(y);
                 }
             }
         }

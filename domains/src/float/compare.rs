@@ -56,10 +56,12 @@ impl Relation {
             Relation::Less => {
                 let Some(Range { hi, .. }) = b.hull() else { return Set::empty(format) };
                 let limit = if hi == ZERO { NEGATIVE_ZERO } else { hi };
+                if !format.is_dense() || format.is_special(limit) {
+                    return a.within(Range { lo: !format.infinity(), hi: limit - 1 });
+                }
                 // In a dense format, values lie between the limit and the key before it.
-                let end = if format.is_dense() && !format.is_special(limit) { limit } else { limit - 1 };
                 let below = a.pieces().into_iter().filter(|piece| piece.lo < limit);
-                Set::of_all(format, below.map(|piece| Range { lo: piece.lo, hi: piece.hi.min(end) }))
+                Set::of_all(format, below.map(|piece| Range { lo: piece.lo, hi: piece.hi.min(limit) }))
             }
             Relation::Greater => Relation::Less.select(&a.negated(), &b.negated()).negated(),
             Relation::Equal => {
@@ -82,6 +84,13 @@ impl Float {
             return Some(Relation::between(a, b).satisfies(comparison));
         }
         let (a, b) = (self.set(), other.set());
+        if let (Some(x), Some(y), false) = (a.hull(), b.hull(), a.nan || b.nan || a.format.is_dense())
+            && !matches!(comparison, Comparison::Eq | Comparison::Ne)
+        {
+            // An order changes once between the two extreme pairs.
+            let holds = Relation::between(x.lo, y.hi).satisfies(comparison);
+            return (holds == Relation::between(x.hi, y.lo).satisfies(comparison)).then_some(holds);
+        }
         let may_be =
             |holds| Relation::giving(comparison, holds).any(|relation| !relation.select(&a, &b).is_empty());
         let may_hold = may_be(true);

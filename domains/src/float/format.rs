@@ -172,6 +172,9 @@ impl Format {
     }
 
     pub(super) fn to_f64(self, key: Key, rounding: Rounding) -> f64 {
+        if self == Format::Binary32 {
+            return f32::from_bits(u32::from(key < 0) << 31 | magnitude(key) as u32).into();
+        }
         let key = Format::Binary64.round_from(self, key, rounding);
         f64::from_bits(u64::from(key < 0) << 63 | magnitude(key) as u64)
     }

@@ -20,7 +20,8 @@ mod set;
 #[cfg(test)]
 mod tests;
 
-use std::sync::Arc;
+use std::hash::{Hash, Hasher};
+use std::rc::Rc;
 
 pub use arithmetic::FloatOp;
 pub use format::Format;
@@ -42,7 +43,7 @@ enum Repr {
         high: u16,
         low: u64,
     },
-    Set(Arc<Set>),
+    Set(Rc<Set>),
 }
 
 /// What may go wrong in an operation. Propagating an infinity or a NaN is no fault.
@@ -96,6 +97,17 @@ impl Float {
         }
     }
 
+    /// Whether it is one value with one encoding.
+    #[inline]
+    pub fn is_constant(&self) -> bool {
+        match &self.0 {
+            Repr::Constant { format, .. } if !format.is_dense() => true,
+            Repr::Set(set) if set.format.bits() <= 80 => false,
+            _ => self.encoding().is_some(),
+        }
+    }
+
+    #[inline]
     pub fn is_empty(&self) -> bool {
         matches!(&self.0, Repr::Set(set) if set.is_empty())
     }
@@ -158,7 +170,7 @@ impl Float {
         let size = magnitude(key);
         match u16::try_from(size >> 64) {
             Ok(high) => Float(Repr::Constant { format, negative: key < 0, high, low: size as u64 }),
-            Err(_) => Float(Repr::Set(Arc::new(Set::of(format, Range::point(key))))),
+            Err(_) => Float(Repr::Set(Rc::new(Set::of(format, Range::point(key))))),
         }
     }
 
@@ -173,9 +185,9 @@ impl Float {
     }
 
     fn set(&self) -> Set {
-        match (&self.0, self.key()) {
-            (Repr::Set(set), _) => **set,
-            (_, key) => Set::of_all(self.format(), key.map(Range::point)),
+        match &self.0 {
+            Repr::Set(set) => **set,
+            _ => Set::of_all(self.format(), self.key().map(Range::point)),
         }
     }
 
@@ -188,11 +200,27 @@ impl Float {
     }
 }
 
+/// Takes in only what tells most sets apart.
+impl Hash for Float {
+    #[inline]
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        match &self.0 {
+            Repr::Constant { negative, low, .. } => (negative, low).hash(state),
+            Repr::Set(set) => {
+                for side in &set.sides {
+                    (side.zero, side.span.map_or((0, 0), |span| (span.lo as u64, span.hi as u64)))
+                        .hash(state);
+                }
+            }
+        }
+    }
+}
+
 impl From<Set> for Float {
     fn from(set: Set) -> Float {
         match set.key() {
             Some(key) => Float::single(set.format, key),
-            None => Float(Repr::Set(Arc::new(set))),
+            None => Float(Repr::Set(Rc::new(set))),
         }
     }
 }

@@ -61,16 +61,21 @@ impl Range {
         Range { lo: self.lo - steps, hi: self.hi + steps }
     }
 
-    /// The keys that pass a test whose answer changes at most once along the range.
-    pub fn filter(self, test: impl Fn(Key) -> bool) -> Option<Range> {
+    /// The keys that pass a test whose answer changes at most once along the range. The search for that change
+    /// tries the `hints` first; the result does not depend on them.
+    fn filter<I: Iterator<Item = Key>>(
+        self,
+        test: impl Fn(Key) -> bool,
+        hints: impl FnOnce() -> I,
+    ) -> Option<Range> {
         let first = test(self.lo);
         if self.is_point() || test(self.hi) == first {
             return first.then_some(self);
         }
-        let (mut before, mut after) = (self.lo, self.hi);
+        let (mut before, mut after, mut hints) = (self.lo, self.hi, hints().fuse());
         while before + 1 < after {
-            let middle = before.midpoint(after);
-            if test(middle) == first { before = middle } else { after = middle }
+            let next = hints.find(|&hint| before < hint && hint < after).unwrap_or(before.midpoint(after));
+            if test(next) == first { before = next } else { after = next }
         }
         Some(if first { Range { lo: self.lo, hi: before } } else { Range { lo: after, hi: self.hi } })
     }
@@ -78,8 +83,22 @@ impl Range {
     /// The keys that a monotone `image` may send into `target`. In a dense format the true limit
     /// lies somewhere before the first key that fails.
     pub fn preimage(self, target: Range, dense: bool, image: impl Fn(Key) -> Range) -> Option<Range> {
-        let high_enough = self.filter(|key| image(key).hi >= target.lo)?;
-        let low_enough = self.filter(|key| image(key).lo <= target.hi)?;
+        self.preimage_near(target, dense, image, |_| std::iter::empty())
+    }
+
+    /// As `preimage`, which is found in a few steps if `inverse` gives keys whose image is near its argument.
+    pub fn preimage_near<I: Iterator<Item = Key>>(
+        self,
+        target: Range,
+        dense: bool,
+        image: impl Fn(Key) -> Range,
+        inverse: impl Fn(Key) -> I,
+    ) -> Option<Range> {
+        let hints = |limit: Key| {
+            [limit - 1, limit + 1].into_iter().flat_map(&inverse).flat_map(|key| [key - 1, key + 1])
+        };
+        let high_enough = self.filter(|key| image(key).hi >= target.lo, || hints(target.lo))?;
+        let low_enough = self.filter(|key| image(key).lo <= target.hi, || hints(target.hi))?;
         high_enough.grown(dense.into()).meet(low_enough.grown(dense.into()))?.meet(self)
     }
 }
@@ -105,6 +124,12 @@ impl Side {
     fn meet(self, other: Side) -> Side {
         let span = self.span.zip(other.span).and_then(|(a, b)| a.meet(b));
         Side { zero: self.zero & other.zero, span, infinity: self.infinity & other.infinity }
+    }
+
+    fn hull(&self, format: Format) -> Option<Range> {
+        let (zero, infinity) = (self.zero.then_some(ZERO), self.infinity.then_some(format.infinity()));
+        let lo = zero.or(self.span.map(|span| span.lo)).or(infinity)?;
+        Some(Range { lo, hi: infinity.or(self.span.map(|span| span.hi)).unwrap_or(ZERO) })
     }
 
     /// The part of `range` whose sign bit is clear.
@@ -146,6 +171,16 @@ impl Set {
         }
         if range.hi >= 0 {
             self.sides[1] = self.sides[1].join(Side::of(self.format, range));
+        }
+    }
+
+    /// For a zero, an infinity, or finite values of one sign.
+    pub fn holds_piece(&self, piece: Range) -> bool {
+        let (side, sizes) = (&self.sides[usize::from(!piece.is_negative())], piece.magnitudes());
+        match sizes.lo {
+            ZERO => side.zero,
+            size if size == self.format.infinity() => side.infinity,
+            _ => side.span.is_some_and(|span| span.lo <= sizes.lo && sizes.hi <= span.hi),
         }
     }
 
@@ -195,17 +230,20 @@ impl Set {
     }
 
     pub fn hull(&self) -> Option<Range> {
-        let pieces = self.pieces();
-        Some(Range { lo: pieces.first()?.lo, hi: pieces.last()?.hi })
+        let [negative, positive] = &self.sides;
+        match (negative.hull(self.format).map(Range::negated), positive.hull(self.format)) {
+            (Some(below), Some(above)) => Some(Range { lo: below.lo, hi: above.hi }),
+            (below, above) => below.or(above),
+        }
     }
 
     pub fn join(&self, other: &Set) -> Set {
-        let sides = [0, 1].map(|side| self.sides[side].join(other.sides[side]));
+        let sides = [self.sides[0].join(other.sides[0]), self.sides[1].join(other.sides[1])];
         Set { format: self.format, sides, nan: self.nan | other.nan }
     }
 
     pub fn meet(&self, other: &Set) -> Set {
-        let sides = [0, 1].map(|side| self.sides[side].meet(other.sides[side]));
+        let sides = [self.sides[0].meet(other.sides[0]), self.sides[1].meet(other.sides[1])];
         Set { format: self.format, sides, nan: self.nan & other.nan }
     }
 

@@ -8,6 +8,7 @@ mod hull;
 mod lattice;
 mod tier;
 
+use std::hash::{Hash, Hasher};
 use std::rc::Rc;
 
 use smallvec::{SmallVec, smallvec};
@@ -272,6 +273,22 @@ impl Int {
                 Hull { lo: value.into(), hi: value.into() }
             }
         }
+    }
+}
+
+/// Takes in only what tells most sets apart.
+impl Hash for Int {
+    #[inline]
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        fn words<T: Word>(product: &Product<T>) -> [u128; 3] {
+            [product.range.lo.low_bits(), product.range.hi.low_bits(), product.bits.unknown.low_bits()]
+        }
+        let [lo, hi, unknown] = match &self.0 {
+            Repr::Narrow(product) => words(product),
+            Repr::Wide(product) => words(product),
+            _ => [self.as_word().unwrap_or(0) as u128, 0, 0],
+        };
+        (lo as u64, hi as u64, unknown as u64).hash(state);
     }
 }
 
