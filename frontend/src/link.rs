@@ -1,5 +1,6 @@
 //! Joins the units of a program as a linker does, and drops what nothing needs.
 
+use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::diagnostic::Diagnostic;
@@ -8,6 +9,9 @@ use crate::ir::{
 };
 use crate::source::Span;
 use crate::target::Target;
+
+/// The fewest symbols that are worth handing to another thread.
+const SYMBOLS_PER_TASK: usize = 512;
 
 /// A translated unit. The ids of functions and globals in it are indices into `symbols`.
 #[derive(Clone)]
@@ -255,32 +259,45 @@ impl Linker<'_> {
                 if is_optional { &mut shared } else { &mut roots }.push(index);
             }
         }
-        self.mark_from(roots, &mut is_kept, &mut is_used);
+        let references = |symbol: &mut Symbol| {
+            let mut ids = Vec::new();
+            symbol.for_each_reference(|_, id| ids.push(id));
+            ids
+        };
+        let references: Vec<_> =
+            self.symbols.par_iter_mut().with_min_len(SYMBOLS_PER_TASK).map(references).collect();
+        self.mark_from(roots, &references, &mut is_kept, &mut is_used);
         // A static function of a header is in many units. If none of them uses it, one copy is enough.
         let text = |symbol: &Symbol| (symbol.span(), symbol.name.clone());
         texts.extend(shared.iter().filter(|&&index| is_kept[index]).map(|&index| text(&self.symbols[index])));
         shared.retain(|&index| texts.insert(text(&self.symbols[index])));
-        self.mark_from(shared, &mut is_kept, &mut is_used);
+        self.mark_from(shared, &references, &mut is_kept, &mut is_used);
         for index in (0..count).filter(|&index| is_used[index] && self.meanings[index] != index) {
             self.diagnostics.extend(disagreement(&self.symbols[index], &self.symbols[self.meanings[index]]));
         }
         is_kept
     }
 
-    fn mark_from(&mut self, mut work: Vec<usize>, is_kept: &mut [bool], is_used: &mut [bool]) {
+    fn mark_from(
+        &self,
+        mut work: Vec<usize>,
+        references: &[Vec<usize>],
+        is_kept: &mut [bool],
+        is_used: &mut [bool],
+    ) {
         while let Some(index) = work.pop() {
             if !std::mem::replace(&mut is_kept[index], true) {
                 let first = self.origins[index].first;
-                self.symbols[index].for_each_reference(|_, id| {
+                for id in &references[index] {
                     if !std::mem::replace(&mut is_used[first + id], true) {
                         work.push(self.meanings[first + id]);
                     }
-                });
+                }
             }
         }
     }
 
-    fn assemble(self, is_kept: &[bool], target: &Target, complex_formula: Option<Span>) -> Program {
+    fn assemble(mut self, is_kept: &[bool], target: &Target, complex_formula: Option<Span>) -> Program {
         let (mut functions, mut globals) = (0.., 0..);
         let number = |(symbol, &is_kept): (&Symbol, &bool)| match symbol.item {
             _ if !is_kept => None,
@@ -290,11 +307,15 @@ impl Linker<'_> {
         let addresses: Vec<_> = self.symbols.iter().zip(is_kept).map(number).collect();
         let (mut functions, mut globals, mut constructors, mut destructors) =
             (Vec::new(), Vec::new(), Vec::new(), Vec::new());
-        for (index, mut symbol) in self.symbols.into_iter().enumerate().filter(|(index, _)| is_kept[*index]) {
-            let first = self.origins[index].first;
+        let (origins, meanings) = (&self.origins, &self.meanings);
+        let symbols = self.symbols.par_iter_mut().enumerate().with_min_len(SYMBOLS_PER_TASK);
+        symbols.filter(|(index, _)| is_kept[*index]).for_each(|(index, symbol)| {
+            let first = origins[index].first;
             symbol.for_each_reference(|expr, id| {
-                *expr = addresses[self.meanings[first + id]].clone().expect("it was marked")
+                *expr = addresses[meanings[first + id]].clone().expect("it was marked")
             });
+        });
+        for (symbol, _) in self.symbols.into_iter().zip(is_kept).filter(|(_, is_kept)| **is_kept) {
             match symbol.item {
                 Item::Global(global) => globals.push(global),
                 Item::Function(function) => {

@@ -37,8 +37,8 @@ impl Reader {
     }
 
     fn expression(&mut self, level: Level) -> Read<Expr> {
-        if self.is_at_plain_expression() {
-            return self.plain_expression();
+        if let Some(plain) = self.plain_expression(level == Level::Assignment) {
+            return Ok(plain);
         }
         let mut fragment = Fragment::for_expression(self.lexeme().span);
         self.write_chain(level, &mut fragment)?;
@@ -73,7 +73,9 @@ impl Reader {
     /// A whole expression, or a list of arguments.
     pub(super) fn write_expression(&mut self, fragment: &mut Fragment) -> Read<()> {
         loop {
-            if fragment.brackets < BRACKETS_PER_FRAGMENT {
+            if let Some(plain) = self.plain_expression(true) {
+                fragment.push("a", Piece::Operand(plain.kind), plain.span);
+            } else if fragment.brackets < BRACKETS_PER_FRAGMENT {
                 self.write_chain(Level::Assignment, fragment)?;
             } else {
                 let deep = self.assignment_expression()?;

@@ -11,6 +11,7 @@
 //! | dangling label | a label before a declaration or `}` | `a: ;` |
 //! | computed goto | `goto *e` | `return e` |
 //! | attributes | on a statement or a label | nothing |
+//! | plain | a short expression or simple statement that needs no other rewrite | `a` or `;` |
 //! | own parse | whatever lies deep in brackets or statements, or far into a function | `a` or `;` |
 //!
 //! Each placeholder is a [`fragment::Piece`] that holds what it stands for.

@@ -76,6 +76,13 @@ impl Reader {
 
     /// A statement with no other inside it.
     fn write_simple_statement(&mut self, fragment: &mut Fragment) -> Read<()> {
+        let start = self.position;
+        if !self.is_misused_as_type(start)
+            && let Some(plain) = self.plain_statement()
+        {
+            fragment.push(";", Piece::Statement(Box::new(plain)), self.span_from(start));
+            return Ok(());
+        }
         match self.kind() {
             Kind::Goto if self.next_kind() == Kind::Star => {
                 self.copy_as("return", fragment);

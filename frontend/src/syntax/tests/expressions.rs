@@ -86,3 +86,23 @@ fn spans_cover_exactly_what_was_written() {
     let spans = [value, left, right, callee, &arguments[0], &arguments[1]].map(|expr| text(expr.span));
     assert_eq!(spans, ["( a +  b ) * g ( 1 , -2 )", "( a +  b )", "g ( 1 , -2 )", "g", "1", "-2"]);
 }
+
+/// The shortcut for plain expressions does not know `__real__`, so with it they are read by `lang-c`.
+#[test]
+fn the_shortcut_agrees_with_the_grammar() {
+    let infixes = "|| && | ^ & == != < > <= >= << >> + - * / % = += <<= ?x:".split(' ');
+    let operands = ["x", "-x", "(T)x", "*x[x]++", "~(x = x)", "(f)(x, x)->m", "x + sizeof(T *)"];
+    let outline = |text: &str| {
+        let unit = parse(&format!("typedef int T; void g(void) {{ {text}; }}")).ok()?;
+        Some(super::Outline(&unit).item(&unit.items[1]))
+    };
+    let mut operands = operands.iter().cycle();
+    for (first, second) in
+        infixes.clone().flat_map(|first| infixes.clone().map(move |second| (first, second)))
+    {
+        let [a, b, c] = [(); 3].map(|()| operands.next().unwrap());
+        let text = format!("{a} {first} {b} {second} {c}");
+        let slow = outline(&text.replace('x', "(__real__ x)")).map(|slow| slow.replace("(real x)", "x"));
+        assert_eq!(outline(&text), slow, "{text}");
+    }
+}
