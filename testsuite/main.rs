@@ -19,4 +19,5 @@ mod library;
 mod lsp;
 mod lsp_client;
 mod lsp_protocol;
+mod scale;
 mod support;

@@ -8,7 +8,8 @@ use bitan_domains::{Integers, Width};
 use rustc_hash::FxHashMap;
 
 use crate::env::Cause;
-use crate::state::{Footprint, Thresholds, Upheaval};
+use crate::memo::Memo;
+use crate::state::{Footprint, TableReads, Thresholds, Upheaval};
 use crate::store::{BlockId, CellType, Space};
 use crate::value::Ledger;
 
@@ -95,6 +96,8 @@ pub struct Context {
     pub(crate) thresholds: RefCell<Thresholds>,
     /// Collected only in a concurrent program.
     pub upheavals: RefCell<Option<Vec<(BlockId, Upheaval)>>>,
+    pub(crate) memo: Memo,
+    pub(crate) table_reads: RefCell<TableReads>,
     heap: RefCell<HeapNames>,
 }
 
@@ -119,6 +122,8 @@ impl Context {
             footprints: RefCell::default(),
             thresholds: RefCell::default(),
             upheavals: RefCell::default(),
+            memo: Memo::default(),
+            table_reads: RefCell::default(),
             heap: RefCell::default(),
         }
     }

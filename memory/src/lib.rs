@@ -7,6 +7,8 @@
 
 mod context;
 mod env;
+mod id_map;
+mod memo;
 mod relations;
 mod state;
 mod store;

@@ -1,11 +1,12 @@
 //! The program under analysis, with the tables that every pass shares.
 
-use std::cell::OnceCell;
+use std::sync::OnceLock;
 
 use bitan_domains::Integers;
 use bitan_frontend::ir::{Body, Function, FunctionId, Program};
 use bitan_frontend::source::Span;
-use bitan_memory::{Domains, Machine};
+use bitan_memory::{BlockId, Domains, Machine, Space};
+use rayon::prelude::*;
 
 use super::graph::{Graph, point_count};
 use super::inputs::Inputs;
@@ -13,6 +14,9 @@ use super::{Failure, Monitor, Settings, Site, Watch};
 use crate::audit::Catalog;
 use crate::concurrency::Setup;
 use crate::libc::{self, Model};
+
+/// With fewer statements than this, waking other threads costs more than they save.
+pub const WORTH_THREADS: u32 = 20_000;
 
 pub struct Subject<'p> {
     pub program: &'p Program,
@@ -25,7 +29,9 @@ pub struct Subject<'p> {
     /// Empty outside an audit.
     pub wrap_sites: Catalog,
     pub concurrency: Setup,
-    graphs: Vec<OnceCell<Graph>>,
+    /// The block of each global that the program defines.
+    pub defined_blocks: Vec<Option<BlockId>>,
+    graphs: Vec<OnceLock<Graph>>,
     models: Vec<Option<Model>>,
 }
 
@@ -43,9 +49,15 @@ impl<'p> Subject<'p> {
         Ok(Subject {
             inputs: Inputs::resolve(program, settings, &entries)?,
             wrap_sites: if settings.is_audit { Catalog::new(program) } else { Catalog::default() },
-            graphs: program.functions.iter().map(|_| OnceCell::new()).collect(),
             models: (0..).map(FunctionId).zip(&program.functions).map(model).collect(),
             concurrency,
+            defined_blocks: (0..)
+                .zip(&program.globals)
+                .map(|(index, global)| {
+                    global.initializer.is_some().then(|| BlockId::new(Space::Static, index, global.align))
+                })
+                .collect(),
+            graphs: graphs(program, settings, first_point[first_point.len() - 1]),
             program,
             settings,
             monitor,
@@ -63,9 +75,7 @@ impl<'p> Subject<'p> {
     }
 
     pub fn graph(&self, id: FunctionId) -> &Graph {
-        let keeps_variables = matches!(self.settings.watch, Watch::Before(_));
-        self.graphs[id.index()]
-            .get_or_init(|| Graph::new(self.program, self.function(id), self.body(id), keeps_variables))
+        self.graphs[id.index()].get_or_init(|| graph(self.program, self.settings, self.function(id)))
     }
 
     pub fn model(&self, id: FunctionId) -> Option<Model> {
@@ -106,6 +116,22 @@ impl<'p> Subject<'p> {
             filter: is_on("filter"),
         }
     }
+}
+
+fn graph(program: &Program, settings: &Settings, function: &Function) -> Graph {
+    let body = function.body.as_ref().expect("the function is defined");
+    Graph::new(program, function, body, matches!(settings.watch, Watch::Before(_)))
+}
+
+/// Built at once if several threads can share the work, and otherwise when each is first needed.
+fn graphs(program: &Program, settings: &Settings, size: u32) -> Vec<OnceLock<Graph>> {
+    if size < WORTH_THREADS || rayon::current_num_threads() == 1 {
+        return program.functions.iter().map(|_| OnceLock::new()).collect();
+    }
+    let built = |function: &Function| {
+        function.body.as_ref().map_or(OnceLock::new(), |_| graph(program, settings, function).into())
+    };
+    program.functions.par_iter().map(built).collect()
 }
 
 /// The defined function of that name, or an error that suggests one.

@@ -7,7 +7,7 @@ use bitan_frontend::source::{Disk, SourceMap};
 
 use super::arguments::InputArguments;
 use super::output::{self, Destination};
-use super::{Exit, progress};
+use super::{Exit, memory, progress};
 use crate::analysis::{Monitor, Settings, Watch};
 use crate::project::{Format, Options, Project, ProjectError, find_config, paths, read_config};
 use crate::session::{Session, Stop, thread_pool};
@@ -78,10 +78,14 @@ impl Context {
         };
         let monitor = Monitor::default();
         let result = progress::shown(&monitor, sources, |progress| {
-            pool.install(|| {
+            let run = || {
                 let session = Box::leak(Box::new(Session::open(project, &Disk, sources)?));
                 progress.suspend(|| output::diagnostics(&session.warnings, sources));
                 work(session, &monitor)
+            };
+            memory::watched(&pool, run, |message| {
+                progress.finish_and_clear();
+                output::say(message);
             })
         });
         result.map_or_else(|stop| Ok(stopped(stop, sources)), |result| finish(context, result))

@@ -10,6 +10,7 @@ mod inspect;
 mod instrument;
 mod lsp;
 mod manuals;
+mod memory;
 mod output;
 mod progress;
 
@@ -32,7 +33,7 @@ enum Exit {
 
 /// Runs `bitan` with these arguments, the program's name first, and returns its exit status.
 ///
-/// This is meant to be all that a process does: it replaces the panic hook, and leaves its large structures for
+/// This is meant to be all that a process does: it replaces the panic hook, handles aborts, and leaves its large structures for
 /// the system to reclaim.
 pub fn run(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
     if std::env::var_os("RUST_BACKTRACE").is_none() {
@@ -41,6 +42,7 @@ pub fn run(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
             output::say(&format!("note: bitan has a bug at {place}; please report it with the input"));
         }));
     }
+    memory::exit_instead_of_aborting();
     let exit = match Cli::try_parse_from(compiler_arguments::respell(arguments)) {
         Ok(cli) => match guarded(|| dispatch(cli.command)) {
             Ok(Ok(exit)) => exit,

@@ -26,11 +26,11 @@ pub fn probes(
         crate::concurrency::Setup::new(program, settings).is_ok_and(|setup| setup.is_concurrent());
     let mut found: Vec<Vec<Probe>> = places.iter().map(|_| Vec::new()).collect();
     for body in program.functions.iter().filter_map(|function| function.body.as_ref()) {
-        let (mut scope, liveness) = (Scope::new(program, body, is_concurrent), Liveness::of_every_node(body));
+        let (mut scope, liveness) = (Scope::new(program, body, is_concurrent), Liveness::new(body));
         scope.0.retain(|name, _| !macros.contains(*name));
         for (id, node) in (0..).map(NodeId).zip(&body.nodes) {
             // The analysis drops a register once nothing reads it, so it knows only these.
-            let mut known = liveness.at(id).to_vec();
+            let mut known = liveness.bits_at(id);
             for statement in &node.statements {
                 match &statement.kind {
                     StatementKind::Assign { register, .. } => {

@@ -13,7 +13,7 @@ use bitan_frontend::ir::Program;
 use bitan_frontend::options::Unit;
 use bitan_frontend::source::{FileSystem, SourceMap};
 
-pub use threads::thread_pool;
+pub use threads::{heap_room, thread_pool};
 
 use crate::analysis::{self, Failure, KindSet, Monitor, Outcome, Remark, Settings};
 use crate::confirm::confirm;

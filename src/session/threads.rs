@@ -29,10 +29,16 @@ pub fn thread_pool(jobs: Option<NonZeroUsize>) -> Result<ThreadPool, ThreadPoolB
     }
 }
 
+/// About how many bytes can be resident under a limit on the address space. Stacks take a quarter of it, and the
+/// allocator reserves more than it uses.
+pub fn heap_room() -> Option<u64> {
+    Some(address_space()).filter(|&limit| limit < usize::MAX).map(|limit| limit as u64 / 8 * 5)
+}
+
 fn address_space() -> usize {
     #[cfg(target_os = "linux")]
-    if let Ok((limit, _)) = rlimit::Resource::AS.get() {
-        return usize::try_from(limit).unwrap_or(usize::MAX);
+    if let (Ok((all, _)), Ok((data, _))) = (rlimit::Resource::AS.get(), rlimit::Resource::DATA.get()) {
+        return usize::try_from(all.min(data)).unwrap_or(usize::MAX);
     }
     usize::MAX
 }

@@ -7,6 +7,7 @@ use bitan_domains::{Comparison, Float, Int, IntOp, Width};
 
 use super::Env;
 use super::forward::power_of_two;
+use crate::memo::{Answer, Operation};
 use crate::value::{Binary, Def, Scalar, Term, Unary, Value, View};
 
 /// How many terms one test may shrink. Definitions share operands, so depth alone is no bound.
@@ -51,9 +52,13 @@ impl Env {
                 let kept = Scalar::Float(a.assume_same(comparison, holds));
                 (kept.clone(), kept)
             }
-            (Scalar::Float(a), Scalar::Float(b)) => {
-                let (a, b) = a.assume(comparison, holds, b);
-                (Scalar::Float(a), Scalar::Float(b))
+            (x @ Scalar::Float(a), y @ Scalar::Float(b)) => {
+                let Answer { first, second, .. } =
+                    self.context.memo.recall(Operation::Assume(comparison, holds), [x, y], || {
+                        let (a, b) = a.assume(comparison, holds, b);
+                        (Scalar::Float(a), Scalar::Float(b)).into()
+                    });
+                (first, second)
             }
             _ if left.is_same_as(right) => {
                 return matches!(exact, Comparison::Eq | Comparison::Le | Comparison::Ge);
@@ -105,10 +110,13 @@ impl Env {
     fn shrink_operands(&mut self, term: &Rc<Term>, result: &Scalar, fuel: &mut u32) -> bool {
         match &term.def {
             Def::Atom(_) | Def::Wrapped(..) => true,
-            Def::Unary(op, operand) => match self.unary_preimage(*op, result, self.set(operand)) {
-                Some(wanted) => self.shrink(operand, &wanted, fuel),
-                None => true,
-            },
+            Def::Unary(op, operand) => {
+                let set = self.set(operand);
+                let preimage = || self.unary_preimage(*op, result, set).unwrap_or_else(|| set.clone()).into();
+                let wanted =
+                    self.context.memo.recall(Operation::UnaryPreimage(*op), [result, set], preimage).first;
+                wanted == *set || self.shrink(operand, &wanted, fuel)
+            }
             Def::Binary(Binary::Compare(comparison), left, right) => {
                 match result.numbers(&self.context).as_i128() {
                     Some(outcome) => self.assume_within(*comparison, outcome != 0, left, right, fuel),
@@ -116,7 +124,10 @@ impl Env {
                 }
             }
             Def::Binary(op, left, right) => {
-                let (a, b) = self.binary_preimage(*op, result, self.set(left), self.set(right));
+                let sets @ [_, a, b] = [result, self.set(left), self.set(right)];
+                let preimage = || self.binary_preimage(*op, result, a, b).into();
+                let Answer { first: a, second: b, .. } =
+                    self.context.memo.recall(Operation::BinaryPreimage(*op), sets, preimage);
                 self.shrink(left, &a, fuel) && self.shrink(right, &b, fuel)
             }
         }

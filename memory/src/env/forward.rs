@@ -4,6 +4,7 @@
 use bitan_domains::{Comparison, Faults, Float, FloatOp, Format, Int, IntOp, Num, Width};
 
 use super::Env;
+use crate::memo::{Answer, Operation};
 use crate::value::{Binary, Def, Scalar, Unary, Value};
 
 impl Env {
@@ -46,32 +47,22 @@ impl Env {
     }
 
     pub fn float_binary(&self, op: FloatOp, left: &Value, right: &Value) -> (Value, Faults) {
-        let (set, faults) = float_binary(op, self.float(left), self.float(right), left.is_same_as(right));
-        (
-            self.define_with(Scalar::Float(set), || {
-                Def::Binary(Binary::Float(op), left.clone(), right.clone())
-            }),
-            faults,
-        )
+        let Answer { first: set, faults, .. } =
+            self.float_answer(op, self.set(left), self.set(right), left.is_same_as(right));
+        (self.define_with(set, || Def::Binary(Binary::Float(op), left.clone(), right.clone())), faults)
     }
 
     pub fn float_to_float(&self, value: &Value, format: Format) -> (Value, Faults) {
-        let (set, faults) = self.float(value).convert(format);
-        (
-            self.define_with(Scalar::Float(set), || Def::Unary(Unary::FloatToFloat(format), value.clone())),
-            faults,
-        )
+        let Answer { first: set, faults, .. } = self.converted(self.set(value), format);
+        (self.define_with(set, || Def::Unary(Unary::FloatToFloat(format), value.clone())), faults)
     }
 
     pub fn int_to_float(&self, value: &Value, format: Format) -> (Value, Faults) {
         if self.set(value).is_pointer() {
             return self.int_to_float(&self.fresh_int(self.int(value)), format);
         }
-        let (set, faults) = Float::from_int(format, &self.int(value));
-        (
-            self.define_with(Scalar::Float(set), || Def::Unary(Unary::IntToFloat(format), value.clone())),
-            faults,
-        )
+        let Answer { first: set, faults, .. } = self.converted(self.set(value), format);
+        (self.define_with(set, || Def::Unary(Unary::IntToFloat(format), value.clone())), faults)
     }
 
     /// `None` when the value may not fit.
@@ -95,7 +86,33 @@ impl Env {
         self.define_with(set, || Def::Binary(op, left.clone(), right.clone()))
     }
 
+    fn float_answer(&self, op: FloatOp, left: &Scalar, right: &Scalar, is_same: bool) -> Answer {
+        self.context.memo.recall(Operation::Binary { op: Binary::Float(op), is_same }, [left, right], || {
+            with_faults(if is_same {
+                Float::same(op, left.float())
+            } else {
+                Float::binary(op, left.float(), right.float())
+            })
+        })
+    }
+
+    fn converted(&self, operand: &Scalar, format: Format) -> Answer {
+        self.context.memo.recall(Operation::Conversion(format), [operand], || {
+            with_faults(match operand {
+                Scalar::Float(float) => float.convert(format),
+                _ => Float::from_int(format, &operand.numbers(&self.context)),
+            })
+        })
+    }
+
     pub(super) fn unary_set(&self, op: Unary, operand: &Scalar) -> Scalar {
+        self.context
+            .memo
+            .recall(Operation::Unary(op), [operand], || self.unary_image(op, operand).into())
+            .first
+    }
+
+    fn unary_image(&self, op: Unary, operand: &Scalar) -> Scalar {
         let (z, context) = (self.z(), &*self.context);
         match op {
             Unary::Wrap(width) => self.wrap_set(operand, width),
@@ -117,6 +134,19 @@ impl Env {
     }
 
     pub(super) fn binary_set(&self, op: Binary, left: &Scalar, right: &Scalar, is_same: bool) -> Scalar {
+        let compute = || self.binary_image(op, left, right, is_same);
+        match op {
+            Binary::Int(_) | Binary::Concat { .. } => {
+                self.context
+                    .memo
+                    .recall(Operation::Binary { op, is_same }, [left, right], || compute().into())
+                    .first
+            }
+            _ => compute(),
+        }
+    }
+
+    fn binary_image(&self, op: Binary, left: &Scalar, right: &Scalar, is_same: bool) -> Scalar {
         let (z, context) = (self.z(), &*self.context);
         match op {
             Binary::Int(op) if is_same => Scalar::Int(z.same(op, &left.numbers(context))),
@@ -134,7 +164,7 @@ impl Env {
             Binary::Concat { low_bits } => {
                 Scalar::Int(z.concat(&left.numbers(context), &right.numbers(context), low_bits))
             }
-            Binary::Float(op) => Scalar::Float(float_binary(op, left.float(), right.float(), is_same).0),
+            Binary::Float(op) => self.float_answer(op, left, right, is_same).first,
         }
     }
 
@@ -228,8 +258,8 @@ impl Env {
     }
 }
 
-fn float_binary(op: FloatOp, left: &Float, right: &Float, is_same: bool) -> (Float, Faults) {
-    if is_same { Float::same(op, left) } else { Float::binary(op, left, right) }
+fn with_faults((set, faults): (Float, Faults)) -> Answer {
+    Answer { faults, ..Scalar::Float(set).into() }
 }
 
 pub(super) fn power_of_two(exponent: u32) -> Int {

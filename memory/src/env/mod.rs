@@ -16,15 +16,13 @@ use std::cell::Cell;
 use std::rc::{Rc, Weak};
 
 use bitan_domains::{Comparison, Float, Int, Integers};
-use imbl::GenericOrdMap;
-use imbl::ordmap::DiffItem;
-use imbl::shared_ptr::RcK;
 pub use origins::{Cause, Root};
 pub use shadow::Shadow;
 use smallvec::SmallVec;
 pub use tighten::Truth;
 
 use crate::context::{Context, Location};
+use crate::id_map::IdMap;
 use crate::relations::Relations;
 use crate::value::{Def, Scalar, Term, Unary, Value};
 
@@ -39,16 +37,10 @@ struct Fact {
     set: Scalar,
 }
 
-impl PartialEq for Fact {
-    fn eq(&self, other: &Fact) -> bool {
-        self.set == other.set
-    }
-}
-
 #[derive(Clone, Debug)]
 pub struct Env {
     pub context: Rc<Context>,
-    facts: GenericOrdMap<u64, Fact, RcK>,
+    facts: IdMap<Fact>,
     /// The number of facts at which those about dead terms are dropped.
     next_sweep: usize,
     /// Computed terms that were tested lately. Computing one again finds it, and so its facts.
@@ -61,7 +53,7 @@ impl Env {
     pub fn new(context: Rc<Context>) -> Env {
         Env {
             context,
-            facts: GenericOrdMap::new(),
+            facts: IdMap::default(),
             next_sweep: FIRST_SWEEP,
             remembered: Rc::default(),
             lineage: Default::default(),
@@ -77,7 +69,7 @@ impl Env {
     #[inline]
     pub fn term_set<'a>(&'a self, term: &'a Term) -> &'a Scalar {
         if term.is_refined.get()
-            && let Some(fact) = self.facts.get(&term.id)
+            && let Some(fact) = self.facts.get(term.id)
         {
             return &fact.set;
         }
@@ -202,8 +194,7 @@ impl Env {
         term.is_refined.set(true);
         self.facts.insert(term.id, Fact { term: Rc::downgrade(term), set });
         if self.facts.len() >= self.next_sweep {
-            let live = self.facts.iter().filter(|(_, fact)| fact.term.strong_count() > 0);
-            self.facts = live.map(|(id, fact)| (*id, fact.clone())).collect();
+            self.facts.retain(|fact| fact.term.strong_count() > 0);
             self.next_sweep = FIRST_SWEEP.max(2 * self.facts.len());
         }
     }
@@ -253,23 +244,16 @@ impl Env {
     pub(crate) fn join(&self, other: &Env) -> Env {
         let lineage = self.lineage.common(&other.lineage);
         let relations = self.relations.shared_with(&other.relations, lineage.time());
-        let mut joined = Env { lineage, relations, ..self.clone() };
-        for difference in self.facts.diff(&other.facts) {
+        let facts = self.facts.intersection(&other.facts, |left, right| {
             self.context.charge(1);
-            match difference {
-                DiffItem::Add(..) => {}
-                DiffItem::Remove(id, _) => drop(joined.facts.remove(id)),
-                DiffItem::Update { old: (id, left), new: (_, right) } => {
-                    let set = left.set.join(&right.set, &self.context);
-                    match left.term.upgrade().map(|term| (set.meet(&term.set, &self.context), term)) {
-                        Some((set, term)) if set != term.set => {
-                            joined.facts.insert(*id, Fact { set, ..left.clone() })
-                        }
-                        _ => joined.facts.remove(id),
-                    };
-                }
+            let term = left.term.upgrade()?;
+            if left.set == right.set {
+                return Some(left.clone());
             }
-        }
+            let set = left.set.join(&right.set, &self.context).meet(&term.set, &self.context);
+            (set != term.set).then(|| Fact { term: left.term.clone(), set })
+        });
+        let mut joined = Env { lineage, relations, facts, ..self.clone() };
         if !Rc::ptr_eq(&self.remembered, &other.remembered) {
             let is_common = |term: &&Rc<Term>| other.remembered.iter().any(|known| Rc::ptr_eq(known, term));
             joined.remembered = Rc::new(self.remembered.iter().filter(is_common).cloned().collect());

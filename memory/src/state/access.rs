@@ -10,7 +10,8 @@ use super::partial::weaken_in_part;
 use crate::context::Location;
 use crate::env::Env;
 use crate::store::{
-    Block, BlockId, Cell, CellType, Merger, SIZE, Segment, Terminator, apply, gcd, join_values, read,
+    Block, BlockId, Cell, CellType, Merger, SIZE, Segment, Sightings, Terminator, apply, gcd, join_values,
+    read, seek,
 };
 use crate::value::{Scalar, Value};
 
@@ -46,7 +47,7 @@ impl Place {
 }
 
 /// Evenly spaced bit positions.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct Positions {
     pub first: u64,
     pub last: u64,
@@ -297,7 +298,9 @@ impl State {
         let unknown = Cell::fill(0, ty.bits(), Value::Unknown);
         let elsewhere = place.may_be_elsewhere.then(|| read(&self.env, std::iter::once(&unknown), 0, ty));
         let values = place.targets.iter().map(|(id, offsets)| {
-            read_any(self.block(*id).expect("the block exists"), &self.env, Positions::new(offsets, bit), ty)
+            self.note_use(*id, false);
+            let block = self.peek(*id).expect("the block exists");
+            self.env.context.table_reads.borrow_mut().read(block, &self.env, Positions::new(offsets, bit), ty)
         });
         let all = values.chain(elsewhere).reduce(|all, value| join_values(&self.env, &all, &value));
         self.env.anonymous(&all.expect("a place has a target"))
@@ -412,13 +415,13 @@ fn hull(env: &Env, constants: &[i128]) -> Int {
     if constants.contains(&0) { all } else { z.assume(Comparison::Ne, &all, &zero).0 }
 }
 
-/// Covers a read at each of the positions.
-fn read_any(block: &Block, env: &Env, positions: Positions, ty: CellType) -> Value {
+/// Covers a read at each of the positions. Also tells whether that depends on the block alone.
+pub(super) fn read_any(block: &Block, env: &Env, positions: Positions, ty: CellType) -> (Value, bool) {
+    let (mut is_pure, mut seen) = (true, Sightings::default());
     let (mut all, mut at, mut visited) = (Collector::default(), positions.first, 0);
     let mut cells = block.cells_from(at).peekable();
     while at <= positions.last {
-        while cells.next_if(|cell| cell.end() <= at).is_some() {}
-        let cell = *cells.peek().expect("a checked access is within the extent");
+        let cell = seek(&mut cells, at);
         visited += 1;
         if all.is_full && cell.is_plain() && cell.end() >= at + ty.bits() {
             at += ((cell.end() - ty.bits() - at) / positions.step + 1) * positions.step;
@@ -426,6 +429,7 @@ fn read_any(block: &Block, env: &Env, positions: Positions, ty: CellType) -> Val
         }
         if cell.end() < at + ty.bits() {
             visited += 32;
+            is_pure = false;
             all.add(env, &read(env, cells.clone(), at, ty));
             at += positions.step;
             continue;
@@ -437,12 +441,19 @@ fn read_any(block: &Block, env: &Env, positions: Positions, ty: CellType) -> Val
             && (count == 1 || positions.step.is_multiple_of(ty.bits()))
             && !cell.value.may_point()
         {
+            is_pure &= cell.holds_numbers();
             all.add(env, &cell.value);
         } else {
+            is_pure &= cell.holds_numbers();
             // Within one run, what a position sees depends only on its phase.
             for phase in 0..count.min(cell.ty.bits() / gcd(cell.ty.bits(), positions.step)) {
-                visited += 16;
-                all.add(env, &read(env, std::iter::once(cell), at + phase * positions.step, ty));
+                let at = at + phase * positions.step;
+                seen.value(cell, at, ty, || {
+                    visited += 16;
+                    let value = read(env, std::iter::once(cell), at, ty);
+                    all.add(env, &value);
+                    value
+                });
             }
             let rest = all.rest.as_ref().and_then(Value::loose_set);
             all.is_full = matches!((rest, ty), (Some(Scalar::Int(set)), CellType::Int(width)) if Int::any(width).is_subset(set));
@@ -450,7 +461,7 @@ fn read_any(block: &Block, env: &Env, positions: Positions, ty: CellType) -> Val
         at += count * positions.step;
     }
     env.context.charge(visited / 8);
-    all.finish(env)
+    (all.finish(env), is_pure)
 }
 
 /// Covers a write of an anonymous value at any number of the positions.

@@ -12,14 +12,16 @@ use crate::value::Value;
 #[derive(Clone, Copy, Debug)]
 pub struct Frame<'a> {
     pub types: &'a [CellType],
-    /// One bit for each register that may still be read; `None` for all of them.
-    pub live: Option<&'a [u64]>,
+    /// The registers that may still be read, as ascending indices of words of 64 with their bits; `None` for all.
+    pub live: Option<&'a [(u32, u64)]>,
 }
 
 impl Frame<'_> {
     pub(super) fn is_live(&self, index: u32) -> bool {
-        self.live.is_none_or(|bits| {
-            bits.get(index as usize / 64).is_some_and(|word| word >> (index % 64) & 1 == 1)
+        self.live.is_none_or(|words| {
+            words
+                .binary_search_by_key(&(index / 64), |(word, _)| *word)
+                .is_ok_and(|at| words[at].1 >> (index % 64) & 1 == 1)
         })
     }
 }
@@ -96,12 +98,15 @@ impl State {
         };
         let mut registers = Vec::new();
         self.registers.values.for_each_unshared(&other.registers.values, |index, left, right| {
+            if left.is_identical(right) {
+                return;
+            }
             if frame.is_live(index) && (index as usize) < frame.types.len() {
                 let location = self.registers.location(index);
                 registers.extend(
                     merger.single(left, right, frame.types[index as usize], location).map(|new| (index, new)),
                 );
-            } else if !left.is_identical(right) && !matches!(left, Value::Uninit) {
+            } else if !matches!(left, Value::Uninit) {
                 registers.push((index, Value::Uninit));
             }
         });

@@ -16,6 +16,7 @@ mod recursion;
 mod segment;
 mod sharing;
 mod strings;
+mod tables;
 mod widening;
 
 use std::rc::Rc;
@@ -27,6 +28,7 @@ pub use lattice::Frame;
 pub use loop_head::LoopHead;
 pub use recursion::Suspended;
 pub use sharing::Upheaval;
+pub(crate) use tables::TableReads;
 pub(crate) use widening::Thresholds;
 pub use widening::Widening;
 
@@ -112,6 +114,11 @@ impl State {
         let named = stored.map(|value| self.env.named(value, Some(self.registers.location(index))));
         self.set_register(index, named.clone());
         named
+    }
+
+    #[inline]
+    pub fn constant_register(&self, index: u32) -> Option<i64> {
+        self.registers.values.get(index)?.as_i128()?.try_into().ok()
     }
 
     #[inline]

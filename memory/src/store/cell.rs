@@ -57,6 +57,12 @@ impl Cell {
         self.start + self.count * self.ty.bits()
     }
 
+    /// Whether its value is a plain set of numbers, which means the same in every state.
+    #[inline]
+    pub(crate) fn holds_numbers(&self) -> bool {
+        matches!(self.value, Value::Set(Scalar::Int(_) | Scalar::Float(_)))
+    }
+
     /// Whether one of its elements starts at bit `at`.
     #[inline]
     pub(crate) fn has_element_at(&self, at: u64) -> bool {

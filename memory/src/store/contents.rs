@@ -27,7 +27,25 @@ fn chunks_of(cells: &[Cell]) -> impl Iterator<Item = Rc<Vec<Cell>>> + '_ {
 /// The index of the cell that holds bit `at`, or of the last one.
 #[inline]
 fn index_in(cells: &[Cell], at: u64) -> usize {
-    cells.partition_point(|cell| cell.start <= at).saturating_sub(1)
+    if cells.len() < 2 { 0 } else { cells.partition_point(|cell| cell.start <= at).saturating_sub(1) }
+}
+
+#[derive(Clone)]
+struct Cells<'a> {
+    current: std::slice::Iter<'a, Cell>,
+    later: std::slice::Iter<'a, Rc<Vec<Cell>>>,
+}
+
+impl<'a> Iterator for Cells<'a> {
+    type Item = &'a Cell;
+
+    #[inline]
+    fn next(&mut self) -> Option<&'a Cell> {
+        if self.current.len() == 0 {
+            self.current = self.later.next()?.iter();
+        }
+        self.current.next()
+    }
 }
 
 impl Contents {
@@ -90,8 +108,10 @@ impl Contents {
     pub fn from(&self, at: u64) -> impl Iterator<Item = &Cell> + Clone {
         let first = self.chunk_at(at);
         let cells = self.chunk(first);
-        let skipped = if at < self.extent() { index_in(cells, at) } else { cells.len() };
-        cells[skipped..].iter().chain((first + 1..self.chunk_count()).flat_map(|index| self.chunk(index)))
+        let index = index_in(cells, at);
+        let skipped = if cells.get(index).is_some_and(|cell| at < cell.end()) { index } else { cells.len() };
+        let later = if let Contents::Many(chunks) = self { &chunks[first + 1..] } else { &[] };
+        Cells { current: cells[skipped..].iter(), later: later.iter() }
     }
 
     /// Replaces the cells of a range that starts and ends between cells, or appends at the extent.

@@ -7,7 +7,7 @@ use std::rc::Rc;
 
 use bitan_domains::{Int, Width};
 
-use super::{Block, BlockId, Cell, CellType, Life, Segment, Terminator, read};
+use super::{Block, BlockId, Cell, CellType, Life, Segment, Sightings, Terminator, read};
 use crate::context::Location;
 use crate::env::Env;
 use crate::state::Widening;
@@ -181,14 +181,22 @@ impl<'a> Merger<'a> {
         edits: &mut Vec<Cell>,
     ) {
         let (mut left, mut right) = (left.peekable(), right.peekable());
-        let mut at = range.start;
+        let (mut at, mut seen) = (range.start, Sightings::default());
         while at < range.end && !(self.is_probe && self.has_grown) {
             let (a, b) = (seek(&mut left, at), seek(&mut right, at));
+            if (a.start, a.count, a.ty) == (b.start, b.count, b.ty)
+                && a.end() <= range.end
+                && a.has_element_at(at)
+                && a.value.is_identical(&b.value)
+            {
+                at = a.end();
+                continue;
+            }
             let shared_end = a.end().min(b.end()).min(range.end);
             let location = Location::Cell { block, start: at };
             let fits = |cell: &Cell| cell.has_element_at(at) && at + cell.ty.bits() <= range.end;
             if a.ty == b.ty && fits(a) && fits(b) {
-                let count = (shared_end - at) / a.ty.bits();
+                let count = if a.count == 1 { 1 } else { (shared_end - at) / a.ty.bits() };
                 let merge = if count == 1 { Self::single } else { Self::value };
                 if let Some(value) = merge(self, &a.value, &b.value, a.ty, location) {
                     Cell { start: at, count, ty: a.ty, value }.push_to(edits);
@@ -223,7 +231,8 @@ impl<'a> Merger<'a> {
                 }
             };
             let count = ((shared_end - at) / ty.bits()).max(1);
-            let (old, new) = (view(self.left, &left, at, ty, count), view(self.right, &right, at, ty, count));
+            let old = view(self.left, &left, at, ty, count, &mut seen);
+            let new = view(self.right, &right, at, ty, count, &mut seen);
             let is_unknown = |cell: &Cell| matches!(cell.value.initialized(), Some(Value::Unknown));
             let is_opaque = ty.bits() != u64::from(self.left.context.machine.pointer_bits)
                 || matches!(ty, CellType::Float(_));
@@ -249,9 +258,16 @@ impl<'a> Merger<'a> {
     }
 }
 
-fn seek<'c>(cells: &mut Peekable<impl Iterator<Item = &'c Cell>>, at: u64) -> &'c Cell {
-    while cells.next_if(|cell| cell.end() <= at).is_some() {}
-    cells.peek().expect("contents have no gaps")
+/// Advances to the cell that holds bit `at`.
+#[inline]
+pub(crate) fn seek<'c>(cells: &mut Peekable<impl Iterator<Item = &'c Cell>>, at: u64) -> &'c Cell {
+    loop {
+        let cell = *cells.peek().expect("contents have no gaps");
+        if cell.end() > at {
+            return cell;
+        }
+        cells.next();
+    }
 }
 
 /// Whether the layout of `challenger` loses less than that of `holder`. Wider cells win, unless they
@@ -276,6 +292,7 @@ fn view<'c>(
     at: u64,
     ty: CellType,
     count: u64,
+    seen: &mut Sightings<'c>,
 ) -> Value {
     let first = cells.clone().next().expect("contents have no gaps");
     if first.ty == ty && first.has_element_at(at) {
@@ -291,8 +308,9 @@ fn view<'c>(
             .or_uninit(first.value.may_be_uninit());
     }
     let phases = (first.ty.bits() / gcd(first.ty.bits(), ty.bits())).min(count);
-    let values =
-        (0..phases).map(|index| env.anonymous(&read(env, cells.clone(), at + index * ty.bits(), ty)));
+    let values = (0..phases)
+        .map(|index| at + index * ty.bits())
+        .map(|at| seen.value(first, at, ty, || env.anonymous(&read(env, cells.clone(), at, ty))));
     values.reduce(|all, value| join_values(env, &all, &value)).expect("there is at least one element")
 }
 

@@ -9,5 +9,5 @@ mod synthesis;
 pub use block::{Block, BlockId, Life, Segment, Space, Terminator};
 pub use cell::{Cell, CellType};
 pub(crate) use contents::Contents;
-pub(crate) use merge::{Merger, SIZE, apply, covers, gcd, join_values};
-pub(crate) use synthesis::read;
+pub(crate) use merge::{Merger, SIZE, apply, covers, gcd, join_values, seek};
+pub(crate) use synthesis::{Sightings, read};

@@ -2,6 +2,7 @@
 //! slicing and joining integers in the target's byte order and by viewing floats as their encoding.
 //! Follows Miné, "Abstract domains for bit-level machine integer and floating-point operations", §3.
 
+use std::collections::VecDeque;
 use std::ops::Range;
 
 use bitan_domains::{Float, Int, Width};
@@ -46,6 +47,42 @@ impl Piece {
 
     fn unsigned(&self, env: &Env) -> Value {
         env.slice(&self.source, self.low, self.bits as u8)
+    }
+}
+
+/// The latest reads of one scan that lay within one cell of another type. Arrays of structs repeat their cells, and
+/// each such read costs many terms.
+#[derive(Default)]
+pub(crate) struct Sightings<'c>(VecDeque<Sighting<'c>>);
+
+struct Sighting<'c> {
+    cell: &'c Cell,
+    /// How far into an element the read starts.
+    phase: u64,
+    ty: CellType,
+    value: Value,
+}
+
+impl<'c> Sightings<'c> {
+    const KEPT: usize = 32;
+
+    /// What `read` gives for `ty` at bit `at` of `cell`, or gave for an equal cell. Only its set may be relied on.
+    pub fn value(&mut self, cell: &'c Cell, at: u64, ty: CellType, read: impl FnOnce() -> Value) -> Value {
+        if !cell.holds_numbers() || cell.value.is_constant() || cell.end() < at + ty.bits() {
+            return read();
+        }
+        let phase = (at - cell.start) % cell.ty.bits();
+        let is_same = |known: &&Sighting| {
+            (known.phase, known.ty, known.cell.ty) == (phase, ty, cell.ty)
+                && known.cell.value.is_identical(&cell.value)
+        };
+        if let Some(known) = self.0.iter().find(is_same) {
+            return known.value.clone();
+        }
+        let value = read();
+        self.0.truncate(Self::KEPT - 1);
+        self.0.push_front(Sighting { cell, phase, ty, value: value.clone() });
+        value
     }
 }
 

@@ -11,6 +11,7 @@ use bitan_domains::{Float, Int};
 
 use super::{Pointer, Wrapped};
 use crate::context::Context;
+use crate::memo::Operation;
 use crate::store::BlockId;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -42,7 +43,7 @@ impl Scalar {
     pub fn is_constant(&self) -> bool {
         match self {
             Scalar::Int(int) => int.as_i128().is_some(),
-            Scalar::Float(float) => float.encoding().is_some(),
+            Scalar::Float(float) => float.is_constant(),
             Scalar::Address(block, _) => block.is_single(),
             Scalar::Pointer(_) | Scalar::Wrapped(_) => false,
         }
@@ -104,7 +105,9 @@ impl Scalar {
     pub fn join(&self, other: &Scalar, context: &Context) -> Scalar {
         let z = context.domains.integers;
         match (self, other) {
-            (Scalar::Int(a), Scalar::Int(b)) => Scalar::Int(z.join(a, b)),
+            (Scalar::Int(a), Scalar::Int(b)) => {
+                context.memo.recall(Operation::Join, [self, other], || Scalar::Int(z.join(a, b)).into()).first
+            }
             (Scalar::Float(a), Scalar::Float(b)) => Scalar::Float(a.join(b)),
             _ if self == other || other.is_empty() => self.clone(),
             _ if self.is_empty() => other.clone(),

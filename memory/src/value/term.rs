@@ -40,7 +40,7 @@ pub enum Def {
     Wrapped(Value, Option<Value>),
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Unary {
     Wrap(Width),
     /// `bits` bits of an integer from bit `low` up, unsigned.
@@ -59,7 +59,7 @@ pub enum Unary {
     FloatOfBits(Format),
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Binary {
     Int(IntOp),
     /// A pointer plus bytes, where neither an offset nor an address wrapped.

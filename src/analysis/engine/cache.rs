@@ -5,6 +5,7 @@
 //! are simply run. A frugal pass also widens the inputs of a function that keeps getting new ones, which
 //! bounds the number of its runs however many paths lead to it.
 
+use std::cell::Cell;
 use std::collections::VecDeque;
 use std::rc::Rc;
 
@@ -55,6 +56,8 @@ struct Entry {
     log: Rc<Log>,
     /// Whether the run was frugal, and so no substitute for a better one.
     was_frugal: bool,
+    /// The round of an outermost fixpoint in which it last served.
+    used: Cell<u64>,
 }
 
 impl Engine<'_> {
@@ -129,6 +132,7 @@ impl Engine<'_> {
         {
             history.misses_in_a_row = 0;
             history.entries.push_front(entry.clone());
+            entry.used.set(self.outer_rounds.end);
             self.counters.cache_hits += 1;
             return self.replay(&entry, path.state);
         }
@@ -164,6 +168,7 @@ impl Engine<'_> {
             inputs,
             log: self.journal.close_log(log),
             was_frugal: is_frugal || self.is_frugal(),
+            used: Cell::new(self.outer_rounds.end),
         });
         if self.jumps.len() == jumps
             && self.unrepeatable == unrepeatable
@@ -171,6 +176,9 @@ impl Engine<'_> {
             && !self.is_exiting
         {
             let entries = &mut self.histories[function.index()].entries;
+            // What a whole round of the main loop has not used, its states have outgrown.
+            let outgrown = self.outer_rounds.start + 1..self.outer_rounds.end.saturating_sub(1);
+            entries.retain(|entry| !outgrown.contains(&entry.used.get()));
             entries.truncate(ENTRIES_PER_FUNCTION - 1);
             entries.push_front(entry.clone());
         }

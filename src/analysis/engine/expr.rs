@@ -42,7 +42,15 @@ impl Engine<'_> {
     }
 
     /// The value of an expression, as an operand.
+    #[inline]
     pub(super) fn eval(&mut self, state: &mut State, expr: &Expr) -> Option<Value> {
+        match self.may_fold.then(|| super::fold::folded(state, expr)).flatten() {
+            Some(constant) => Some(Value::int(constant.into())),
+            None => self.eval_in_full(state, expr),
+        }
+    }
+
+    fn eval_in_full(&mut self, state: &mut State, expr: &Expr) -> Option<Value> {
         if self.is_audit && super::wraps::is_followed(expr) {
             return self.eval_followed(state, expr);
         }

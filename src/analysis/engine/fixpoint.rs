@@ -27,9 +27,13 @@ impl Engine<'_> {
     ) -> T {
         let (mut head, mut narrowings) = (LoopHead::new(entry, frame, self.widening()), self.plan.narrowings);
         let place = self.context.place.get();
+        if self.fixpoint_depth == 0 {
+            self.outer_rounds.start = self.outer_rounds.end;
+        }
         self.fixpoint_depth += 1;
         loop {
             self.counters.rounds += 1;
+            self.outer_rounds.end += u64::from(self.fixpoint_depth == 1);
             let (mark, jumps) = (self.journal.mark(), self.jumps.len());
             let (next, result) = step(self, head.state());
             self.context.place.set(place);

@@ -151,10 +151,10 @@ impl Engine<'_> {
 
     #[inline]
     pub(super) fn global_address(&mut self, id: GlobalId) -> Value {
-        let global = &self.subject.program.globals[id.index()];
-        if global.initializer.is_some() {
-            return Value::address(self.global_block(id), 0);
+        if let Some(block) = self.subject.defined_blocks[id.index()] {
+            return Value::address(block, 0);
         }
+        let global = &self.subject.program.globals[id.index()];
         if let Some(name) = global.name.as_ref().filter(|_| global.is_weak) {
             return self.absent_weak_symbol(&name.text, global.span);
         }

@@ -13,6 +13,7 @@ mod expr;
 mod external;
 mod fixpoint;
 mod flow;
+mod fold;
 mod globals;
 mod jumps;
 mod leaks;
@@ -132,6 +133,8 @@ pub struct Engine<'a> {
     pub is_ending: bool,
     /// How many searches for a fixpoint are under way.
     fixpoint_depth: u32,
+    /// Counts the rounds of outermost fixpoints: from before the latest began, to its latest round.
+    outer_rounds: std::ops::Range<u64>,
     progress: loops::Progress,
     /// Loops, by function and position, that have used up their budget once.
     exhausted_loops: FxHashSet<(FunctionId, u32)>,
@@ -152,6 +155,8 @@ pub struct Engine<'a> {
     is_in_callback: bool,
     is_exiting: bool,
     is_audit: bool,
+    /// Whether nothing observes the operations of an expression, so that constants may be folded.
+    may_fold: bool,
     auditor: wraps::Auditor,
     /// The statement before which variables are watched, in each function that has been asked.
     watched: FxHashMap<FunctionId, Option<SiteId>>,
@@ -181,6 +186,7 @@ impl<'a> Engine<'a> {
             certain_failure: None,
             is_ending: false,
             fixpoint_depth: 0,
+            outer_rounds: 0..0,
             progress: loops::Progress::default(),
             exhausted_loops: FxHashSet::default(),
             undecided_loops: FxHashSet::default(),
@@ -195,6 +201,7 @@ impl<'a> Engine<'a> {
             is_in_callback: false,
             is_exiting: false,
             is_audit: subject.settings.is_audit,
+            may_fold: !subject.settings.is_audit && subject.settings.watch != super::Watch::Accesses,
             auditor: wraps::Auditor::default(),
             watched: FxHashMap::default(),
             last_watched: 0,

@@ -13,6 +13,7 @@ use super::Engine;
 /// For how many tests the ways out of a call stay apart.
 const TESTS_AFTER_A_CALL: u8 = 4;
 const MOST_TAGS: usize = 8;
+const MOST_JOINED_IN_A_ROW: usize = 32;
 const MOST_SPLIT_VALUES: usize = 8;
 
 #[derive(Clone, Debug)]
@@ -84,11 +85,33 @@ impl Engine<'_> {
     }
 
     pub fn join_all(&mut self, paths: impl IntoIterator<Item = Path>, frame: Frame) -> Option<Path> {
+        let mut paths: Paths = paths.into_iter().collect();
+        if paths.len() > 1 {
+            paths.iter_mut().for_each(|path| path.tag = Tag::default());
+            self.join_neighbours(&mut paths, frame);
+        }
         paths.into_iter().reduce(|mut all, path| {
             self.join_into(&mut all.state, &path.state, frame);
-            all.tag = Tag::default();
             all
         })
+    }
+
+    /// Joins many paths in pairs, round by round. Adding them one by one to their join would visit, each time,
+    /// all that the earlier ones have changed.
+    fn join_neighbours(&mut self, paths: &mut Paths, frame: Frame) {
+        while paths.len() > MOST_JOINED_IN_A_ROW {
+            let (before, mut rest) = (paths.len(), std::mem::take(paths).into_iter().peekable());
+            while let Some(mut path) = rest.next() {
+                if let Some(next) = rest.next_if(|next| next.tag.name == path.tag.name) {
+                    self.join_into(&mut path.state, &next.state, frame);
+                    path.tag.tests_left = path.tag.tests_left.min(next.tag.tests_left);
+                }
+                paths.push(path);
+            }
+            if paths.len() == before {
+                break;
+            }
+        }
     }
 
     fn partitions(&self) -> usize {
@@ -125,6 +148,10 @@ impl Engine<'_> {
     /// Joins the paths, which are at one point, that need not stay apart.
     pub(super) fn merge(&mut self, paths: &mut Paths, frame: Frame) {
         let keeps_distinct = paths.len() <= self.partitions();
+        if !keeps_distinct && paths.len() > MOST_JOINED_IN_A_ROW {
+            paths.sort_by_key(|path| path.tag.name);
+            self.join_neighbours(paths, frame);
+        }
         let mut merged = Paths::new();
         for path in paths.drain(..) {
             let is_alike = |other: &&mut Path| match keeps_distinct {

@@ -57,7 +57,7 @@ impl Graph {
             _ => CellType::BYTE,
         };
         Graph {
-            live: (!calls_setjmp && !keeps_variables).then(|| liveness::Liveness::new(body, &order)),
+            live: (!calls_setjmp && !keeps_variables).then(|| liveness::Liveness::new(body)),
             register_types: body
                 .registers
                 .iter()

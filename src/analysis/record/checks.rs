@@ -1,15 +1,61 @@
 //! The checks that each statement carries, so that the proved ones can be counted.
 
 use bitan_frontend::ir::{
-    Access, CompareKind, CompareOp, Exit, Expr, FloatOp, Operand, Region, SiteId, Statement, StatementKind,
-    WrapOrigin,
+    Access, Body, CompareKind, CompareOp, Exit, Expr, FloatOp, Operand, Region, SiteId, Statement,
+    StatementKind, WrapOrigin,
 };
+use bitan_frontend::source::Span;
+use rustc_hash::FxHashSet;
 
 use crate::analysis::AlarmKind::{self, *};
+use crate::analysis::graph::first_points;
+use crate::analysis::{Check, CheckStatus};
 
 type Visit<'a> = dyn FnMut(SiteId, AlarmKind) + 'a;
 
-pub fn of_statement(statement: &Statement, visit: &mut Visit) {
+/// The wanted checks of a function, none of which has an alarm, and its unreachable statements. `reached` has an
+/// entry for each statement.
+pub fn list(
+    body: &Body,
+    reached: &[bool],
+    is_wanted: impl Fn(SiteId, AlarmKind) -> bool,
+) -> (Vec<Check>, Vec<Span>) {
+    let mut checks: Vec<(SiteId, AlarmKind, bool)> = Vec::new();
+    let (mut live, mut dead) = (FxHashSet::default(), Vec::new());
+    for (node, first) in body.nodes.iter().zip(first_points(body)) {
+        for (index, &is_reached) in reached[first as usize..][..=node.statements.len()].iter().enumerate() {
+            let mut add = |site, kind| checks.push((site, kind, !is_reached));
+            let (site, is_written) = match node.statements.get(index) {
+                Some(statement) => {
+                    of_statement(statement, &mut add);
+                    let is_implied =
+                        matches!(statement.kind, StatementKind::Leave(_) | StatementKind::Assert { .. });
+                    (statement.site, !is_implied)
+                }
+                None => {
+                    of_exit(&node.exit, &mut add);
+                    (node.exit_site, !matches!(node.exit, Exit::Goto(_) | Exit::Return(None)))
+                }
+            };
+            match body.sites[site.index()] {
+                span if is_reached => drop(live.insert(span)),
+                span if is_written && span.end < body.span.end => dead.push(span),
+                _ => {}
+            }
+        }
+    }
+    let is_entered = !live.is_empty();
+    dead.retain(|span| is_entered && live.insert(*span));
+    checks.sort_unstable();
+    checks.dedup_by_key(|(site, kind, _)| (*site, *kind));
+    let check = |(id, kind, is_unreachable): (SiteId, AlarmKind, bool)| {
+        let status = if is_unreachable { CheckStatus::Unreachable } else { CheckStatus::Proved };
+        is_wanted(id, kind).then(|| Check { kind, span: body.sites[id.index()], status })
+    };
+    (checks.into_iter().filter_map(check).collect(), dead)
+}
+
+fn of_statement(statement: &Statement, visit: &mut Visit) {
     let site = statement.site;
     statement.kind.for_each_expr(&mut |expr: &Expr| of_expr(expr, visit));
     match &statement.kind {
@@ -30,7 +76,7 @@ pub fn of_statement(statement: &Statement, visit: &mut Visit) {
     }
 }
 
-pub fn of_exit(exit: &Exit, visit: &mut Visit) {
+fn of_exit(exit: &Exit, visit: &mut Visit) {
     exit.for_each_expr(&mut |expr: &Expr| of_expr(expr, visit));
     if let Exit::Return(Some(result)) = exit {
         of_operand(result, visit);

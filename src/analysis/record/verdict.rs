@@ -4,13 +4,14 @@
 use std::collections::BTreeMap;
 
 use bitan_domains::{Int, Integers};
-use bitan_frontend::ir::{Exit, FunctionId, SiteId, StatementKind};
+use bitan_frontend::ir::{Function, FunctionId, StatementKind};
 use bitan_frontend::source::Span;
+use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Event, Journal, Observed, checks};
 use crate::analysis::graph::first_points;
-use crate::analysis::subject::Subject;
+use crate::analysis::subject::{Subject, WORTH_THREADS};
 use crate::analysis::{Alarm, AlarmKind, Certainty, Check, CheckStatus, Outcome, Remark, Site, Snapshot};
 use crate::audit::WrapFindings;
 
@@ -211,13 +212,26 @@ impl Findings {
         let mut outcome = Outcome { entries: subject.entries.clone(), ..Outcome::default() };
         outcome.is_concurrent =
             subject.concurrency.is_concurrent() || subject.settings.conventions != Default::default();
-        for (id, function) in (0..).map(FunctionId).zip(&subject.program.functions) {
-            let reached = &self.reached
-                [subject.first_point[id.index()] as usize..subject.first_point[id.index() + 1] as usize];
-            outcome.reached.push(reached.contains(&true));
-            if function.body.is_some() && !function.is_system {
-                self.list_checks(subject, id, reached, &mut outcome);
-            }
+        let (program, first_point, kinds) = (subject.program, &subject.first_point, subject.settings.checks);
+        let reached = &self.reached;
+        let reached_in =
+            |index: usize| &reached[first_point[index] as usize..first_point[index + 1] as usize];
+        outcome.reached =
+            (0..program.functions.len()).map(|index| reached_in(index).contains(&true)).collect();
+        let alarms = &self.alarms;
+        let list = |(index, function): (usize, &Function)| {
+            let body = function.body.as_ref().filter(|_| !function.is_system)?;
+            let site = |id| Site { function: FunctionId(index as u32), id };
+            Some(checks::list(body, reached_in(index), |id, kind| {
+                kinds.contains(kind) && !alarms.contains_key(&(site(id), kind))
+            }))
+        };
+        let least = if subject.size() < u64::from(WORTH_THREADS) { usize::MAX } else { 1 };
+        let lists: Vec<_> =
+            program.functions.par_iter().enumerate().with_min_len(least).filter_map(list).collect();
+        for (checks, unreachable) in lists {
+            outcome.checks.extend(checks);
+            outcome.unreachable.extend(unreachable);
         }
         let failing = self.alarms.values().map(|alarm| Check {
             kind: alarm.kind,
@@ -239,49 +253,6 @@ impl Findings {
             snapshots: self.snapshots,
             wraps: self.wraps.0,
             ..outcome
-        }
-    }
-
-    /// Adds the checks of one function that have no alarm, and its unreachable statements.
-    fn list_checks(&self, subject: &Subject, function: FunctionId, reached: &[bool], outcome: &mut Outcome) {
-        let body = subject.body(function);
-        let mut checks: Vec<(SiteId, AlarmKind, bool)> = Vec::new();
-        let (mut live, mut dead) = (FxHashSet::default(), Vec::new());
-        for (node, first) in body.nodes.iter().zip(first_points(body)) {
-            for (index, &is_reached) in reached[first as usize..][..=node.statements.len()].iter().enumerate()
-            {
-                let mut add = |site, kind| checks.push((site, kind, !is_reached));
-                let (site, is_written) = match node.statements.get(index) {
-                    Some(statement) => {
-                        checks::of_statement(statement, &mut add);
-                        let is_implied =
-                            matches!(statement.kind, StatementKind::Leave(_) | StatementKind::Assert { .. });
-                        (statement.site, !is_implied)
-                    }
-                    None => {
-                        checks::of_exit(&node.exit, &mut add);
-                        (node.exit_site, !matches!(node.exit, Exit::Goto(_) | Exit::Return(None)))
-                    }
-                };
-                match body.sites[site.index()] {
-                    span if is_reached => drop(live.insert(span)),
-                    span if is_written && span.end < body.span.end => dead.push(span),
-                    _ => {}
-                }
-            }
-        }
-        if !live.is_empty() {
-            outcome.unreachable.extend(dead.into_iter().filter(|span| live.insert(*span)));
-        }
-        checks.sort_unstable();
-        checks.dedup_by_key(|(site, kind, _)| (*site, *kind));
-        for (id, kind, is_unreachable) in checks {
-            if subject.settings.checks.contains(kind)
-                && !self.alarms.contains_key(&(Site { function, id }, kind))
-            {
-                let status = if is_unreachable { CheckStatus::Unreachable } else { CheckStatus::Proved };
-                outcome.checks.push(Check { kind, span: body.sites[id.index()], status });
-            }
         }
     }
 }
