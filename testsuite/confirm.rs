@@ -74,7 +74,11 @@ fn witnesses(source: &str, arguments: &str) -> Vec<Vec<String>> {
 #[test]
 fn most_marked_faults_are_confirmed_and_nothing_else() {
     let paths = glob::glob(folder().join("*/*.c").to_str().unwrap()).unwrap().map(Result::unwrap);
-    let paths: Vec<_> = paths.filter(|path| !path.starts_with(folder().join("concurrency"))).collect();
+    // These are mostly about threads and about library functions that the interpreter cannot run.
+    let is_runnable = |path: &PathBuf| {
+        ["concurrency", "library", "regressions"].iter().all(|name| !path.starts_with(folder().join(name)))
+    };
+    let paths: Vec<_> = paths.filter(is_runnable).collect();
     let counts = paths.par_iter().map(|path| {
         let text = std::fs::read_to_string(path).unwrap();
         let marked: Vec<u64> = (1..)

@@ -5,7 +5,7 @@
 pub struct Plan {
     /// Work after which the pass turns frugal: it unrolls only tiny loops and shares more calls.
     pub budget: u64,
-    /// Work after which the pass is given up. The first pass has no such limit.
+    /// Work after which the pass is given up.
     pub limit: u64,
     /// Work that unrolling one loop, or one recursion, may take.
     pub unrolling: u64,
@@ -18,6 +18,8 @@ pub struct Plan {
     /// Descending rounds after widening.
     pub narrowings: u32,
     pub is_relational: bool,
+    /// Whether each function is analysed apart from its callers.
+    pub is_apart: bool,
     /// Whether a variable with few values splits a path, or the head of a loop.
     pub splits_values: bool,
     /// For each function, whether relations and partitions are for it; `None` for all.
@@ -31,17 +33,23 @@ impl Plan {
     pub fn quick(size: u64) -> Plan {
         Plan {
             budget: 60_000 + 100 * size,
-            limit: u64::MAX,
+            limit: 25_000_000 + 300 * size,
             unrolling: 8_000,
             undecided_iterations: 1,
             partitions: 1,
             patience: 0,
             narrowings: 1,
             is_relational: false,
+            is_apart: false,
             splits_values: false,
             focus: None,
             cheapest_cached_call: 1_000,
         }
+    }
+
+    /// The last resort, when the first pass is past its limit. The budget is for each function.
+    pub fn apart() -> Plan {
+        Plan { budget: 20_000, limit: u64::MAX, unrolling: 2_000, is_apart: true, ..Plan::quick(0) }
     }
 
     /// Runs every loop whose course is decided, within `budget`. The first pass has cost `first`.

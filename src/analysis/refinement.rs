@@ -50,7 +50,13 @@ pub fn analyse_and_confirm(
     confirm: &mut Confirmer,
 ) -> Result<Outcome, Failure> {
     let subject = Subject::new(program, settings, monitor)?;
-    let (first, counters) = run_pass(&subject, &Plan::quick(subject.size()));
+    let (mut first, mut counters) = run_pass(&subject, &Plan::quick(subject.size()));
+    let is_apart = matches!(first, Err(Stop::OverBudget));
+    if is_apart {
+        let (findings, more) = run_pass(&subject, &Plan::apart());
+        first = findings.map(Findings::without_proof);
+        counters.add(&more);
+    }
     let findings = first.map_err(|stop| match stop {
         Stop::Cancelled => Failure::Cancelled,
         _ => Failure::Incomplete {
@@ -66,7 +72,7 @@ pub fn analyse_and_confirm(
         total: counters,
         search_stats: Vec::new(),
     };
-    if settings.effort != Effort::Quick {
+    if settings.effort != Effort::Quick && !is_apart {
         if refinement.open_alarms().next().is_some() {
             refinement.confirm(confirm, false)?;
         }

@@ -30,7 +30,8 @@ fn every_change_of_type_is_a_wrap_with_its_origin() {
 #[test]
 fn folding_keeps_faults() {
     check(&[
-        ("int f(void) { return (1 << 30) - (unsigned char)-1; }", "return 1073741569"),
+        ("int f(void) { return (1 << 30) - (unsigned char)255; }", "return 1073741569"),
+        ("int f(void) { return (unsigned char)-1; }", "return promote.i32(cast.u8(-1))"),
         ("int f(void) { return 1 << 31; }", "return checked.i32((1 << 31))"),
         ("int f(void) { return 65536 * 32768; }", "return checked.i32((65536 * 32768))"),
         ("int f(void) { return 1 / 0; }", "return (1 / 0)"),

@@ -196,6 +196,26 @@ impl State {
         blocks
     }
 
+    /// Gives a writable block unknown contents.
+    pub fn forget_contents(&mut self, id: BlockId) {
+        if let Some(block) = self.block(id).filter(|block| !block.is_read_only) {
+            self.insert(Block::new(id, block.size.clone(), Value::Unknown, &self.env));
+        }
+    }
+
+    /// The static blocks that are not as in `base`.
+    pub fn changed_statics(&self, base: &State) -> Vec<BlockId> {
+        let mut changed = Vec::new();
+        self.for_each_changed(base, |id, _, _| changed.extend((id.space() == Space::Static).then_some(id)));
+        changed
+    }
+
+    /// Takes the static blocks of `base`, whose contents are unknown or constant.
+    pub fn restore_statics(&mut self, base: &State) {
+        self.blocks[0] = base.blocks[0].clone();
+        self.forget_recent_accesses();
+    }
+
     /// Whether nothing in memory has been written, or even named, since the two parted.
     pub fn shares_memory_with(&self, other: &State) -> bool {
         self.blocks.iter().zip(&other.blocks).all(|(left, right)| left.is_shared_with(right))

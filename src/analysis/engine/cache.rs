@@ -56,6 +56,8 @@ struct Entry {
     log: Rc<Log>,
     /// Whether the run was frugal, and so no substitute for a better one.
     was_frugal: bool,
+    /// Within a callback, no function without a body calls another.
+    was_in_callback: bool,
     /// The round of an outermost fixpoint in which it last served.
     used: Cell<u64>,
 }
@@ -88,6 +90,7 @@ impl Engine<'_> {
             || history.calls.is_multiple_of(64);
         let is_cached = (is_dear || is_summarized)
             && is_worth_trying
+            && !self.plan.is_apart
             && (self.summaries.is_empty() || !history.has_met_summary)
             // Its alarms stand at the caller's line, so they are not the same for every call.
             && !self.subject.function(function).is_system
@@ -124,6 +127,7 @@ impl Engine<'_> {
         let history = &mut self.histories[function.index()];
         let is_hit = |entry: &Rc<Entry>| {
             (is_frugal || !entry.was_frugal)
+                && (self.is_in_callback || !entry.was_in_callback)
                 && entry.arguments.iter().zip(&sets).all(|(known, given)| is_covered(known, given))
                 && state.matches(&entry.inputs, !is_frugal)
         };
@@ -168,13 +172,10 @@ impl Engine<'_> {
             inputs,
             log: self.journal.close_log(log),
             was_frugal: is_frugal || self.is_frugal(),
+            was_in_callback: self.is_in_callback,
             used: Cell::new(self.outer_rounds.end),
         });
-        if self.jumps.len() == jumps
-            && self.unrepeatable == unrepeatable
-            && !self.is_in_callback
-            && !self.is_exiting
-        {
+        if self.jumps.len() == jumps && self.unrepeatable == unrepeatable && !self.is_exiting {
             let entries = &mut self.histories[function.index()].entries;
             // What a whole round of the main loop has not used, its states have outgrown.
             let outgrown = self.outer_rounds.start + 1..self.outer_rounds.end.saturating_sub(1);
@@ -193,6 +194,7 @@ impl Engine<'_> {
         arguments: &Arguments,
         sets: &mut [Value],
     ) {
+        let step = if self.is_desperate() { 4 * MISSES_BEFORE_WIDENING } else { 1 };
         let History { entries, widening, frugal_misses, .. } = &mut self.histories[function.index()];
         let blocks =
             |value: &Value| value.loose_set().into_iter().flat_map(Scalar::blocks).collect::<Vec<_>>();
@@ -203,7 +205,7 @@ impl Engine<'_> {
             entry.arguments.iter().zip(&*sets).all(|(known, given)| known.is_identical(given))
         };
         let Some(entry) = entries.iter().find(is_equal).or(entries.iter().find(is_alike)) else { return };
-        *frugal_misses += 1;
+        *frugal_misses = frugal_misses.saturating_add(step);
         if *frugal_misses <= MISSES_BEFORE_WIDENING {
             return;
         }

@@ -202,7 +202,9 @@ impl<'a> Engine<'a> {
             (std::mem::take(&mut path.state.registers), std::mem::take(&mut path.tag), self.jumps.len());
         self.keep_for_leaks(&registers);
         let returns = match callee.filter(|&callee| {
-            self.subject.model(callee).is_none() && self.subject.function(callee).body.is_some()
+            self.subject.model(callee).is_none()
+                && self.subject.function(callee).body.is_some()
+                && !self.is_called_apart(callee)
         }) {
             Some(callee) => {
                 let signature = &self.subject.function(callee).signature;

@@ -43,7 +43,7 @@ impl Engine<'_> {
     }
 
     /// What the IR has built in, which every proof rests on.
-    fn state_conventions(&mut self) {
+    pub(super) fn state_conventions(&mut self) {
         let target = &self.subject.program.target;
         let floats = if target.excess_precision {
             "with the precision of `long double` until a cast or an assignment"

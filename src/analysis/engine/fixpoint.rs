@@ -10,7 +10,8 @@ const PATIENT_DEPTHS: (u32, u32) = (1, 3);
 impl Engine<'_> {
     /// Each search multiplies the cost of those within it.
     pub(super) fn is_hasty(&self) -> bool {
-        self.fixpoint_depth > if self.is_frugal() { PATIENT_DEPTHS.0 } else { PATIENT_DEPTHS.1 }
+        self.is_desperate()
+            || self.fixpoint_depth > if self.is_frugal() { PATIENT_DEPTHS.0 } else { PATIENT_DEPTHS.1 }
     }
 
     pub(super) fn widening(&self) -> Widening {
@@ -26,6 +27,9 @@ impl Engine<'_> {
         mut step: impl FnMut(&mut Self, State) -> (Option<State>, T),
     ) -> T {
         let (mut head, mut narrowings) = (LoopHead::new(entry, frame, self.widening()), self.plan.narrowings);
+        if self.is_desperate() && self.fixpoint_depth > 1 {
+            narrowings = 0;
+        }
         let place = self.context.place.get();
         if self.fixpoint_depth == 0 {
             self.outer_rounds.start = self.outer_rounds.end;

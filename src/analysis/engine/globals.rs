@@ -167,6 +167,7 @@ impl Engine<'_> {
         if function.is_weak && function.body.is_none() && !function.is_system {
             return self.absent_weak_symbol(&function.name, function.span);
         }
+        self.queue_apart(id);
         Value::address(Self::function_block(id), 0)
     }
 

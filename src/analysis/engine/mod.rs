@@ -4,6 +4,7 @@
 
 mod access;
 mod alarms;
+mod apart;
 mod cache;
 mod call;
 mod condition;
@@ -144,6 +145,7 @@ pub struct Engine<'a> {
     summaries: Vec<recursion::Summary>,
     jumps: Vec<jumps::Jump>,
     allocation_sites: globals::AllocationSites,
+    apart: apart::Apart,
     origins: origins::Origins,
     /// The operands of the last undecided test that led to an assertion.
     last_asserted: Option<[bitan_memory::Value; 2]>,
@@ -193,6 +195,7 @@ impl<'a> Engine<'a> {
             summaries: Vec::new(),
             jumps: Vec::new(),
             allocation_sites: globals::AllocationSites::default(),
+            apart: apart::Apart::default(),
             origins: origins::Origins::default(),
             last_asserted: None,
             selectors: Vec::new(),
@@ -214,7 +217,9 @@ impl<'a> Engine<'a> {
     }
 
     pub fn run(&mut self) -> Result<&Journal, Stop> {
-        if self.subject.concurrency.is_concurrent() {
+        if self.plan.is_apart {
+            self.run_functions_apart();
+        } else if self.subject.concurrency.is_concurrent() {
             self.run_tasks();
         } else {
             self.run_program();
@@ -235,6 +240,11 @@ impl<'a> Engine<'a> {
 
     fn is_frugal(&self) -> bool {
         self.work() - self.work_before_task > self.plan.budget
+    }
+
+    /// Whether being frugal has not been enough, so that precision is given up for speed wherever it can be.
+    fn is_desperate(&self) -> bool {
+        self.work() - self.work_before_task > 3 * self.plan.budget + 1_000_000
     }
 
     /// Returns the focus as it was.
