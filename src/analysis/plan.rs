@@ -70,8 +70,14 @@ impl Plan {
         let merged =
             Plan { unrolling: budget / 4, patience: 1, is_relational: true, ..Plan::unrolled(budget, first) };
         let partitioned = Plan { undecided_iterations: 20, partitions: 16, ..merged.clone() };
-        let by_value =
-            Plan { undecided_iterations: 2, patience: 2, splits_values: true, ..partitioned.clone() };
+        let by_value = Plan {
+            budget: 2 * budget,
+            limit: partitioned.limit + budget,
+            undecided_iterations: 2,
+            patience: 2,
+            splits_values: true,
+            ..partitioned.clone()
+        };
         [merged, partitioned, by_value]
     }
 }

@@ -16,6 +16,7 @@ use crate::value::{Scalar, Term, Value};
 /// The size of a pack: locations beyond it are merged by their sets alone.
 const MOST_LOCATIONS: usize = 8;
 const MOST_ANCHORS: usize = 6;
+const MOST_CANDIDATES: usize = 72;
 const MOST_ROWS: usize = 32;
 
 /// A sum over locations, plus a form over terms that have a meaning on both sides, with its bounds.
@@ -197,6 +198,7 @@ impl Sides<'_> {
         candidates
             .rows
             .into_iter()
+            .take(MOST_CANDIDATES)
             .filter_map(|row| self.measure(row))
             .filter(is_enabled)
             .take(MOST_ROWS)
@@ -228,7 +230,18 @@ impl Sides<'_> {
 
     fn pack(&mut self, differing: &[(Location, CellType)]) -> Vec<Member> {
         let mut pack = Vec::new();
-        for &(location, ty) in differing.iter().take(4 * MOST_LOCATIONS) {
+        // Bytes of a buffer are data, which rarely bounds anything.
+        let is_buffer = |&(location, ty): &(Location, CellType)| match location {
+            Location::Cell { block, .. } if ty.bits() == 8 => {
+                self.states[0].block(block).is_some_and(|block| {
+                    block.cells().take(32).all(|cell| cell.ty.bits() <= 8) && block.extent() >= 128
+                })
+            }
+            _ => false,
+        };
+        let chosen: Vec<_> =
+            differing.iter().take(8 * MOST_LOCATIONS).copied().filter(|place| !is_buffer(place)).collect();
+        for (location, ty) in chosen {
             let [Some(left), Some(right)] = self.states.each_mut().map(|state| state.value_at(location, ty))
             else {
                 continue;
