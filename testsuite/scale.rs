@@ -84,6 +84,19 @@ fn a_zeroed_gigabyte_costs_what_a_megabyte_does() {
     assert_eq!(small, large);
 }
 
+#[test]
+fn loops_six_deep_do_not_explode() {
+    for bound in ["10", "n"] {
+        let loops = repeated(6, |depth| format!("for (int i{depth} = 0; i{depth} < {bound}; i{depth}++)\n"));
+        let body = repeated(6, |depth| format!("t[i{depth}] = s; s = (s + i{depth}) % 100;\n"));
+        let source = format!(
+            "volatile int in; int t[10]; int main(void) {{ int s = 0, n = in % 11; {loops} {{ {body} }} }}"
+        );
+        let spent = work(&check(&source, "--effort quick --stats").exits(0));
+        assert!(spent < 500_000, "{spent} units of work up to {bound}");
+    }
+}
+
 /// Large enough for linking, graphs and the list of checks to be shared among threads.
 fn many_files() -> (Sandbox, String) {
     let (files, functions) = (8, 100);

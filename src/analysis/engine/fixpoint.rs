@@ -1,6 +1,9 @@
 //! The search for a state that covers any number of repetitions of some code.
 
+use std::hash::BuildHasher;
+
 use bitan_memory::{Frame, LoopHead, State, Widening};
+use rustc_hash::FxBuildHasher;
 
 use super::Engine;
 
@@ -18,14 +21,28 @@ impl Engine<'_> {
         if self.is_hasty() { Widening::hasty() } else { Widening::new(self.plan.patience) }
     }
 
+    fn calling_context(&self) -> u64 {
+        let callers = self.activations.iter().rev().skip(1);
+        callers.fold(self.context.place.get(), |all, call| {
+            FxBuildHasher.hash_one((all, call.function, call.site))
+        })
+    }
+
     /// Widens from `entry` until `step` leads nowhere new, then narrows. `step` returns the state that
     /// starts the next repetition, and a result; only its last run is observed, and gives the result.
     pub fn fixpoint<T>(
         &mut self,
-        entry: State,
+        mut entry: State,
         frame: Frame,
         mut step: impl FnMut(&mut Self, State) -> (Option<State>, T),
     ) -> T {
+        // Starting where the last search ended keeps the cost of a nest from multiplying at each level.
+        let warm = (self.is_hasty() && !self.is_audit && !frame.types.is_empty())
+            .then(|| (self.calling_context(), entry.clone()));
+        match &warm {
+            Some((key, _)) => self.growths.get(key).into_iter().for_each(|growth| entry.grow(growth, frame)),
+            None => self.growths.clear(),
+        }
         let (mut head, mut narrowings) = (LoopHead::new(entry, frame, self.widening()), self.plan.narrowings);
         if self.is_desperate() && self.fixpoint_depth > 1 {
             narrowings = 0;
@@ -44,6 +61,7 @@ impl Engine<'_> {
             if self.stop.is_some()
                 || next.is_none_or(|next| head.is_final_after(next, frame, &mut narrowings))
             {
+                self.growths.extend(warm.map(|(key, entry)| (key, head.state().growth_from(&entry))));
                 self.journal.commit(mark);
                 self.fixpoint_depth -= 1;
                 return result;

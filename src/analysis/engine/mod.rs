@@ -134,6 +134,8 @@ pub struct Engine<'a> {
     pub is_ending: bool,
     /// How many searches for a fixpoint are under way.
     fixpoint_depth: u32,
+    /// What each hasty search has found, by its place and its callers, while the nest around it is solved.
+    growths: FxHashMap<u64, bitan_memory::Growth>,
     /// Counts the rounds of outermost fixpoints: from before the latest began, to its latest round.
     outer_rounds: std::ops::Range<u64>,
     progress: loops::Progress,
@@ -188,6 +190,7 @@ impl<'a> Engine<'a> {
             certain_failure: None,
             is_ending: false,
             fixpoint_depth: 0,
+            growths: FxHashMap::default(),
             outer_rounds: 0..0,
             progress: loops::Progress::default(),
             exhausted_loops: FxHashSet::default(),
