@@ -9,7 +9,7 @@ use std::path::{Path, PathBuf};
 
 use rayon::prelude::*;
 
-use crate::support::run_in;
+use crate::support::{is_selected, run_in};
 
 fn folder() -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("testsuite/cases")
@@ -75,6 +75,7 @@ fn mismatches(path: &Path) -> Vec<String> {
 fn alarms_stand_on_the_marked_lines_and_no_others() {
     let mut cases = Vec::new();
     collect(&folder(), &mut cases);
+    cases.retain(|path| is_selected(path));
     cases.sort();
     assert!(!cases.is_empty());
     let mismatches: Vec<_> = cases.par_iter().flat_map(|path| mismatches(path)).collect();

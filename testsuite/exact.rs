@@ -10,7 +10,7 @@ use std::process::Command;
 use rayon::prelude::*;
 use serde_json::json;
 
-use crate::support::{Sandbox, run_in};
+use crate::support::{Sandbox, is_selected, run_in};
 
 fn native_status(program: &Path, options: &[&str]) -> i32 {
     let sandbox = Sandbox::new();
@@ -53,6 +53,7 @@ fn programs_get_their_native_exit_status() {
     let mut names: Vec<_> = entries.map(|entry| entry.unwrap().file_name().into_string().unwrap()).collect();
     names.sort();
     assert!(names.len() >= 100);
+    names.retain(|name| is_selected(&folder.join(name)));
     let wrong: Vec<_> = names.par_iter().filter_map(|name| disagreement(&folder, name)).collect();
     assert!(wrong.is_empty(), "{} of {} programs differ:\n{}", wrong.len(), names.len(), wrong.join("\n"));
 }

@@ -41,6 +41,11 @@ impl Sandbox {
     }
 }
 
+/// Whether to run a C case or program. `BITAN_ONLY=regressions/` keeps those with that in their path.
+pub fn is_selected(path: &Path) -> bool {
+    std::env::var("BITAN_ONLY").ok().is_none_or(|part| path.to_string_lossy().contains(&part))
+}
+
 pub fn bitan() -> Command {
     Command::new(env!("CARGO_BIN_EXE_bitan"))
 }

@@ -1,0 +1,8 @@
+// The first pass cannot follow this recursion to its end, so it proves nothing about what comes after.
+static int descend(int depth, ...) {
+  return depth < 3000 ? descend(depth + 1, 0) : 0;
+}
+
+int main(void) {
+  return 1 / descend(0); // ALARM division-by-zero
+}
