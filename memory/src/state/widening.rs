@@ -20,7 +20,7 @@ const OWN_STEPS: u32 = 6;
 /// Steps with the thresholds of every location.
 const SHARED_STEPS: u32 = 2;
 /// After this many rounds nothing is delayed any more, however new the location.
-const LAST_PATIENT_ROUND: u32 = 24;
+const LAST_PATIENT_ROUND: u32 = 48;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Threshold {
@@ -66,6 +66,17 @@ impl Thresholds {
                 ),
                 _,
             ) => {
+                // `++i == N` holds when `i` was one less.
+                if let (Def::Binary(Binary::Int(op), ..), Threshold::Int(limit), Some(step)) =
+                    (&term.def, threshold, right.as_i128())
+                {
+                    let before = if *op == IntOp::Add {
+                        limit.saturating_sub(step)
+                    } else {
+                        limit.saturating_add(step)
+                    };
+                    self.add(left, Threshold::Int(before), depth - 1);
+                }
                 self.add(left, threshold, depth - 1);
                 self.add(right, threshold, depth - 1);
             }
@@ -191,7 +202,8 @@ impl Widening {
         let joins = match (self.is_hasty, own.is_empty()) {
             (true, _) => 0,
             (_, true) => self.patience + if is_register { 1 } else { 3 },
-            (_, false) => 1,
+            // What starts to grow late has waited for others, and more wait for it.
+            (_, false) => u32::from(self.round < 2 || self.patience > 0),
         };
         let joined = old.join(new, context);
         if step <= joins {
@@ -206,14 +218,42 @@ impl Widening {
             && !self.is_hasty
             && step <= joins + shared_steps
         {
-            limits.extend(nearest_shared(&thresholds.shared, &joined));
+            // Once small steps have not been enough, they are no longer offered.
+            let is_late = step > joins + SHARED_STEPS;
+            if is_late {
+                let far = own
+                    .iter()
+                    .filter_map(|limit| if let Threshold::Int(limit) = limit { Some(*limit) } else { None });
+                limits.retain(|limit| !matches!(limit, Threshold::Int(_)));
+                limits.extend(far.clone().min().into_iter().chain(far.max()).map(Threshold::Int));
+            }
+            limits.extend(nearest_shared(&thresholds.shared, &joined, if is_late { 2.0 } else { 1.0 }));
+        } else if own.is_empty() && !is_register && !self.is_hasty && step == joins + shared_steps + 1 {
+            limits.extend(
+                thresholds
+                    .shared
+                    .first()
+                    .into_iter()
+                    .chain(thresholds.shared.last())
+                    .map(|&limit| Threshold::Int(limit.into())),
+            );
         }
+        // A patient search also stops just short of a limit; a quick one only at it, or just past it.
+        let span = if let Scalar::Int(set) = &joined { set.bounds() } else { None };
+        let neighbours = |limit: i128| {
+            let is_wanted = |near: i128| {
+                self.patience > 0
+                    || span.is_none_or(|(low, high)| if near < limit { near <= low } else { near >= high })
+            };
+            [limit.saturating_sub(1), limit.saturating_add(1)]
+                .map(|near| if !own.is_empty() && is_wanted(near) { near } else { limit })
+        };
         let new = &joined;
         let widened = match (old, new) {
             (Scalar::Float(old), Scalar::Float(new)) => Scalar::Float(old.widen(new, &float_limits(&limits))),
             _ => {
                 let (z, limits) =
-                    (context.domains.integers, int_limits(&limits, !own.is_empty(), step != u32::MAX));
+                    (context.domains.integers, int_limits(&limits, neighbours, step != u32::MAX));
                 let widen = |old: &Int, new: &Int, width| {
                     if new.is_subset(old) { old.clone() } else { z.widen(old, new, &limits, width) }
                 };
@@ -253,8 +293,8 @@ fn comes_from(term: &Term, location: Location, depth: u8) -> bool {
         || (depth > 0 && term.def.operands().any(is_source))
 }
 
-/// The shared constants next outside a set.
-fn nearest_shared(shared: &[i64], set: &Scalar) -> Vec<Threshold> {
+/// The shared constants next outside a set, once that is scaled by `factor`.
+fn nearest_shared(shared: &[i64], set: &Scalar, factor: f64) -> Vec<Threshold> {
     let bounds = match set {
         Scalar::Int(int) => int.bounds().map(|(low, high)| (low as f64, high as f64)),
         Scalar::Float(float) => float.bounds(),
@@ -264,12 +304,12 @@ fn nearest_shared(shared: &[i64], set: &Scalar) -> Vec<Threshold> {
         _ => None,
     };
     let Some((low, high)) = bounds else { return Vec::new() };
-    let below = shared.iter().rev().find(|&&limit| limit as f64 <= low);
-    let above = shared.iter().find(|&&limit| limit as f64 >= high);
+    let below = shared.iter().rev().find(|&&limit| limit as f64 <= low.min(low * factor)).or(shared.first());
+    let above = shared.iter().find(|&&limit| limit as f64 >= high.max(high * factor)).or(shared.last());
     below.into_iter().chain(above).map(|&limit| Threshold::Int(limit.into())).collect()
 }
 
-fn int_limits(limits: &[Threshold], with_neighbours: bool, with_zero: bool) -> Vec<i128> {
+fn int_limits(limits: &[Threshold], neighbours: impl Fn(i128) -> [i128; 2], with_zero: bool) -> Vec<i128> {
     let mut all = if with_zero { vec![-1, 0] } else { Vec::new() };
     for limit in limits {
         if let Threshold::Steady(limit) = *limit {
@@ -277,9 +317,7 @@ fn int_limits(limits: &[Threshold], with_neighbours: bool, with_zero: bool) -> V
         }
         if let Threshold::Int(limit) = *limit {
             all.push(limit);
-            if with_neighbours {
-                all.extend([limit.saturating_sub(1), limit.saturating_add(1)]);
-            }
+            all.extend(neighbours(limit));
         }
     }
     all.sort_unstable();

@@ -23,7 +23,8 @@ const ENTRIES_PER_FUNCTION: usize = 24;
 const MISSES_BEFORE_BACKING_OFF: u32 = 16;
 /// A frugal pass widens blocks after this many misses, and arguments after four times as many.
 const MISSES_BEFORE_WIDENING: u32 = 2;
-const CHEAPEST_FRUGAL_CALL: u64 = 400;
+const CHEAPEST_FRUGAL_CALL: u64 = 300;
+const SETTLING_ROUNDS: u64 = 4;
 /// A call that has cost less is run on each path by itself.
 const CHEAP_CALL: u64 = 40;
 
@@ -80,12 +81,17 @@ impl Engine<'_> {
             return self.call_recursively(path, function, arguments);
         }
         let (started, is_frugal) = (self.work(), self.is_frugal() || is_summarized);
+        // Late in the search for the fixpoint of a main loop, most calls see what they saw a round ago.
+        let is_settling = self.fixpoint_depth == 1
+            && self.outer_rounds.end - self.outer_rounds.start > SETTLING_ROUNDS
+            && !self.plan.is_relational;
         let run = if is_summarized { Self::call_recursively } else { Self::run_body };
         let history = &mut self.histories[function.index()];
         history.calls = history.calls.saturating_add(1);
         let is_dear = history.greatest_cost
-            >= if is_frugal { CHEAPEST_FRUGAL_CALL } else { self.plan.cheapest_cached_call };
+            >= if is_frugal || is_settling { CHEAPEST_FRUGAL_CALL } else { self.plan.cheapest_cached_call };
         let is_worth_trying = is_frugal
+            || is_settling
             || history.misses_in_a_row < MISSES_BEFORE_BACKING_OFF
             || history.calls.is_multiple_of(64);
         let is_cached = (is_dear || is_summarized)

@@ -152,6 +152,8 @@ pub struct Engine<'a> {
     /// The operands of the last undecided test that led to an assertion.
     last_asserted: Option<[bitan_memory::Value; 2]>,
     selectors: Vec<modes::Selector>,
+    /// The variable by which the loop that is being solved has several heads.
+    mode: Option<(bitan_memory::Location, bitan_memory::CellType)>,
     /// Whether the running function is one that the plan's relations and partitions are for.
     is_in_focus: bool,
     /// How often a summary of recursive calls has stood in for a call.
@@ -202,6 +204,7 @@ impl<'a> Engine<'a> {
             origins: origins::Origins::default(),
             last_asserted: None,
             selectors: Vec::new(),
+            mode: None,
             is_in_focus: true,
             summary_uses: 0,
             is_in_callback: false,

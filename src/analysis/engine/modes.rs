@@ -90,6 +90,7 @@ impl<'a> Engine<'a> {
         let mut heads: Vec<(Option<i128>, LoopHead)> = Vec::new();
         let (mut arrivals, mut exits, mut mark) = (vec![origin.state()], Edges::new(), self.journal.mark());
         self.fixpoint_depth += 1;
+        self.mode = Some(selector);
         while self.stop.is_none() {
             let mut has_grown = false;
             for (mode, mut state) in
@@ -121,6 +122,7 @@ impl<'a> Engine<'a> {
                 arrivals.extend(back.into_iter().map(|path| path.state));
             }
         }
+        self.mode = None;
         self.fixpoint_depth -= 1;
         self.journal.commit(mark);
         exits

@@ -118,6 +118,16 @@ impl Engine<'_> {
         if self.is_frugal() || !self.is_in_focus { 1 } else { self.plan.partitions }
     }
 
+    /// Within a state machine, paths that must merge do so with those in the same mode.
+    fn tag_modes(&self, paths: &mut Paths) {
+        if let Some((location @ bitan_memory::Location::Cell { .. }, ty)) = self.mode {
+            for path in paths {
+                let mode = path.state.value_at(location, ty).and_then(|mode| mode.as_i128());
+                path.tag = Tag { name: mode.map_or(0, |mode| (mode as u32).wrapping_add(1)), tests_left: 0 };
+            }
+        }
+    }
+
     /// Gives each of the few values of a register a path of its own, while there is room.
     pub(super) fn split_by_value(&mut self, paths: &mut Paths, register: u32) {
         let (room, mut split) = (self.partitions() / paths.len().max(1), Paths::new());
@@ -148,6 +158,9 @@ impl Engine<'_> {
     /// Joins the paths, which are at one point, that need not stay apart.
     pub(super) fn merge(&mut self, paths: &mut Paths, frame: Frame) {
         let keeps_distinct = paths.len() <= self.partitions();
+        if !keeps_distinct {
+            self.tag_modes(paths);
+        }
         if !keeps_distinct && paths.len() > MOST_JOINED_IN_A_ROW {
             paths.sort_by_key(|path| path.tag.name);
             self.join_neighbours(paths, frame);
@@ -174,7 +187,9 @@ impl Engine<'_> {
 
     /// Joins the paths that only their tags keep apart, ahead of something dear.
     pub(super) fn settle(&mut self, paths: &mut Paths, frame: Frame) {
-        if paths.len() > self.partitions() {
+        if paths.len() > self.partitions() && self.mode.is_some() {
+            self.merge(paths, frame);
+        } else if paths.len() > self.partitions() {
             let joined = self.join_all(paths.drain(..), frame);
             paths.extend(joined);
         }
