@@ -23,6 +23,7 @@ class Alarm:
     line: int
     kind: str
     is_certain: bool
+    calling_lines: tuple[int, ...]
 
 
 @dataclass(frozen=True)
@@ -40,7 +41,15 @@ class Analyzer:
 
     def check(self, source: str, options: list[str]) -> Report:
         report = json.loads(self._run(source, ["check", "--format", "json", *options]))
-        alarms = [Alarm(alarm["line"], alarm["kind"], alarm["certainty"] != "possible") for alarm in report["alarms"]]
+        alarms = [
+            Alarm(
+                alarm["line"],
+                alarm["kind"],
+                alarm["certainty"] != "possible",
+                tuple(call["line"] for call in alarm["call_stack"]),
+            )
+            for alarm in report["alarms"]
+        ]
         return Report(alarms, report["summary"]["exit_status"] is not None)
 
     def instrument(self, source: str, options: list[str]) -> str:

@@ -187,9 +187,10 @@ class Faults(NativeFirst):
 
     @staticmethod
     def covers(report: Report, line: int, kinds: set[str]) -> bool:
-        """In another order of evaluation, a certain and fatal fault of the same statement may come first."""
-        here = [alarm for alarm in report.alarms if alarm.line == line]
-        return any(alarm.kind in kinds or (alarm.is_certain and alarm.kind not in SURVIVABLE) for alarm in here)
+        """In another order of evaluation, a certain and fatal fault of the statement, or of its calls, comes first."""
+        fatal = [alarm for alarm in report.alarms if alarm.is_certain and alarm.kind not in SURVIVABLE]
+        is_preceded = any(line in (alarm.line, *alarm.calling_lines) for alarm in fatal)
+        return is_preceded or any(alarm.line == line and alarm.kind in kinds for alarm in report.alarms)
 
 
 class Invariants(Campaign):
