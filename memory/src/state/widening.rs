@@ -19,6 +19,8 @@ const SHARED_THRESHOLDS: usize = 1024;
 const OWN_STEPS: u32 = 6;
 /// Steps with the thresholds of every location.
 const SHARED_STEPS: u32 = 2;
+/// Steps with the least and the greatest of those: one for each bound, and one for a stride.
+const EXTREME_STEPS: u32 = 3;
 /// After this many rounds nothing is delayed any more, however new the location.
 const LAST_PATIENT_ROUND: u32 = 48;
 
@@ -202,8 +204,10 @@ impl Widening {
         let joins = match (self.is_hasty, own.is_empty()) {
             (true, _) => 0,
             (_, true) => self.patience + if is_register { 1 } else { 3 },
-            // What starts to grow late has waited for others, and more wait for it.
-            (_, false) => u32::from(self.round < 2 || self.patience > 0),
+            // In a large loop other cells wait for this one, and each step is a whole round.
+            (_, false) => u32::from(
+                self.patience > 0 || (self.round < 2 && matches!(location, Location::Register { .. })),
+            ),
         };
         let joined = old.join(new, context);
         if step <= joins {
@@ -228,7 +232,11 @@ impl Widening {
                 limits.extend(far.clone().min().into_iter().chain(far.max()).map(Threshold::Int));
             }
             limits.extend(nearest_shared(&thresholds.shared, &joined, if is_late { 2.0 } else { 1.0 }));
-        } else if own.is_empty() && !is_register && !self.is_hasty && step == joins + shared_steps + 1 {
+        } else if own.is_empty()
+            && !is_register
+            && !self.is_hasty
+            && step <= joins + shared_steps + EXTREME_STEPS
+        {
             limits.extend(
                 thresholds
                     .shared

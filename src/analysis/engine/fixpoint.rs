@@ -10,6 +10,8 @@ use super::Engine;
 /// How many searches may enclose one that still takes its time, in a frugal pass and in any.
 const PATIENT_DEPTHS: (u32, u32) = (1, 3);
 
+const DEAR_SEARCH: u64 = 100_000;
+
 impl Engine<'_> {
     /// Each search multiplies the cost of those within it.
     pub(super) fn is_hasty(&self) -> bool {
@@ -32,9 +34,20 @@ impl Engine<'_> {
     /// starts the next repetition, and a result; only its last run is observed, and gives the result.
     pub fn fixpoint<T>(
         &mut self,
+        entry: State,
+        frame: Frame,
+        step: impl FnMut(&mut Self, State) -> (Option<State>, T),
+    ) -> T {
+        self.fixpoint_until(entry, frame, step, |_| false)
+    }
+
+    /// As `fixpoint`; `is_last` says of a result that no code runs after it.
+    pub(super) fn fixpoint_until<T>(
+        &mut self,
         mut entry: State,
         frame: Frame,
         mut step: impl FnMut(&mut Self, State) -> (Option<State>, T),
+        is_last: impl Fn(&T) -> bool,
     ) -> T {
         // Starting where the last search ended keeps the cost of a nest from multiplying at each level.
         let warm = (self.is_hasty() && !self.is_audit && !frame.types.is_empty())
@@ -47,7 +60,7 @@ impl Engine<'_> {
         if self.is_desperate() && self.fixpoint_depth > 1 {
             narrowings = 0;
         }
-        let place = self.context.place.get();
+        let (place, started) = (self.context.place.get(), self.work());
         if self.fixpoint_depth == 0 {
             self.outer_rounds.start = self.outer_rounds.end;
         }
@@ -58,9 +71,11 @@ impl Engine<'_> {
             let (mark, jumps) = (self.journal.mark(), self.jumps.len());
             let (next, result) = step(self, head.state());
             self.context.place.set(place);
-            if self.stop.is_some()
-                || next.is_none_or(|next| head.is_final_after(next, frame, &mut narrowings))
-            {
+            // A dear loop that nothing follows is narrowed only for the sake of its own alarms.
+            let is_dear = self.work() - started > DEAR_SEARCH && self.fixpoint_depth == 1 && !self.is_audit;
+            let is_pointless = is_dear && is_last(&result) && !self.journal.has_doubtful_alarms_since(mark);
+            let narrowings = if is_pointless { &mut 0 } else { &mut narrowings };
+            if self.stop.is_some() || next.is_none_or(|next| head.is_final_after(next, frame, narrowings)) {
                 self.growths.extend(warm.map(|(key, entry)| (key, head.state().growth_from(&entry))));
                 self.journal.commit(mark);
                 self.fixpoint_depth -= 1;

@@ -159,7 +159,7 @@ impl<'a> Engine<'a> {
         self.move_to(code, head);
         let Some(entry) = self.join_all(paths, frame) else { return };
         let base = self.context.relational.get().then(|| entry.state.clone());
-        let mut exits = self.fixpoint(entry.state, frame, |this, state| {
+        let step = |this: &mut Self, state: State| {
             let mut exits = Edges::new();
             let start = this.looks_for_leaks().then(|| state.clone());
             let (back, _) =
@@ -168,7 +168,8 @@ impl<'a> Engine<'a> {
                 this.report_leaks(&start, Moment::EndlessLoop);
             }
             (this.join_all(back, frame).map(|path| path.state), exits)
-        });
+        };
+        let mut exits = self.fixpoint_until(entry.state, frame, step, Edges::is_empty);
         base.inspect(|base| exits.iter_mut().for_each(|edge| edge.path.state.settle_segments(base)));
         out.extend(exits);
     }

@@ -59,6 +59,7 @@ enum Key {
 pub struct Log {
     events: Vec<Event>,
     has_alarms: bool,
+    has_doubtful_alarms: bool,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -216,6 +217,18 @@ impl Journal {
         self.events[mark.length..].iter().any(|(_, event)| has_alarm(event))
     }
 
+    /// Whether an alarm since the mark might go away with tighter bounds.
+    pub fn has_doubtful_alarms_since(&self, mark: Mark) -> bool {
+        fn is_doubtful(event: &Event) -> bool {
+            match event {
+                Event::Alarm(alarm) => !alarm.is_from_inputs,
+                Event::Call(log) => log.has_doubtful_alarms,
+                _ => false,
+            }
+        }
+        self.events[mark.length..].iter().any(|(_, event)| is_doubtful(event))
+    }
+
     pub fn commit(&mut self, mark: Mark) {
         self.floor = mark.outer_floor;
     }
@@ -232,9 +245,13 @@ impl Journal {
     }
 
     pub fn close_log(&mut self, (mark, outer_start): (Mark, usize)) -> Rc<Log> {
-        let has_alarms = self.has_alarms_since(mark);
-        let log =
-            Log { events: self.events.drain(mark.length..).map(|(_, event)| event).collect(), has_alarms };
+        let (has_alarms, has_doubtful_alarms) =
+            (self.has_alarms_since(mark), self.has_doubtful_alarms_since(mark));
+        let log = Log {
+            events: self.events.drain(mark.length..).map(|(_, event)| event).collect(),
+            has_alarms,
+            has_doubtful_alarms,
+        };
         self.log_start = outer_start;
         self.commit(mark);
         Rc::new(log)
