@@ -139,10 +139,9 @@ impl<'a> Engine<'a> {
                 });
                 if let (true, StatementKind::Assign { register, .. }) =
                     (self.plan.splits_values, &statement.kind)
+                    && code.body.registers[register.index()].name.is_some()
                 {
-                    if code.body.registers[register.index()].name.is_some() {
-                        self.split_by_value(&mut paths, register.0);
-                    }
+                    self.split_by_value(&mut paths, register.0);
                 }
             }
             if paths.is_empty() {
