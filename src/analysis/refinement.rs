@@ -14,7 +14,7 @@ use super::{Alarm, Certainty, Effort, Failure, Monitor, Outcome, Settings, Watch
 const UNROLLING_BUDGET: u64 = 5_000_000;
 const MAX_FACTOR: u64 = 60;
 /// What one relational pass may cost at `auto`, beyond a multiple of the first pass.
-const RELATIONAL_BUDGET: u64 = 600_000;
+const RELATIONAL_BUDGET: u64 = 1_000_000;
 /// A program of fewer statements that reads no input gets this many times the budget for unrolling.
 const SMALL_PROGRAM: u64 = 2_000;
 const EXACT_RUN_FACTOR: u64 = 10;

@@ -27,6 +27,8 @@ const LEAST_STEPS: u64 = 100_000;
 const STEPS_PER_STATEMENT: u64 = 16;
 /// A first try, which may save the refinement of the analysis, gets this part of the budget.
 const FIRST_TRY_DIVISOR: u64 = 2;
+/// More for the last try, which comes only when refinement has left some alarm open.
+const LAST_TRY_STEPS: u64 = 1_000_000;
 const MAX_EFFORT_FACTOR: u64 = 32;
 
 /// Makes every alarm for which inputs are found `Confirmed`.
@@ -41,7 +43,8 @@ pub fn confirm(
     if outcome.is_concurrent {
         return Ok(());
     }
-    let mut left = budget(program, settings, outcome) / if is_last { 1 } else { FIRST_TRY_DIVISOR };
+    let budget = budget(program, settings, outcome);
+    let mut left = if is_last { budget + LAST_TRY_STEPS } else { budget / FIRST_TRY_DIVISOR };
     let entries = outcome.entries.clone();
     let mut verdicts = Verdicts::new(program, settings, outcome);
     if verdicts.are_complete() {
