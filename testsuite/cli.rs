@@ -143,6 +143,14 @@ fn values_shows_the_variables_at_a_line() {
 }
 
 #[test]
+fn values_cover_every_path_and_summarise_long_arrays() {
+    let source = "volatile unsigned v;\nint t[16] = {1, 2, 3, 4};\nint main(void) {\n  unsigned i = v & 3;\n  \
+                  int a = t[i];\n  return a;\n}\n";
+    let sandbox = Sandbox::new().with("main.c", source);
+    sandbox.run("values --at main.c:6 main.c").exits(0).prints("[0, 3]").prints("[1, 4]").prints("t[0..15]");
+}
+
+#[test]
 fn the_ir_and_the_manuals_are_printed() {
     let sandbox = Sandbox::new().with("main.c", FAULTY);
     sandbox.run("ir main.c").exits(0).prints("lookup");

@@ -190,6 +190,8 @@ class Faults(NativeFirst):
         """In another order of evaluation, a certain and fatal fault of the statement, or of its calls, comes first."""
         fatal = [alarm for alarm in report.alarms if alarm.is_certain and alarm.kind not in SURVIVABLE]
         is_preceded = any(line in (alarm.line, *alarm.calling_lines) for alarm in fatal)
+        # The sanitizers let a `memcpy` onto itself pass.
+        is_preceded |= any(alarm.kind == "overlap" and alarm.line < line for alarm in fatal)
         return is_preceded or any(alarm.line == line and alarm.kind in kinds for alarm in report.alarms)
 
 

@@ -232,6 +232,8 @@ impl Env {
     /// Whether two pointers are one, or were computed alike.
     pub(crate) fn are_same_address(&self, left: &Value, right: &Value) -> bool {
         let is_same_offset = || {
+            // A place that no pointer of the program leads to has no address to compare.
+            left.loose_set().and(right.loose_set())?;
             let (a, b) = (self.set(left).single_target()?, self.set(right).single_target()?);
             (a.0 == b.0 && a.0.is_single())
                 .then(|| self.prove_linear(Comparison::Eq, &self.offset_of(left), &self.offset_of(right)))

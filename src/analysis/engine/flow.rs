@@ -121,7 +121,7 @@ impl<'a> Engine<'a> {
                 self.settle_before_call(&mut paths, call, code.graph.frame());
                 let mut returned = Paths::new();
                 for mut path in paths {
-                    self.begin(&mut path, statement.site);
+                    self.begin(&mut path, statement.site, point);
                     let before = returned.len();
                     self.call(path, call, &mut returned);
                     self.end(point, returned.len() > before);
@@ -132,7 +132,7 @@ impl<'a> Engine<'a> {
                 }
             } else {
                 paths.retain(|path| {
-                    self.begin(path, statement.site);
+                    self.begin(path, statement.site, point);
                     let goes_on = self.statement(&mut path.state, statement).is_some();
                     self.end(point, goes_on);
                     goes_on
@@ -150,7 +150,7 @@ impl<'a> Engine<'a> {
             point += 1;
         }
         for mut path in paths {
-            self.begin(&mut path, node.exit_site);
+            self.begin(&mut path, node.exit_site, point);
             let before = out.len();
             self.leave_node(code, node, path, out);
             self.end(point, out.len() > before);
@@ -158,7 +158,7 @@ impl<'a> Engine<'a> {
     }
 
     #[inline]
-    fn begin(&mut self, path: &mut Path, site: SiteId) {
+    fn begin(&mut self, path: &mut Path, site: SiteId, point: u32) {
         let activation = self.activations.last_mut().expect("a function is running");
         activation.site = site;
         self.context.place.set(place_of(Site { function: activation.function, id: site }));
@@ -167,7 +167,7 @@ impl<'a> Engine<'a> {
             self.poll();
         }
         if let Watch::Before(line) = self.subject.settings.watch {
-            self.watch_variables(&mut path.state, line);
+            self.watch_variables(&mut path.state, line, point);
         }
     }
 

@@ -165,9 +165,7 @@ pub struct Engine<'a> {
     may_fold: bool,
     auditor: wraps::Auditor,
     /// The statement before which variables are watched, in each function that has been asked.
-    watched: FxHashMap<FunctionId, Option<SiteId>>,
-    /// The count of transfers when variables were last watched.
-    last_watched: u64,
+    watched: FxHashMap<FunctionId, Option<u32>>,
     /// Work that probes have caused, which no budget pays for.
     unbilled_work: u64,
     /// The caller's registers for the second return of the running `setjmp`, which is its last way out.
@@ -213,7 +211,6 @@ impl<'a> Engine<'a> {
             may_fold: !subject.settings.is_audit && subject.settings.watch != super::Watch::Accesses,
             auditor: wraps::Auditor::default(),
             watched: FxHashMap::default(),
-            last_watched: 0,
             unbilled_work: 0,
             resumed_registers: None,
             subject,

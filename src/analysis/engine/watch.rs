@@ -25,13 +25,15 @@ fn contains(outer: Span, at: Span) -> bool {
     outer.file == at.file && outer.start <= at.start && at.start < outer.end.max(outer.start + 1)
 }
 
-/// The site at which the first statement that starts on `line` begins to run.
-fn first_site(body: &Body, line: Span) -> Option<SiteId> {
-    let sites = body.nodes.iter().flat_map(|node| {
+/// The number, within its function, of the first statement that starts on `line`.
+fn first_point(body: &Body, line: Span) -> Option<u32> {
+    let mut sites = body.nodes.iter().flat_map(|node| {
         let exit = (!matches!(node.exit, Exit::Goto(_))).then_some(node.exit_site);
-        node.statements.iter().map(|statement| statement.site).chain(exit)
+        node.statements.iter().map(|statement| Some(statement.site)).chain([exit])
     });
-    sites.into_iter().find(|site| contains(line, body.sites[site.index()]))
+    sites
+        .position(|site| site.is_some_and(|site| contains(line, body.sites[site.index()])))
+        .map(|point| point as u32)
 }
 
 impl Engine<'_> {
@@ -63,15 +65,11 @@ impl Engine<'_> {
 
     /// Records every variable in scope, if the running statement is the first of `line`.
     #[cold]
-    pub(super) fn watch_variables(&mut self, state: &mut State, line: Span) {
+    pub(super) fn watch_variables(&mut self, state: &mut State, line: Span, point: u32) {
         let here = self.here();
         let body = self.subject.body(here.function);
-        if *self.watched.entry(here.function).or_insert_with(|| first_site(body, line)) != Some(here.id) {
-            return;
-        }
-        // Several statements may share the site, and only the first of them is before the line.
-        if std::mem::replace(&mut self.last_watched, self.counters.transfers) + 1 == self.counters.transfers
-            && self.counters.transfers > 1
+        if *self.watched.entry(here.function).or_insert_with(|| first_point(body, line))
+            != Some(point - self.subject.first_point[here.function.index()])
         {
             return;
         }

@@ -143,7 +143,7 @@ fn verdict(out: &mut dyn WriteColor, report: &Report) -> io::Result<()> {
         match summary.exit_status {
             Some((low, high)) if low == high => writeln!(out, "  exit status  {low}")?,
             Some((low, high)) => writeln!(out, "  exit status  in [{low}, {high}]")?,
-            None => writeln!(out, "  exit status  none: `main` never returns and `exit` is never called")?,
+            None => writeln!(out, "  exit status  none: the program never ends")?,
         }
         writeln!(out, "  target       {}", printable(&report.target))?;
     }
