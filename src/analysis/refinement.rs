@@ -199,3 +199,43 @@ impl Refinement<'_> {
         Ok(())
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use bitan_frontend::options::Unit;
+    use bitan_frontend::source::{MemoryFiles, SourceMap};
+    use bitan_frontend::target::Target;
+
+    use super::*;
+    use crate::analysis::AlarmKind;
+
+    #[test]
+    fn functions_apart_cover_threads_handlers_and_changed_globals() {
+        let source = "#include <pthread.h>
+            #include <signal.h>
+            int divisor = 1, table[4];
+            void clear(int depth) { if (depth > 0) clear(depth - 1); else divisor = 0; }
+            void handle(int number) { table[number] = 1; }
+            void *work(void *argument) { table[0] = 1 << divisor; return argument; }
+            int main(void) {
+              pthread_t thread;
+              signal(SIGINT, handle);
+              pthread_create(&thread, 0, work, 0);
+              divisor = 1;
+              clear(9);
+              return 100 / divisor;
+            }";
+        let (files, units) =
+            (MemoryFiles::new().with("main.c", source), [Unit { path: "main.c".into(), ..Unit::default() }]);
+        let target = Target::builtin("x86_64").unwrap();
+        let program =
+            bitan_frontend::compile(&units, &target, &files, &SourceMap::default()).program.unwrap();
+        let (settings, monitor) = (Settings::default(), Monitor::default());
+        let subject = Subject::new(&program, &settings, &monitor).unwrap();
+
+        let findings = run_pass(&subject, &Plan::apart()).0.unwrap();
+        for kind in [AlarmKind::OutOfBounds, AlarmKind::InvalidShift, AlarmKind::DivisionByZero] {
+            assert!(findings.alarms.keys().any(|(_, found)| *found == kind), "{kind:?}");
+        }
+    }
+}

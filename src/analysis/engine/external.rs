@@ -45,8 +45,11 @@ impl Engine<'_> {
         if self.world.is_some() {
             self.before_outside_call(&mut path.state, arguments);
         }
+        // Apart from their callers, threads and handlers are functions like any other.
+        let modelled = callee
+            .filter(|&callee| !(self.plan.is_apart && self.subject.concurrency.starts_or_stops(callee)));
         let (inputs, place) = (self.counters.inputs, self.context.place.get());
-        let mut returns = match callee.and_then(|callee| Some((callee, self.subject.model(callee)?))) {
+        let mut returns = match modelled.and_then(|callee| Some((callee, self.subject.model(callee)?))) {
             Some((callee, model)) => {
                 LibraryCall::run(self, path, callee, arguments, result, registers, model)
             }
