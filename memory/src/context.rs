@@ -96,7 +96,7 @@ pub struct Context {
     pub(crate) thresholds: RefCell<Thresholds>,
     /// Collected only in a concurrent program.
     pub upheavals: RefCell<Option<Vec<(BlockId, Upheaval)>>>,
-    pub(crate) memo: Memo,
+    pub(crate) memo: Rc<Memo>,
     pub(crate) table_reads: RefCell<TableReads>,
     heap: RefCell<HeapNames>,
 }
@@ -122,10 +122,15 @@ impl Context {
             footprints: RefCell::default(),
             thresholds: RefCell::default(),
             upheavals: RefCell::default(),
-            memo: Memo::default(),
+            memo: Rc::default(),
             table_reads: RefCell::default(),
             heap: RefCell::default(),
         }
+    }
+
+    /// For a new pass on the same thread. It takes over only what changes no result.
+    pub fn successor(&self) -> Context {
+        Context { memo: self.memo.clone(), ..Context::new(self.machine, self.domains) }
     }
 
     /// Greater than the id of every term so far.

@@ -6,6 +6,7 @@ mod graph;
 pub(crate) mod inputs;
 mod kind;
 mod outcome;
+mod paged;
 mod plan;
 mod probe;
 pub(crate) mod record;
@@ -13,6 +14,7 @@ mod refinement;
 mod settings;
 pub(crate) mod subject;
 
+pub use engine::StageMemo;
 pub(crate) use graph::Liveness;
 pub use kind::{AlarmKind, KindSet};
 pub use outcome::*;

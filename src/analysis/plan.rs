@@ -20,6 +20,8 @@ pub struct Plan {
     pub is_relational: bool,
     /// Whether each function is analysed apart from its callers.
     pub is_apart: bool,
+    /// Whether a large loop is solved stage by stage.
+    pub has_stages: bool,
     /// Whether a variable with few values splits a path, or the head of a loop.
     pub splits_values: bool,
     /// For each function, whether relations and partitions are for it; `None` for all.
@@ -41,10 +43,16 @@ impl Plan {
             narrowings: 1,
             is_relational: false,
             is_apart: false,
+            has_stages: false,
             splits_values: false,
             focus: None,
             cheapest_cached_call: 1_000,
         }
+    }
+
+    /// All the runs of one stage of `size` statements.
+    pub fn stage(size: u64) -> Plan {
+        Plan { budget: 2_000 + 100 * size, limit: 2_000_000 + 300 * size, ..Plan::quick(0) }
     }
 
     /// The last resort, when the first pass is past its limit. The budget is for each function.

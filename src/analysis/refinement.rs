@@ -50,7 +50,11 @@ pub fn analyse_and_confirm(
     confirm: &mut Confirmer,
 ) -> Result<Outcome, Failure> {
     let subject = Subject::new(program, settings, monitor)?;
-    let (mut first, mut counters) = run_pass(&subject, &Plan::quick(subject.size()));
+    let plan = Plan { has_stages: subject.allows_stages(), ..Plan::quick(subject.size()) };
+    let (mut first, mut counters) = run_pass(&subject, &plan);
+    if let (Ok(_), Some(memo)) = (&first, &settings.memo) {
+        memo.drop_unused();
+    }
     let is_apart = matches!(first, Err(Stop::OverBudget));
     if is_apart {
         let (findings, more) = run_pass(&subject, &Plan::apart());
@@ -87,7 +91,7 @@ pub fn analyse_and_confirm(
 
 fn run_pass(subject: &Subject, plan: &Plan) -> (Result<Findings, Stop>, Counters) {
     subject.monitor.pass.fetch_add(1, Ordering::Relaxed);
-    let mut engine = Engine::new(subject, plan);
+    let mut engine = Engine::new(subject, plan.clone());
     let findings = engine.run().map(|journal| Findings::new(subject, journal));
     (findings, engine.counters())
 }

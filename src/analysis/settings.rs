@@ -1,13 +1,13 @@
 //! What a caller can ask of the analysis.
 
 use std::ops::RangeInclusive;
-use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, AtomicU32, AtomicU64};
+use std::sync::{Arc, Mutex};
 use std::time::Instant;
 
 use bitan_frontend::source::Span;
 
-use super::KindSet;
+use super::{KindSet, StageMemo};
 use crate::concurrency::Conventions;
 
 /// The names that `--disable-domain` takes.
@@ -43,6 +43,8 @@ pub struct Settings {
     pub watch: Watch,
     /// Whether to follow wrapped values, for `Outcome::wraps`.
     pub is_audit: bool,
+    /// Kept from one analysis of a program to the next. It changes nothing but the time taken.
+    pub memo: Option<Arc<StageMemo>>,
 }
 
 impl Default for Settings {
@@ -61,6 +63,7 @@ impl Default for Settings {
             deadline: None,
             watch: Watch::Nothing,
             is_audit: false,
+            memo: None,
         }
     }
 }
@@ -116,7 +119,7 @@ pub enum Watch {
     /// Every read and write of a scalar outside system headers.
     Accesses,
     /// What these probes, by number, ask for.
-    Probes(std::sync::Arc<[Option<super::Probe>]>),
+    Probes(Arc<[Option<super::Probe>]>),
 }
 
 /// Lets another thread follow a run, or stop it.

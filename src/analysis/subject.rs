@@ -91,6 +91,13 @@ impl<'p> Subject<'p> {
         self.first_point[self.first_point.len() - 1].into()
     }
 
+    /// A stage knows nothing of other tasks, of wrapped values, or of its caller's variables.
+    pub fn allows_stages(&self) -> bool {
+        !self.concurrency.is_concurrent()
+            && !self.settings.is_audit
+            && matches!(self.settings.watch, Watch::Nothing | Watch::Accesses)
+    }
+
     pub fn machine(&self) -> Machine {
         let target = &self.program.target;
         Machine {

@@ -1,5 +1,8 @@
 //! The objects that the library defines, and those that it allocates for itself.
 
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
 use bitan_domains::Int;
 use bitan_frontend::ir::{FunctionId, GlobalId, Program};
 use bitan_memory::{Block, BlockId, CellType, Place, Scalar, State, Value};
@@ -24,7 +27,7 @@ pub enum Special {
 #[derive(Debug)]
 pub struct Objects {
     /// The variables that system headers declare and no file defines.
-    variables: FxHashMap<String, GlobalId>,
+    variables: Arc<BTreeMap<String, GlobalId>>,
     /// By allocation site.
     pub special: FxHashMap<u32, Special>,
 }
@@ -35,7 +38,16 @@ impl Objects {
         let variables = declared
             .filter(|(_, global)| global.is_system && global.initializer.is_none())
             .filter_map(|(id, global)| Some((global.name.as_ref()?.text.clone(), id)));
-        Objects { variables: variables.collect(), special: FxHashMap::default() }
+        Objects { variables: Arc::new(variables.collect()), special: FxHashMap::default() }
+    }
+
+    /// For an engine that starts without a heap.
+    pub fn for_stage(&self) -> Objects {
+        Objects { variables: self.variables.clone(), special: FxHashMap::default() }
+    }
+
+    pub fn variables(&self) -> impl Iterator<Item = GlobalId> + '_ {
+        self.variables.values().copied()
     }
 }
 
@@ -63,7 +75,7 @@ pub fn set_errno(engine: &Engine, state: &mut State, numbers: &Int, is_sure: boo
         let old = old.loose_set().map_or(Int::any(ty.width()), |set| set.numbers(&engine.context));
         if is_sure {
             state.store_at(block, 0, ty, numbers.clone().into());
-        } else if !numbers.is_subset(&old) {
+        } else {
             state.store_at(block, 0, ty, state.env.z().join(&old, numbers).into());
         }
     }

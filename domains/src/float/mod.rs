@@ -21,7 +21,7 @@ mod set;
 mod tests;
 
 use std::hash::{Hash, Hasher};
-use std::rc::Rc;
+use std::sync::Arc;
 
 pub use arithmetic::FloatOp;
 pub use format::Format;
@@ -43,7 +43,7 @@ enum Repr {
         high: u16,
         low: u64,
     },
-    Set(Rc<Set>),
+    Set(Arc<Set>),
 }
 
 /// What may go wrong in an operation. Propagating an infinity or a NaN is no fault.
@@ -170,7 +170,7 @@ impl Float {
         let size = magnitude(key);
         match u16::try_from(size >> 64) {
             Ok(high) => Float(Repr::Constant { format, negative: key < 0, high, low: size as u64 }),
-            Err(_) => Float(Repr::Set(Rc::new(Set::of(format, Range::point(key))))),
+            Err(_) => Float(Repr::Set(Arc::new(Set::of(format, Range::point(key))))),
         }
     }
 
@@ -220,7 +220,7 @@ impl From<Set> for Float {
     fn from(set: Set) -> Float {
         match set.key() {
             Some(key) => Float::single(set.format, key),
-            None => Float(Repr::Set(Rc::new(set))),
+            None => Float(Repr::Set(Arc::new(set))),
         }
     }
 }

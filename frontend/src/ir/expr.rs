@@ -4,7 +4,7 @@ use super::{BitField, FloatFormat, FunctionId, GlobalId, IntType, LocalId, Regis
 
 /// A `Read` or `Load` that is the whole value of an assignment, a store, an argument or a return
 /// is a *copy*, and may move an uninitialised value. Anywhere else it *uses* the value.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Hash)]
 pub enum Expr {
     /// The null pointer is `Int(0)`.
     Int(i64),
@@ -165,7 +165,7 @@ pub enum AtomicOrder {
 }
 
 /// One typed read or write of memory.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Hash)]
 pub struct Access {
     pub address: Expr,
     /// For a bit-field, `Int` of the field's width and signedness. A stored value is within this type.

@@ -20,7 +20,7 @@ pub struct Program {
     pub complex_formula: Option<Span>,
 }
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Hash)]
 pub struct Function {
     /// `__builtin_memcpy` and the like keep their prefix.
     pub name: String,
@@ -38,7 +38,7 @@ pub struct Function {
     pub is_interrupt: bool,
 }
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Hash)]
 pub struct Body {
     /// The whole definition.
     pub span: Span,
@@ -53,7 +53,7 @@ pub struct Body {
 }
 
 /// A variable as the programmer declared it.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Hash)]
 pub struct Name {
     pub text: String,
     pub span: Span,
@@ -61,14 +61,14 @@ pub struct Name {
     pub scope: Option<Span>,
 }
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Hash)]
 pub struct Register {
     /// `None` for a temporary.
     pub name: Option<Name>,
     pub ty: ScalarType,
 }
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Hash)]
 pub struct Local {
     /// `None` for a temporary or a compound literal.
     pub name: Option<Name>,

@@ -3,21 +3,21 @@
 use super::{Access, Expr, LocalId, NodeId, RegisterId, ScalarType, SiteId, ValueType};
 
 /// A basic block.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Hash)]
 pub struct Node {
     pub statements: Vec<Statement>,
     pub exit: Exit,
     pub exit_site: SiteId,
 }
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Hash)]
 pub struct Statement {
     pub kind: StatementKind,
     /// The source text that this is part of; for a call, the call expression.
     pub site: SiteId,
 }
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Hash)]
 pub enum StatementKind {
     /// The value is within the register's type.
     Assign {
@@ -69,7 +69,7 @@ pub enum StatementKind {
 }
 
 /// An aggregate in memory.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Hash)]
 pub struct Region {
     pub address: Expr,
     pub size: u64,
@@ -79,7 +79,7 @@ pub struct Region {
 }
 
 /// An argument or a returned value.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Hash)]
 pub enum Operand {
     Scalar(ScalarType, Expr),
     Aggregate(Region),
@@ -95,13 +95,13 @@ impl Operand {
 }
 
 /// Where a result or a parameter goes: a register, or the whole of a live local.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Destination {
     Register(RegisterId),
     Local(LocalId),
 }
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Hash)]
 pub struct Call {
     pub callee: Expr,
     /// Converted as the caller's declaration says, which the callee's definition may contradict.
@@ -111,7 +111,7 @@ pub struct Call {
     pub result: Option<Destination>,
 }
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Hash)]
 pub struct Assembly {
     pub text: String,
     pub inputs: Vec<Operand>,
@@ -120,7 +120,7 @@ pub struct Assembly {
     pub clobbers_memory: bool,
 }
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Hash)]
 pub enum Exit {
     Goto(NodeId),
     /// The condition is a `Compare`; `&&`, `||`, `!` and `?:` have become edges.
@@ -140,7 +140,7 @@ pub enum Exit {
 }
 
 /// The values from `low` to `high`, both included.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Case {
     pub low: i128,
     pub high: i128,

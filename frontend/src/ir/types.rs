@@ -54,7 +54,7 @@ pub enum ValueType {
 }
 
 /// The structure of an object: for naming its parts and for making up unknown contents.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Shape {
     Scalar(ScalarType),
     /// `length` is `None` for an incomplete, flexible or variable-length array.
@@ -71,7 +71,7 @@ pub enum Shape {
     Opaque,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Field {
     /// Empty for an anonymous struct or union.
     pub name: String,
@@ -89,7 +89,7 @@ pub struct BitField {
     pub width: u8,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Signature {
     /// For an old-style definition, the promoted types that callers pass.
     pub parameters: Vec<Parameter>,
@@ -99,14 +99,14 @@ pub struct Signature {
     pub has_parameter_types: bool,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Parameter {
     pub ty: ValueType,
     /// Set for pointers.
     pub pointee: Option<Pointee>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Pointee {
     pub is_const: bool,
     pub is_function: bool,

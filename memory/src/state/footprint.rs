@@ -36,12 +36,28 @@ pub struct Effect {
     escaped: BlockSet,
 }
 
+impl Footprint {
+    /// In no particular order.
+    pub fn blocks(&self) -> impl Iterator<Item = (BlockId, bool)> + '_ {
+        self.0.iter().map(|(&id, &is_written)| (id, is_written))
+    }
+}
+
 impl Recording {
-    /// The stack blocks with indices in `own_stack` belong to the call.
-    pub fn finish(self, own_stack: std::ops::Range<u32>) -> Inputs {
+    /// Ends a recording that no other encloses.
+    pub fn into_footprint(self) -> Footprint {
+        self.end()
+    }
+
+    fn end(&self) -> Footprint {
         let context = &self.entry.env.context;
         context.barrier.set(self.outer_barrier);
-        let Footprint(touched) = context.footprints.borrow_mut().pop().expect("recordings nest");
+        context.footprints.borrow_mut().pop().expect("recordings nest")
+    }
+
+    /// The stack blocks with indices in `own_stack` belong to the call.
+    pub fn finish(self, own_stack: std::ops::Range<u32>) -> Inputs {
+        let Footprint(touched) = self.end();
         let is_outside = |id: &BlockId| id.space() != Space::Stack || !own_stack.contains(&id.index());
         let mut touched: Vec<(BlockId, bool)> =
             touched.into_iter().filter(|(id, _)| is_outside(id)).collect();

@@ -103,8 +103,10 @@ impl State {
             block = block.without_terms(0, &self.env).unwrap_or(block);
             block.segment = None;
             if let Some(summary) = self.block(block.id) {
-                let Some(merged) = Merger::new(&self.env, &self.env).block(summary, &block) else { return };
-                block = merged;
+                // Even if the summary stays as it is, a recorded call has written it.
+                block = Merger::new(&self.env, &self.env)
+                    .block(summary, &block)
+                    .unwrap_or_else(|| summary.clone());
             }
         }
         self.insert(block);

@@ -4,13 +4,13 @@
 //! often a mere copy of others, and settles by itself once they do, so it is given a few plain joins
 //! first. Every location reaches the limits of its type after a bounded number of steps.
 
-use bitan_domains::{Int, IntOp, Width};
+use bitan_domains::{Float, Int, IntOp, Width};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use crate::context::{Context, Location};
 use crate::env::Env;
-use crate::store::CellType;
+use crate::store::{BlockId, CellType};
 use crate::value::{Binary, Def, Scalar, Term, Unary, Value, Wrapped};
 
 const THRESHOLDS_PER_LOCATION: usize = 8;
@@ -21,6 +21,9 @@ const OWN_STEPS: u32 = 6;
 const SHARED_STEPS: u32 = 2;
 /// Steps with the least and the greatest of those: one for each bound, and one for a stride.
 const EXTREME_STEPS: u32 = 3;
+/// Plain joins for a cell that has no thresholds and does not feed on itself: where a round is a whole loop, and
+/// where it is one stage of one.
+const JOINS_OF_A_COPY: (u32, u32) = (3, 12);
 /// After this many rounds nothing is delayed any more, however new the location.
 const LAST_PATIENT_ROUND: u32 = 48;
 
@@ -42,15 +45,7 @@ impl Thresholds {
     fn add(&mut self, value: &Value, threshold: Threshold, depth: u8) {
         let Some(term) = value.as_term().filter(|_| depth > 0) else { return };
         match (&term.def, threshold) {
-            (Def::Atom(Some(location)), _) => {
-                let known = self.own.entry(*location).or_default();
-                if !known.contains(&threshold) {
-                    if known.len() >= THRESHOLDS_PER_LOCATION {
-                        known.remove(0);
-                    }
-                    known.push(threshold);
-                }
-            }
+            (Def::Atom(Some(location)), _) => self.add_own(*location, threshold),
             (
                 Def::Unary(
                     Unary::Wrap(_) | Unary::OffsetOf | Unary::FloatToFloat(_) | Unary::FloatAbs,
@@ -86,6 +81,16 @@ impl Thresholds {
         }
     }
 
+    fn add_own(&mut self, location: Location, threshold: Threshold) {
+        let known = self.own.entry(location).or_default();
+        if !known.contains(&threshold) {
+            if known.len() >= THRESHOLDS_PER_LOCATION {
+                known.remove(0);
+            }
+            known.push(threshold);
+        }
+    }
+
     /// Makes these the thresholds of a location, since a filter's equation says that it settles there.
     pub fn suggest(&mut self, location: Location, low: f64, high: f64) {
         let known = self.own.entry(location).or_default();
@@ -99,6 +104,30 @@ impl Thresholds {
         {
             self.shared.insert(index, constant);
         }
+    }
+}
+
+/// Thresholds on their way from one context to another.
+#[derive(Debug, Default)]
+pub struct Hints {
+    own: Vec<(Location, Threshold)>,
+    shared: Vec<i64>,
+}
+
+impl Context {
+    /// The shared thresholds, and those of the cells of some blocks.
+    pub fn hints(&self, is_wanted: impl Fn(BlockId) -> bool) -> Hints {
+        let thresholds = self.thresholds.borrow();
+        let wanted = (thresholds.own.iter())
+            .filter(|(location, _)| matches!(location, Location::Cell { block, .. } if is_wanted(*block)));
+        let own = wanted.flat_map(|(&location, all)| all.iter().map(move |&threshold| (location, threshold)));
+        Hints { own: own.collect(), shared: thresholds.shared.clone() }
+    }
+
+    pub fn take_hints(&self, hints: &Hints) {
+        let thresholds = &mut *self.thresholds.borrow_mut();
+        hints.own.iter().for_each(|&(location, threshold)| thresholds.add_own(location, threshold));
+        hints.shared.iter().for_each(|&constant| thresholds.share(constant));
     }
 }
 
@@ -148,11 +177,14 @@ pub struct Widening {
     patience: u32,
     /// Widens at the first growth, for loops that are solved again and again.
     is_hasty: bool,
+    is_for_stage: bool,
     growths: FxHashMap<Location, u32>,
     /// The last location whose new value was computed from its old one, and the limit of a mask in that.
     counter: Option<(Location, Option<i128>)>,
     /// Whether some location got more than a join would have given it, so that narrowing may pay.
     pub has_overshot: bool,
+    /// Whether that took some location to a limit of its type.
+    pub has_lost_a_bound: bool,
 }
 
 impl Widening {
@@ -162,6 +194,11 @@ impl Widening {
 
     pub fn hasty() -> Widening {
         Widening { is_hasty: true, ..Widening::default() }
+    }
+
+    /// For the blocks that one stage of a loop keeps to itself.
+    pub fn for_stage() -> Widening {
+        Widening { is_for_stage: true, ..Widening::default() }
     }
 
     /// Looks at how the value that is about to be merged into a location was computed.
@@ -203,7 +240,10 @@ impl Widening {
         let is_register = matches!(location, Location::Register { .. }) || counter.is_some();
         let joins = match (self.is_hasty, own.is_empty()) {
             (true, _) => 0,
-            (_, true) => self.patience + if is_register { 1 } else { 3 },
+            (_, true) if is_register => self.patience + 1,
+            (_, true) => {
+                self.patience + if self.is_for_stage { JOINS_OF_A_COPY.1 } else { JOINS_OF_A_COPY.0 }
+            }
             // In a large loop other cells wait for this one, and each step is a whole round.
             (_, false) => u32::from(
                 self.patience > 0 || (self.round < 2 && matches!(location, Location::Register { .. })),
@@ -290,7 +330,24 @@ impl Widening {
             }
         };
         self.has_overshot |= widened != joined;
+        self.has_lost_a_bound |= self.is_for_stage
+            && widened != joined
+            && (widened.is_pointer() || limits_reached(&widened, ty) != limits_reached(&joined, ty));
         widened
+    }
+}
+
+/// Whether a set goes down, and up, as far as its type does. Of a pointer, `None`.
+fn limits_reached(set: &Scalar, ty: CellType) -> Option<[bool; 2]> {
+    match set {
+        Scalar::Int(int) if !int.is_empty() => {
+            Some([int.min() <= ty.width().min(), int.max() >= ty.width().max()])
+        }
+        Scalar::Float(float) => {
+            let ((low, high), (least, greatest)) = (float.bounds()?, Float::finite(float.format()).bounds()?);
+            Some([low <= least, high >= greatest])
+        }
+        _ => None,
     }
 }
 

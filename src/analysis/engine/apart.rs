@@ -78,7 +78,7 @@ impl Engine<'_> {
         self.plan.is_apart
             && (size() > LARGEST_INLINED
                 || self.activations.len() >= DEEPEST_INLINING
-                || self.histories[function.index()].active > 0)
+                || self.active_calls(function) > 0)
     }
 
     /// Covers what a function of the program, which is not followed, may do to the globals.

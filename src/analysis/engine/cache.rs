@@ -65,9 +65,14 @@ struct Entry {
 
 impl Engine<'_> {
     pub(super) fn is_cheap_call(&self, function: FunctionId) -> bool {
-        let history = &self.histories[function.index()];
+        let history = self.histories.get(function.index());
         self.subject.function(function).body.is_none()
-            || (history.calls > 0 && history.greatest_cost < CHEAP_CALL)
+            || history.is_some_and(|history| history.calls > 0 && history.greatest_cost < CHEAP_CALL)
+    }
+
+    /// How many calls of a function are in progress.
+    pub(super) fn active_calls(&self, function: FunctionId) -> u32 {
+        self.histories.get(function.index()).map_or(0, |history| history.active)
     }
 
     pub(super) fn call_or_reuse(
@@ -86,7 +91,7 @@ impl Engine<'_> {
             && self.outer_rounds.end - self.outer_rounds.start > SETTLING_ROUNDS
             && !self.plan.is_relational;
         let run = if is_summarized { Self::call_recursively } else { Self::run_body };
-        let history = &mut self.histories[function.index()];
+        let history = self.histories.get_mut(function.index());
         history.calls = history.calls.saturating_add(1);
         let is_dear = history.greatest_cost
             >= if is_frugal || is_settling { CHEAPEST_FRUGAL_CALL } else { self.plan.cheapest_cached_call };
@@ -109,7 +114,7 @@ impl Engine<'_> {
             run(self, path, function, arguments)
         };
         let cost = self.work() - started;
-        let history = &mut self.histories[function.index()];
+        let history = self.histories.get_mut(function.index());
         history.has_met_summary |= self.summary_uses != uses;
         history.greatest_cost = history.greatest_cost.max(cost);
         returns
@@ -130,7 +135,7 @@ impl Engine<'_> {
             (Value::Set(known), Value::Set(given)) if is_frugal => given.is_subset(known, &self.context),
             _ => known.is_identical(given),
         };
-        let history = &mut self.histories[function.index()];
+        let history = self.histories.get_mut(function.index());
         let is_hit = |entry: &Rc<Entry>| {
             (is_frugal || !entry.was_frugal)
                 && (self.is_in_callback || !entry.was_in_callback)
@@ -182,7 +187,7 @@ impl Engine<'_> {
             used: Cell::new(self.outer_rounds.end),
         });
         if self.jumps.len() == jumps && self.unrepeatable == unrepeatable && !self.is_exiting {
-            let entries = &mut self.histories[function.index()].entries;
+            let entries = &mut self.histories.get_mut(function.index()).entries;
             // What a whole round of the main loop has not used, its states have outgrown.
             let outgrown = self.outer_rounds.start + 1..self.outer_rounds.end.saturating_sub(1);
             entries.retain(|entry| !outgrown.contains(&entry.used.get()));
@@ -201,7 +206,7 @@ impl Engine<'_> {
         sets: &mut [Value],
     ) {
         let step = if self.is_desperate() { 4 * MISSES_BEFORE_WIDENING } else { 1 };
-        let History { entries, widening, frugal_misses, .. } = &mut self.histories[function.index()];
+        let History { entries, widening, frugal_misses, .. } = self.histories.get_mut(function.index());
         let blocks =
             |value: &Value| value.loose_set().into_iter().flat_map(Scalar::blocks).collect::<Vec<_>>();
         let is_alike = |entry: &&Rc<Entry>| {

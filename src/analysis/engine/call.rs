@@ -286,8 +286,8 @@ impl<'a> Engine<'a> {
     /// Calls a function that has a body.
     pub(super) fn invoke(&mut self, path: Path, function: FunctionId, arguments: Arguments) -> Returns {
         self.counters.calls += 1;
-        let is_summarized = self.histories[function.index()].active > 0
-            && self.must_summarize(&path.state, function, &arguments);
+        let is_summarized =
+            self.active_calls(function) > 0 && self.must_summarize(&path.state, function, &arguments);
         // A small helper is as precise as its caller.
         let size =
             self.subject.first_point[function.index() + 1] - self.subject.first_point[function.index()];
@@ -353,7 +353,7 @@ impl<'a> Engine<'a> {
         let stack = base..base + body.locals.len() as u32 + u32::from(signature.is_variadic);
         let returns_aggregate =
             matches!(signature.result.as_ref().map(|result| result.ty), Some(ValueType::Aggregate { .. }));
-        let is_recursive = self.histories[function.index()].active > 0;
+        let is_recursive = self.active_calls(function) > 0;
         let sets = arguments
             .iter()
             .filter(|_| is_recursive)
@@ -371,7 +371,7 @@ impl<'a> Engine<'a> {
             resumptions: Vec::new(),
             waiting: None,
         });
-        self.histories[function.index()].active += 1;
+        self.histories.get_mut(function.index()).active += 1;
         path.state.registers = Registers::new(function.0);
         self.bind(&mut path.state, function, &arguments);
         let jumps = self.jumps.len();
@@ -383,7 +383,7 @@ impl<'a> Engine<'a> {
         self.merge_returns(&mut returns, code.graph.frame_at(RETURN));
         self.jumps[jumps..].iter_mut().for_each(|jump| jump.state.release_stack(stack.clone()));
         self.release_automatic(&mut returns, jumps);
-        self.histories[function.index()].active -= 1;
+        self.histories.get_mut(function.index()).active -= 1;
         self.activations.pop();
         returns
     }

@@ -116,8 +116,17 @@ impl<'a> Engine<'a> {
     fn run_node(&mut self, code: Code<'a>, id: NodeId, mut paths: Paths, out: &mut Edges) {
         let node = &code.body.nodes[id.index()];
         let mut point = code.first_point + code.graph.first_point[id.index()];
+        // The statement after the latest series of stages. It is no stage, or one that has failed.
+        let mut after_stages = None;
         for statement in &node.statements {
             if let StatementKind::Call(call) = &statement.kind {
+                if after_stages.is_none_or(|after| after < point) {
+                    after_stages = Some(point + self.run_stages(&mut paths, point, code.graph.frame()));
+                }
+                if after_stages > Some(point) {
+                    point += 1;
+                    continue;
+                }
                 self.settle_before_call(&mut paths, call, code.graph.frame());
                 let mut returned = Paths::new();
                 for mut path in paths {
@@ -158,7 +167,7 @@ impl<'a> Engine<'a> {
     }
 
     #[inline]
-    fn begin(&mut self, path: &mut Path, site: SiteId, point: u32) {
+    pub(super) fn begin(&mut self, path: &mut Path, site: SiteId, point: u32) {
         let activation = self.activations.last_mut().expect("a function is running");
         activation.site = site;
         self.context.place.set(place_of(Site { function: activation.function, id: site }));
@@ -172,7 +181,7 @@ impl<'a> Engine<'a> {
     }
 
     #[inline]
-    fn end(&mut self, point: u32, goes_on: bool) {
+    pub(super) fn end(&mut self, point: u32, goes_on: bool) {
         let is_ending = std::mem::take(&mut self.is_ending);
         match self.certain_failure.take() {
             None if goes_on => self.journal.passed(point),

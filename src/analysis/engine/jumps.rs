@@ -57,6 +57,10 @@ impl<'a> Engine<'a> {
         self.activations.iter().flat_map(|activation| &activation.resumptions)
     }
 
+    pub(super) fn has_live_setjmp(&self) -> bool {
+        self.resumptions().next().is_some()
+    }
+
     /// Lets a function without a body leave by `longjmp`, as libraries do on an error.
     pub(super) fn jump_from_outside(&mut self, state: &mut State) {
         let tokens = self.exposed_tokens(state);

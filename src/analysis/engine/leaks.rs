@@ -26,7 +26,7 @@ impl Engine<'_> {
         if !self.library.special.values().any(|special| *special == owned) {
             return;
         }
-        let is_only_call = self.histories[function.index()].active == 1;
+        let is_only_call = self.active_calls(function) == 1;
         let jumping = self.jumps[jumps..].iter_mut().map(|jump| &mut jump.state);
         for state in returns.iter_mut().map(|path| &mut path.state).chain(jumping) {
             for block in state.heap_blocks() {

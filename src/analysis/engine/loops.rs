@@ -54,7 +54,15 @@ impl Progress {
 
 impl<'a> Engine<'a> {
     /// Runs the loop at `head` on the edges that enter it, at its head or by a jump into its body.
-    pub(super) fn run_loop(&mut self, code: Code<'a>, head: u32, mut entries: Edges, out: &mut Edges) {
+    pub(super) fn run_loop(&mut self, code: Code<'a>, head: u32, entries: Edges, out: &mut Edges) {
+        let has_stages = self.begin_stages(head);
+        self.enter_loop(code, head, entries, out);
+        if has_stages {
+            self.end_stages();
+        }
+    }
+
+    fn enter_loop(&mut self, code: Code<'a>, head: u32, mut entries: Edges, out: &mut Edges) {
         let (frame, key) = (code.graph.frame_at(head), (self.here().function, head));
         if self.is_hasty()
             && self.undecided_loops.contains(&key)
@@ -98,7 +106,7 @@ impl<'a> Engine<'a> {
         let (started, mut previous_digest, mut stalled_since) = (self.work(), None, self.work());
         let mut earlier: Option<State> = None;
         for iteration in 1u32.. {
-            let forks = self.counters.forks;
+            let forks = self.counters.forks + self.stages.counters.forks;
             let (mut back, digest) = self.iterate(code, head, entries, out);
             if out.len() > GATHERED_EXITS.max(2 * self.plan.partitions) && iteration.is_multiple_of(8) {
                 self.merge_edges(code, out);
@@ -107,7 +115,8 @@ impl<'a> Engine<'a> {
                 return;
             }
             self.settle(&mut back, frame);
-            let (work, is_deterministic) = (self.work(), self.counters.forks == forks);
+            let (work, is_deterministic) =
+                (self.work(), self.counters.forks + self.stages.counters.forks == forks);
             if digest != previous_digest {
                 (previous_digest, stalled_since) = (digest, work);
             }

@@ -24,6 +24,7 @@ mod origins;
 mod partition;
 mod probe;
 mod recursion;
+mod stages;
 mod statement;
 mod tasks;
 mod watch;
@@ -40,7 +41,9 @@ pub(crate) use call::{Argument, Returns, VARIADIC_SLOT};
 pub(crate) use globals::Reserved;
 pub(crate) use partition::Path;
 use rustc_hash::{FxHashMap, FxHashSet};
+pub use stages::StageMemo;
 
+use super::paged::Paged;
 use super::plan::Plan;
 use super::record::{Event, Journal};
 use super::subject::Subject;
@@ -85,6 +88,7 @@ counters! {
     rounds "fixpoint rounds",
     calls "calls",
     cache_hits "cache hits",
+    stage_runs "runs of stages",
     /// Unknown values that the program has read.
     inputs "inputs read",
     /// Loops and recursions that would have been unrolled further with a larger budget.
@@ -110,12 +114,20 @@ struct Activation {
     waiting: Option<bitan_memory::Registers>,
 }
 
+impl Activation {
+    /// A caller of which nothing is known but the place of its call.
+    fn outside(Site { function, id: site }: Site) -> Activation {
+        let (stack, result_address, started, arguments, resumptions, waiting) = Default::default();
+        Activation { function, site, stack, result_address, started, arguments, resumptions, waiting }
+    }
+}
+
 /// How often the monitor and the limits are looked at, in statements.
 const POLL_PERIOD: u64 = 1024;
 
 pub struct Engine<'a> {
     pub subject: &'a Subject<'a>,
-    pub plan: &'a Plan,
+    pub plan: Plan,
     pub context: Rc<Context>,
     pub journal: Journal,
     pub counters: Counters,
@@ -143,7 +155,8 @@ pub struct Engine<'a> {
     exhausted_loops: FxHashSet<(FunctionId, u32)>,
     /// Loops that have once given no sign of ending.
     undecided_loops: FxHashSet<(FunctionId, u32)>,
-    histories: Vec<cache::History>,
+    histories: Paged<cache::History, 16>,
+    stages: stages::Stages<'a>,
     summaries: Vec<recursion::Summary>,
     jumps: Vec<jumps::Jump>,
     allocation_sites: globals::AllocationSites,
@@ -173,14 +186,24 @@ pub struct Engine<'a> {
 }
 
 impl<'a> Engine<'a> {
-    pub fn new(subject: &'a Subject<'a>, plan: &'a Plan) -> Engine<'a> {
+    pub fn new(subject: &'a Subject<'a>, plan: Plan) -> Engine<'a> {
         let context = Rc::new(Context::new(subject.machine(), subject.domains()));
+        Engine::with(subject, plan, context, crate::libc::Objects::new(subject.program))
+    }
+
+    fn with(
+        subject: &'a Subject<'a>,
+        plan: Plan,
+        context: Rc<Context>,
+        library: crate::libc::Objects,
+    ) -> Engine<'a> {
         context.relational.set(plan.is_relational);
         Engine {
-            journal: Journal::new(subject.size()),
+            journal: Journal::default(),
             counters: Counters { passes: 1, ..Counters::default() },
-            histories: subject.program.functions.iter().map(|_| cache::History::default()).collect(),
-            library: crate::libc::Objects::new(subject.program),
+            histories: Paged::default(),
+            stages: stages::Stages::default(),
+            library,
             world: None,
             unrepeatable: 0,
             stack_base: 0,
@@ -232,12 +255,18 @@ impl<'a> Engine<'a> {
     }
 
     pub fn counters(&self) -> Counters {
-        Counters { work: self.work(), visited: self.context.work.get(), ..self.counters }
+        let mut all = Counters { visited: self.context.work.get(), ..self.counters };
+        all.add(&self.stages.counters);
+        Counters { work: self.work(), ..all }
     }
 
     /// Each term that has been made stands for an operation on sets.
     fn work(&self) -> u64 {
-        self.counters.transfers + self.context.work.get() + 2 * self.context.now() + 4 * self.counters.forks
+        self.counters.transfers
+            + self.context.work.get()
+            + 2 * self.context.now()
+            + 4 * self.counters.forks
+            + self.stages.counters.work
             - self.unbilled_work
     }
 
@@ -266,7 +295,7 @@ impl<'a> Engine<'a> {
             self.stop = Some(Stop::Cancelled);
         } else if self.subject.settings.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
             self.stop = Some(Stop::OutOfTime);
-        } else if self.work() > self.plan.limit {
+        } else if self.work() - self.stages.counters.work > self.plan.limit {
             self.stop = Some(Stop::OverBudget);
         }
     }

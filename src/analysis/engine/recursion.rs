@@ -42,7 +42,7 @@ impl Engine<'_> {
         if !self.summaries.is_empty() {
             return true;
         }
-        let depth = self.histories[function.index()].active;
+        let depth = self.active_calls(function);
         let mut calls = self.activations.iter().filter(|activation| activation.function == function);
         let (Some(outermost), latest) = (calls.next(), calls.next_back()) else { return false };
         let is_repeat = latest.is_some_and(|latest| {

@@ -11,9 +11,13 @@ use bitan_frontend::source::Span;
 use rustc_hash::FxHashMap;
 
 use super::Observed;
+use crate::analysis::paged::Paged;
 use crate::analysis::{Alarm, AlarmKind, Remark, Site, Snapshot};
 use crate::audit::{Fate, Sighting};
 use crate::concurrency::{Effect, EffectKey};
+
+/// What an assumption is about: a kind of thing, and which one.
+pub type Topic = (&'static str, u64);
 
 #[derive(Debug)]
 pub enum Event {
@@ -26,7 +30,7 @@ pub enum Event {
     /// No execution got past a statement, as expected of a call of `exit`.
     Ended(u32),
     Alarm(Box<Alarm>),
-    Assumption(Box<Remark>),
+    Assumption(Box<(Topic, Remark)>),
     Incomplete(Box<Remark>),
     Exit(Int),
     Printed(Box<Observed>),
@@ -68,7 +72,7 @@ pub struct Mark {
     outer_floor: usize,
 }
 
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub struct Journal {
     /// Each event has a serial number, by which a note of where it stands is known to be still right.
     events: Vec<(u64, Event)>,
@@ -78,30 +82,19 @@ pub struct Journal {
     /// Events from here on are rolled back together, or not at all.
     floor: usize,
     /// For each statement: one more than the index of its latest `Passed`.
-    passed: Vec<u32>,
+    passed: Paged<u32, 512>,
     latest: FxHashMap<Key, (usize, u64)>,
 }
 
 impl Journal {
-    pub fn new(points: u64) -> Journal {
-        Journal {
-            events: Vec::new(),
-            serial: 0,
-            log_start: 0,
-            floor: 0,
-            passed: vec![0; points as usize],
-            latest: FxHashMap::default(),
-        }
-    }
-
     #[inline]
     pub fn passed(&mut self, point: u32) {
-        let after = self.passed[point as usize] as usize;
+        let after = self.passed.get(point as usize).map_or(0, |&after| after as usize);
         if after <= self.log_start
             || !matches!(self.events.get(after - 1), Some((_, Event::Passed(known))) if *known == point)
         {
             self.push(Event::Passed(point));
-            self.passed[point as usize] = self.events.len() as u32;
+            *self.passed.get_mut(point as usize) = self.events.len() as u32;
         }
     }
 
@@ -149,7 +142,9 @@ impl Journal {
 
     /// Records an assumption once for each `topic` and `subject`.
     pub fn assume(&mut self, topic: &'static str, subject: u64, remark: impl FnOnce() -> Remark) {
-        self.push_once(Key::Remark(topic, subject), || Event::Assumption(Box::new(remark())));
+        self.push_once(Key::Remark(topic, subject), || {
+            Event::Assumption(Box::new(((topic, subject), remark())))
+        });
     }
 
     pub fn incomplete(&mut self, point: u32, remark: impl FnOnce() -> Remark) {
@@ -269,6 +264,10 @@ impl Journal {
 }
 
 impl Log {
+    pub fn has_doubtful_alarms(&self) -> bool {
+        self.has_doubtful_alarms
+    }
+
     /// Visits every event, those of each included log once.
     pub fn for_each(&self, visit: &mut impl FnMut(&Event)) {
         let mut seen = Default::default();

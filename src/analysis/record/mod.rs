@@ -5,6 +5,6 @@ mod journal;
 mod observed;
 mod verdict;
 
-pub use journal::{Event, Journal, Log};
+pub use journal::{Event, Journal, Log, Topic};
 pub use observed::Observed;
 pub use verdict::Findings;

@@ -95,7 +95,7 @@ impl Findings {
                     known.certainty = Certainty::Possible;
                 }
             }
-            Event::Assumption(remark) => assumptions.push(Remark::clone(remark)),
+            Event::Assumption(assumption) => assumptions.push(assumption.1.clone()),
             Event::Incomplete(remark) => incomplete.push(Remark::clone(remark)),
             Event::Exit(status) => exit_status = Integers::ALL.join(&exit_status, status),
             Event::Printed(observed) => printed.add(observed),

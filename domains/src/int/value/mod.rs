@@ -9,7 +9,7 @@ mod lattice;
 mod tier;
 
 use std::hash::{Hash, Hasher};
-use std::rc::Rc;
+use std::sync::Arc;
 
 use smallvec::{SmallVec, smallvec};
 
@@ -32,11 +32,11 @@ enum Repr {
     Signed(i64),
     Unsigned(u64),
     /// More than one value.
-    Narrow(Rc<Product<i128>>),
+    Narrow(Arc<Product<i128>>),
     /// More than one value.
-    Wide(Rc<Product<Wide>>),
+    Wide(Arc<Product<Wide>>),
     /// A large constant, or a range beyond the room of any word.
-    Hull(Rc<Hull>),
+    Hull(Arc<Hull>),
 }
 
 impl Int {
@@ -47,7 +47,7 @@ impl Int {
         Int(match (i64::try_from(value), u64::try_from(value)) {
             (Ok(value), _) => Repr::Signed(value),
             (_, Ok(value)) => Repr::Unsigned(value),
-            _ => Repr::Hull(Rc::new(Hull { lo: value.into(), hi: value.into() })),
+            _ => Repr::Hull(Arc::new(Hull { lo: value.into(), hi: value.into() })),
         })
     }
 
@@ -55,7 +55,7 @@ impl Int {
     pub fn from_num(value: Num) -> Int {
         match value.to_i128() {
             Some(value) => Int::constant(value),
-            None => Int(Repr::Hull(Rc::new(Hull { lo: value.clone(), hi: value }))),
+            None => Int(Repr::Hull(Arc::new(Hull { lo: value.clone(), hi: value }))),
         }
     }
 
@@ -75,7 +75,7 @@ impl Int {
         in_tier!(
             lo.bit_length().max(hi.bit_length()),
             |T| T::store(Interval::new(T::from_num(&lo), T::from_num(&hi)).map(Product::of_range)),
-            Int(Repr::Hull(Rc::new(Hull { lo, hi })))
+            Int(Repr::Hull(Arc::new(Hull { lo, hi })))
         )
     }
 
@@ -218,7 +218,7 @@ impl Int {
     #[inline]
     pub fn is_subset(&self, other: &Int) -> bool {
         match (&self.0, &other.0) {
-            (Repr::Narrow(a), Repr::Narrow(b)) => Rc::ptr_eq(a, b) || a.is_subset(b),
+            (Repr::Narrow(a), Repr::Narrow(b)) => Arc::ptr_eq(a, b) || a.is_subset(b),
             (Repr::Signed(value), _) => other.contains((*value).into()),
             (Repr::Empty, _) => true,
             (Repr::Narrow(_), Repr::Signed(_)) | (_, Repr::Empty) => false,
@@ -230,8 +230,8 @@ impl Int {
     #[inline]
     pub fn ptr_eq(&self, other: &Int) -> bool {
         match (&self.0, &other.0) {
-            (Repr::Narrow(a), Repr::Narrow(b)) => Rc::ptr_eq(a, b),
-            (Repr::Wide(a), Repr::Wide(b)) => Rc::ptr_eq(a, b),
+            (Repr::Narrow(a), Repr::Narrow(b)) => Arc::ptr_eq(a, b),
+            (Repr::Wide(a), Repr::Wide(b)) => Arc::ptr_eq(a, b),
             _ => self == other,
         }
     }

@@ -1,7 +1,7 @@
 //! Moves values between [`Int`] and the word in which an operation is computed.
 
 use std::borrow::Cow;
-use std::rc::Rc;
+use std::sync::Arc;
 
 use super::{Int, Repr};
 use crate::int::product::Product;
@@ -51,7 +51,7 @@ impl Tier for i128 {
     #[inline]
     fn store(product: Option<Product<i128>>) -> Int {
         let Some(product) = product else { return Int::EMPTY };
-        product.as_constant().map_or_else(|| Int(Repr::Narrow(Rc::new(product))), Int::constant)
+        product.as_constant().map_or_else(|| Int(Repr::Narrow(Arc::new(product))), Int::constant)
     }
 }
 
@@ -71,7 +71,7 @@ impl Tier for Wide {
         }
         match product.as_constant() {
             Some(value) => Int::from_num(value.to_num()),
-            None => Int(Repr::Wide(Rc::new(product))),
+            None => Int(Repr::Wide(Arc::new(product))),
         }
     }
 }

@@ -1,0 +1,148 @@
+//! Large main loops, solved stage by stage.
+//!
+//! A *stage* is a call in such a loop that needs nothing of its caller's frame, as the tasks of a cyclic
+//! executive do. It is analysed by an engine of its own, on the static blocks that it can reach, and repeated
+//! there until the blocks that no other code of the loop writes are stable. So values pass along a whole chain of
+//! stages in one round of the loop, neighbouring stages run on different threads, and a result outlasts an edit
+//! elsewhere.
+//!
+//! Soundness contract: a result is used only if its run started from blocks that cover those of the state, and
+//! touched no others. The repetition is a mere guess at an invariant, which the loop's own fixpoint then checks.
+
+mod memo;
+mod overwritten;
+mod pipeline;
+mod projection;
+mod record;
+mod schedule;
+mod solver;
+mod usage;
+
+use std::rc::Rc;
+use std::sync::Arc;
+
+use bitan_frontend::ir::FunctionId;
+use bitan_memory::{BlockId, Frame, Parcel};
+pub use memo::StageMemo;
+use rustc_hash::FxHashMap;
+
+use self::schedule::{LARGE_LOOP, Schedule, Stage};
+use self::solver::Solution;
+use self::usage::Usages;
+use super::partition::Paths;
+use super::{Counters, Engine, Path};
+
+/// Stages that are given to the threads at once. It bounds what a stage that fails has wasted.
+const BATCH: usize = 256;
+/// A stage that has failed this often is an ordinary call from then on.
+const MOST_FAILURES: u8 = 3;
+/// Looking for stages takes time in proportion to all that a loop calls.
+const MOST_FRUITLESS_SURVEYS: u32 = 16;
+
+#[derive(Default)]
+pub(super) struct Stages<'a> {
+    /// What their engines have done.
+    pub counters: Counters,
+    /// That of the loop that is running.
+    active: Option<Rc<Schedule<'a>>>,
+    /// By the function and the head of a loop.
+    schedules: FxHashMap<(FunctionId, u32), Option<Rc<Schedule<'a>>>>,
+    fruitless_surveys: u32,
+    usages: Option<Usages<'a>>,
+    /// By the number of the calling statement.
+    pasts: FxHashMap<u32, Past>,
+    constants: FxHashMap<BlockId, Arc<Parcel>>,
+}
+
+#[derive(Default)]
+struct Past {
+    failures: u8,
+    latest: Option<Arc<Solution>>,
+}
+
+impl<'a> Engine<'a> {
+    /// Lets the loop at `head` run in stages, if it has enough of them. Returns whether `end_stages` must follow.
+    #[inline]
+    pub(super) fn begin_stages(&mut self, head: u32) -> bool {
+        self.plan.has_stages
+            && self.fixpoint_depth == 0
+            && self.stages.active.is_none()
+            && self.subject.size() >= u64::from(LARGE_LOOP)
+            && self.find_schedule(head)
+    }
+
+    fn find_schedule(&mut self, head: u32) -> bool {
+        let (subject, function) = (self.subject, self.here().function);
+        let Stages { active, schedules, fruitless_surveys, usages, .. } = &mut self.stages;
+        let survey = || {
+            if *fruitless_surveys >= MOST_FRUITLESS_SURVEYS {
+                return None;
+            }
+            let usages = usages.get_or_insert_with(|| Usages::new(subject));
+            let (schedule, surveyed) = Schedule::of_loop(usages, function, head);
+            *fruitless_surveys += u32::from(schedule.is_none() && surveyed >= LARGE_LOOP);
+            schedule.map(Rc::new)
+        };
+        *active = schedules.entry((function, head)).or_insert_with(survey).clone();
+        active.is_some()
+    }
+
+    pub(super) fn end_stages(&mut self) {
+        self.stages.active = None;
+    }
+
+    /// Runs the stages that follow one another from the statement at `point`, and returns their number.
+    #[inline]
+    pub(super) fn run_stages(&mut self, paths: &mut Paths, point: u32, frame: Frame) -> u32 {
+        match self.stages.active.clone() {
+            Some(schedule) if self.is_self_contained() => self.run_series(&schedule, paths, point, frame),
+            _ => 0,
+        }
+    }
+
+    /// Whether a call from here does what it would do in an engine that knows nothing of its callers.
+    fn is_self_contained(&self) -> bool {
+        !self.is_exiting && !self.is_in_callback && !self.has_live_setjmp()
+    }
+
+    fn run_series(&mut self, schedule: &Schedule<'a>, paths: &mut Paths, point: u32, frame: Frame) -> u32 {
+        let (series, mut done) = (schedule.series_from(point), 0);
+        while done < series.len() && self.stop.is_none() && self.is_worth_trying(&series[done]) {
+            let Some(mut path) = self.join_all(paths.drain(..), frame) else { break };
+            let batch = series[done..].iter().take(BATCH).take_while(|stage| self.is_worth_trying(stage));
+            let batch = &series[done..done + batch.count()];
+            let solved = self.run_batch(schedule, batch, &mut path);
+            paths.push(path);
+            done += solved;
+            if let Some(failed) = batch.get(solved) {
+                self.stages.pasts.entry(failed.point).or_default().failures += 1;
+                break;
+            }
+        }
+        done as u32
+    }
+
+    fn is_worth_trying(&self, stage: &Stage) -> bool {
+        self.stages.pasts.get(&stage.point).is_none_or(|past| past.failures < MOST_FAILURES)
+    }
+
+    /// Returns how many stages were solved before the first that could not be.
+    fn run_batch(&mut self, schedule: &Schedule<'a>, stages: &[Stage<'a>], path: &mut Path) -> usize {
+        let batch = self.project(schedule, stages, &path.state);
+        let results = pipeline::solve(&batch);
+        for (stage, (solution, counters)) in stages.iter().zip(&results) {
+            self.begin(path, stage.caller.id, stage.point);
+            solution.written().for_each(|parcel| path.state.unpack(parcel));
+            self.context.take_hints(&solution.hints);
+            self.replay_record(&solution.record);
+            self.end(stage.point, true);
+            self.stages.counters.add(counters);
+            // Each stage has had a budget of its own.
+            self.work_before_task += counters.work;
+            self.stages.pasts.entry(stage.point).or_default().latest = Some(solution.clone());
+        }
+        path.state.forget_outside_strings();
+        self.poll();
+        results.len()
+    }
+}

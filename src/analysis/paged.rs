@@ -1,0 +1,31 @@
+//! A long array of which a pass may use only a few stretches.
+
+/// Holds `T::default()` until it is written. Memory is taken `PAGE` items at a time.
+#[derive(Debug, Default)]
+pub struct Paged<T, const PAGE: usize>(Vec<Option<Box<[T; PAGE]>>>);
+
+impl<T: Default, const PAGE: usize> Paged<T, PAGE> {
+    /// `None` stands for the default.
+    #[inline]
+    pub fn get(&self, index: usize) -> Option<&T> {
+        Some(&self.0.get(index / PAGE)?.as_ref()?[index % PAGE])
+    }
+
+    #[inline]
+    pub fn get_mut(&mut self, index: usize) -> &mut T {
+        if self.0.len() <= index / PAGE {
+            self.0.resize_with(index / PAGE + 1, || None);
+        }
+        &mut self.0[index / PAGE].get_or_insert_with(Self::page)[index % PAGE]
+    }
+
+    #[cold]
+    fn page() -> Box<[T; PAGE]> {
+        Box::new(std::array::from_fn(|_| T::default()))
+    }
+
+    /// The items that may not be the default.
+    pub fn iter_mut(&mut self) -> impl Iterator<Item = &mut T> {
+        self.0.iter_mut().flatten().flat_map(|page| page.iter_mut())
+    }
+}
