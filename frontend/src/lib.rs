@@ -35,17 +35,17 @@ pub struct Compiled {
 ///
 /// Nesting is followed by recursion, so the pool's threads need large stacks.
 pub fn compile(units: &[Unit], target: &Target, fs: &dyn FileSystem, sources: &SourceMap) -> Compiled {
-    finish(units.par_iter().map(|unit| translate(unit, target, fs, sources)).collect(), target)
+    let translations = units.par_iter().with_max_len(1).map(|unit| translate(unit, target, fs, sources));
+    let (modules, diagnostics): (Vec<_>, Vec<_>) = translations.unzip();
+    let mut diagnostics = diagnostics.concat();
+    let modules: Option<Vec<_>> = modules.into_iter().collect();
+    finish(modules.map(|modules| link::link(modules, target, &mut diagnostics)), diagnostics)
 }
 
 /// A unit's module, unless an error prevents it, and what there is to say about the unit.
 type Translation = (Option<link::Module>, Vec<Diagnostic>);
 
-fn finish(translations: Vec<Translation>, target: &Target) -> Compiled {
-    let (modules, diagnostics): (Vec<_>, Vec<_>) = translations.into_iter().unzip();
-    let mut diagnostics = diagnostics.concat();
-    let modules: Option<Vec<_>> = modules.into_iter().collect();
-    let program = modules.map(|modules| link::link(modules, target, &mut diagnostics));
+fn finish(program: Option<ir::Program>, mut diagnostics: Vec<Diagnostic>) -> Compiled {
     let program =
         program.filter(|_| diagnostics.iter().all(|diagnostic| diagnostic.severity != Severity::Error));
     if cfg!(debug_assertions)

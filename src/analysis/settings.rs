@@ -45,6 +45,8 @@ pub struct Settings {
     pub is_audit: bool,
     /// Kept from one analysis of a program to the next. It changes nothing but the time taken.
     pub memo: Option<Arc<StageMemo>>,
+    /// Whether `Outcome::checks` is wanted for the checks without an alarm too.
+    pub lists_checks: bool,
 }
 
 impl Default for Settings {
@@ -64,6 +66,7 @@ impl Default for Settings {
             watch: Watch::Nothing,
             is_audit: false,
             memo: None,
+            lists_checks: true,
         }
     }
 }

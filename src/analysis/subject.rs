@@ -6,7 +6,6 @@ use bitan_domains::Integers;
 use bitan_frontend::ir::{Body, Function, FunctionId, Program};
 use bitan_frontend::source::Span;
 use bitan_memory::{BlockId, Domains, Machine, Space};
-use rayon::prelude::*;
 
 use super::graph::{Graph, point_count};
 use super::inputs::Inputs;
@@ -40,7 +39,7 @@ impl<'p> Subject<'p> {
         let mut first_point = vec![0];
         for function in &program.functions {
             first_point
-                .push(first_point[first_point.len() - 1] + function.body.as_ref().map_or(0, point_count));
+                .push(first_point[first_point.len() - 1] + function.body.as_deref().map_or(0, point_count));
         }
         let concurrency = Setup::new(program, settings)?;
         let mut entries = find_entries(program, settings)?;
@@ -57,7 +56,7 @@ impl<'p> Subject<'p> {
                     global.initializer.is_some().then(|| BlockId::new(Space::Static, index, global.align))
                 })
                 .collect(),
-            graphs: graphs(program, settings, first_point[first_point.len() - 1]),
+            graphs: program.functions.iter().map(|_| OnceLock::new()).collect(),
             program,
             settings,
             monitor,
@@ -74,8 +73,12 @@ impl<'p> Subject<'p> {
         self.function(id).body.as_ref().expect("the function is defined")
     }
 
+    /// Built when it is first needed, by the thread that needs it.
     pub fn graph(&self, id: FunctionId) -> &Graph {
-        self.graphs[id.index()].get_or_init(|| graph(self.program, self.settings, self.function(id)))
+        self.graphs[id.index()].get_or_init(|| {
+            let is_watched = matches!(self.settings.watch, Watch::Before(_));
+            Graph::new(self.program, self.function(id), self.body(id), is_watched)
+        })
     }
 
     pub fn model(&self, id: FunctionId) -> Option<Model> {
@@ -123,22 +126,6 @@ impl<'p> Subject<'p> {
             filter: is_on("filter"),
         }
     }
-}
-
-fn graph(program: &Program, settings: &Settings, function: &Function) -> Graph {
-    let body = function.body.as_ref().expect("the function is defined");
-    Graph::new(program, function, body, matches!(settings.watch, Watch::Before(_)))
-}
-
-/// Built at once if several threads can share the work, and otherwise when each is first needed.
-fn graphs(program: &Program, settings: &Settings, size: u32) -> Vec<OnceLock<Graph>> {
-    if size < WORTH_THREADS || rayon::current_num_threads() == 1 {
-        return program.functions.iter().map(|_| OnceLock::new()).collect();
-    }
-    let built = |function: &Function| {
-        function.body.as_ref().map_or(OnceLock::new(), |_| graph(program, settings, function).into())
-    };
-    program.functions.par_iter().map(built).collect()
 }
 
 /// The defined function of that name, or an error that suggests one.

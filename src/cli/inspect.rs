@@ -81,7 +81,7 @@ fn find_line(session: &Session, wanted: &Path, line: u32) -> Result<Span, String
     let overlaps = |body: &ir::Body| {
         body.span.file == span.file && body.span.start < span.end && span.start < body.span.end
     };
-    if session.program.functions.iter().filter_map(|function| function.body.as_ref()).any(overlaps) {
+    if session.program.functions.iter().filter_map(|function| function.body.as_deref()).any(overlaps) {
         Ok(span)
     } else {
         Err(format!("{name}:{line} is not inside a function"))

@@ -27,13 +27,15 @@ impl Memo {
     }
 
     /// The outcomes that hold for `program` too, because no more than the places of its text have changed.
-    pub fn recall(&mut self, program: &mut Program, options: &Options) -> Outcomes {
-        let earlier = self
-            .analysed
-            .take()
-            .filter(|(_, earlier, outcomes)| earlier == options && outcomes.alarms.is_some());
-        let Some((old, _, Outcomes { alarms, values })) = earlier else { return Outcomes::default() };
-        let Some(relocation) = Relocation::between(old, program) else { return Outcomes::default() };
+    pub fn recall(&mut self, program: &Program, options: &Options) -> Outcomes {
+        let Some((old, old_options, outcomes)) = self.analysed.take() else { return Outcomes::default() };
+        let is_comparable = old_options == *options && outcomes.alarms.is_some();
+        let Some(relocation) = is_comparable.then(|| Relocation::between(&old, program)).flatten() else {
+            discard((old, outcomes.values.map(|(_, outcome)| outcome.values)));
+            return Outcomes::default();
+        };
+        discard(old);
+        let Outcomes { alarms, values } = outcomes;
         let relocate = |(effort, mut outcome): (Effort, Outcome)| {
             for span in spans(&mut outcome) {
                 *span = relocation.apply(*span)?;
@@ -43,6 +45,11 @@ impl Memo {
         };
         Outcomes { alarms: alarms.and_then(relocate), values: values.and_then(relocate) }
     }
+}
+
+/// Leaves the freeing to a thread that has nothing else to do.
+fn discard(garbage: impl Send + 'static) {
+    rayon::spawn(move || drop(garbage));
 }
 
 /// The patterns name every field, so that a new one with a span cannot be forgotten.

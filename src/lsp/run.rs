@@ -20,8 +20,8 @@ pub struct Run<'a> {
 }
 
 impl<'a> Run<'a> {
-    pub fn new(mut session: Session<'a>, setup: &'a Setup, locator: Locator<'a>, memo: &mut Memo) -> Self {
-        let outcomes = memo.recall(&mut session.program, &setup.options);
+    pub fn new(session: Session<'a>, setup: &'a Setup, locator: Locator<'a>, memo: &mut Memo) -> Self {
+        let outcomes = memo.recall(&session.program, &setup.options);
         Run { session, setup, locator, outcomes }
     }
 
@@ -33,7 +33,8 @@ impl<'a> Run<'a> {
     fn settings(&self, most: Effort) -> Settings {
         let Setup { options, project, .. } = self.setup;
         let deadline = options.time_limit.and_then(|limit| Instant::now().checked_add(limit));
-        Settings { effort: project.settings.effort.min(most), deadline, ..project.settings.clone() }
+        let effort = project.settings.effort.min(most);
+        Settings { effort, deadline, lists_checks: false, ..project.settings.clone() }
     }
 
     pub fn can_refine_alarms(&self) -> bool {

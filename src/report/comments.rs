@@ -16,7 +16,8 @@ pub fn comments(text: &str) -> Vec<Range<usize>> {
                 continue;
             }
             _ => {
-                at += 1;
+                let rest = &bytes[at + 1..];
+                at += 1 + memchr::memchr3(b'/', b'"', b'\'', rest).unwrap_or(rest.len());
                 continue;
             }
         };

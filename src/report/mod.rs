@@ -19,6 +19,7 @@ mod tests;
 
 use bitan_frontend::ir::Function;
 use bitan_frontend::source::{SourceMap, Span};
+use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 use serde::Serialize;
 
@@ -29,6 +30,10 @@ pub use values::ValuesReport;
 
 use crate::analysis::{AlarmKind, Check, CheckStatus, Outcome, Remark, Settings};
 use crate::session::Session;
+
+/// The least that is worth handing to another thread.
+const CHECKS_PER_TASK: usize = 10_000;
+const FUNCTIONS_PER_TASK: usize = 200;
 
 #[derive(Clone, Debug)]
 pub struct Report {
@@ -130,7 +135,9 @@ fn switched_off(settings: &Settings) -> impl Iterator<Item = Note> {
 }
 
 /// Copies of a header's code in several units are one check, which is as good as its worst copy.
-fn merged_checks(checks: &[Check]) -> FxHashMap<(Span, AlarmKind), CheckStatus> {
+fn merged_checks<'a>(
+    checks: impl IntoIterator<Item = &'a Check>,
+) -> FxHashMap<(Span, AlarmKind), CheckStatus> {
     let mut merged = FxHashMap::default();
     for check in checks {
         let status = merged.entry((check.span, check.kind)).or_insert(check.status);
@@ -143,9 +150,18 @@ fn merged_checks(checks: &[Check]) -> FxHashMap<(Span, AlarmKind), CheckStatus> 
 
 /// How many checks are proved, and how many unreachable.
 fn count_checks(outcome: &Outcome) -> (usize, usize) {
-    let merged = merged_checks(&outcome.checks);
-    let count = |wanted| merged.values().filter(|&&status| status == wanted).count();
-    (count(CheckStatus::Proved), count(CheckStatus::Unreachable))
+    let mut by_file = FxHashMap::<_, Vec<&[Check]>>::default();
+    for run in outcome.checks.chunk_by(|a, b| a.span.file == b.span.file) {
+        by_file.entry(run[0].span.file).or_default().push(run);
+    }
+    let of_file = |runs: Vec<&[Check]>| {
+        let merged = merged_checks(runs.into_iter().flatten());
+        let count = |wanted| merged.values().filter(|&&status| status == wanted).count();
+        (count(CheckStatus::Proved), count(CheckStatus::Unreachable))
+    };
+    let files: Vec<_> = by_file.into_values().collect();
+    let least = if outcome.checks.len() < 2 * CHECKS_PER_TASK { usize::MAX } else { 1 };
+    files.into_par_iter().with_min_len(least).map(of_file).reduce(|| (0, 0), |a, b| (a.0 + b.0, a.1 + b.1))
 }
 
 fn is_users(function: &Function, sources: &SourceMap) -> bool {
@@ -154,16 +170,14 @@ fn is_users(function: &Function, sources: &SourceMap) -> bool {
 
 /// The user's functions by place, each with whether any copy of it is reached.
 fn user_functions(session: &Session, outcome: &Outcome) -> Vec<(InFunction, bool)> {
-    let mut functions = Vec::new();
-    for (index, function) in session.program.functions.iter().enumerate() {
-        if is_users(function, session.sources) {
-            let named = InFunction {
-                function: function.name.clone(),
-                place: Place::new(session.sources, function.span),
-            };
-            functions.push((named, outcome.reached.get(index) == Some(&true)));
-        }
-    }
+    let Session { program, sources, .. } = session;
+    let reached = &outcome.reached;
+    let all = program.functions.par_iter().enumerate().with_min_len(FUNCTIONS_PER_TASK);
+    let located = all.filter(|(_, function)| is_users(function, sources)).map(|(index, function)| {
+        let named = InFunction { function: function.name.clone(), place: Place::new(sources, function.span) };
+        (named, reached.get(index) == Some(&true))
+    });
+    let mut functions: Vec<_> = located.collect();
     functions.sort_by(|(a, a_reached), (b, b_reached)| {
         (&a.place, &a.function, b_reached).cmp(&(&b.place, &b.function, a_reached))
     });

@@ -6,6 +6,7 @@ mod tests;
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
+use crate::link::link_and_keep;
 use crate::options::Unit;
 use crate::source::{FileSystem, Journal, SourceMap};
 use crate::target::Target;
@@ -55,9 +56,13 @@ impl UnitCache {
                 let (translation, journal) = sources.record(|sources| translate(unit, target, fs, sources));
                 Entry { translation, journal, is_used: true }
             });
-            (entry.translation.clone(), (entry, is_new))
+            (entry, is_new)
         };
-        let (translations, entries): (Vec<_>, Vec<_>) = earlier.into_par_iter().map(refresh).unzip();
+        let mut entries: Vec<_> = earlier.into_par_iter().with_max_len(1).map(refresh).collect();
+        let mut diagnostics = entries.iter().flat_map(|(entry, _)| &entry.translation.1).cloned().collect();
+        let modules: Option<Vec<_>> =
+            entries.iter_mut().map(|(entry, _)| entry.translation.0.as_mut()).collect();
+        let program = modules.map(|modules| link_and_keep(modules, target, &mut diagnostics));
         for (unit, (entry, is_new)) in units.iter().zip(entries) {
             self.translated += usize::from(is_new);
             // The advice that comes with an error may depend on files that the journal does not know.
@@ -65,6 +70,6 @@ impl UnitCache {
                 self.entries.insert(unit.clone(), Entry { is_used: true, ..entry });
             }
         }
-        finish(translations, target)
+        finish(program, diagnostics)
     }
 }

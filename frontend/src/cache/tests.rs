@@ -35,8 +35,8 @@ impl Editor {
         let warm = self.cache.compile(&self.units, &self.target, &self.files);
         let cold = crate::compile(&self.units, &self.target, &self.files, &cold_sources);
         assert_eq!(describe(&warm, &warm_sources), describe(&cold, &cold_sources));
-        if let (Some(warm), Some(mut cold)) = (warm.program, cold.program) {
-            assert!(Relocation::between(warm, &mut cold).is_some());
+        if let (Some(warm), Some(cold)) = (warm.program, cold.program) {
+            assert!(Relocation::between(&warm, &cold).is_some());
         }
         self.cache.translated()
     }
@@ -77,6 +77,28 @@ fn an_edit_translates_only_the_units_that_read_the_file() {
     assert_eq!(editor.write("b.c", "#warning soon\nint b(void) { return 1; }"), 1);
     assert_eq!(editor.write("data", "123"), 1);
     assert_eq!(editor.write("unrelated.h", "int x;"), 0);
+}
+
+#[test]
+fn programs_share_the_bodies_whose_addresses_stay() {
+    let mut editor = Editor::new();
+    let mut main_after = |text: &str| {
+        editor.write("b.c", text);
+        let program = editor.cache.compile(&editor.units, &editor.target, &editor.files).program.unwrap();
+        program.functions.iter().find(|function| function.name == "main").unwrap().body.clone().unwrap()
+    };
+    let first = main_after("int b(void) { return 1; }");
+    assert!(std::sync::Arc::ptr_eq(&first, &main_after("int b(void) { return 2; }")));
+    assert_ne!(first, main_after("int before(void) { return 0; } int b(void) { return 1; }"));
+    assert_eq!(first, main_after("int b(void) { return 3; }"));
+}
+
+#[test]
+fn what_other_declarations_add_is_not_kept() {
+    let mut editor = Editor::new();
+    editor.write("b.c", "int b(void); int call(void) { return b(); }");
+    editor.write("c.c", "_Noreturn int b(void); int other(void) { return b(); }");
+    assert_eq!(editor.write("c.c", "int c;"), 1);
 }
 
 #[test]

@@ -23,7 +23,7 @@ impl Display for Printer<'_> {
             self.global(f, GlobalId(index as u32), global)?;
         }
         for function in &self.program.functions {
-            Printer { body: function.body.as_ref(), ..*self }.function(f, function)?;
+            Printer { body: function.body.as_deref(), ..*self }.function(f, function)?;
         }
         for (role, list) in
             [("constructor", &self.program.constructors), ("destructor", &self.program.destructors)]

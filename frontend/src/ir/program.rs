@@ -27,7 +27,8 @@ pub struct Function {
     /// The name in the definition, or else in the first declaration.
     pub span: Span,
     pub signature: Signature,
-    pub body: Option<Body>,
+    /// The programs of one [`crate::UnitCache`] share it for as long as it stays the same.
+    pub body: Option<Arc<Body>>,
     pub is_external: bool,
     /// Declared or defined in a bundled or system header, or built in.
     pub is_system: bool,

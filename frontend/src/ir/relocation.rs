@@ -1,8 +1,10 @@
 //! Recognises a program whose text has only moved, as after an edit to comments or white space.
 
+use std::sync::Arc;
+
 use rustc_hash::FxHashSet;
 
-use super::{Name, Program};
+use super::{Body, Function, Global, Local, Name, Program, Register};
 use crate::source::{FileId, Span};
 
 /// A file's number and an offset.
@@ -12,32 +14,36 @@ type Point = (u32, u32);
 /// and whatever was computed from the old program holds for the new one.
 #[derive(Debug)]
 pub struct Relocation {
-    /// Sorted.
+    /// The files that some span has moved from or to.
+    files: FxHashSet<FileId>,
+    /// In those files; sorted.
     moves: Vec<(Point, Point)>,
 }
 
 impl Relocation {
-    /// `None` if the programs differ in more than that. `new` is left as it is.
-    pub fn between(mut old: Program, new: &mut Program) -> Option<Relocation> {
-        let mut new_spans = Vec::new();
-        for_each_span(new, &mut |span| new_spans.push(*span));
-        let mut old_spans = Vec::with_capacity(new_spans.len());
-        for_each_span(&mut old, &mut |span| {
-            let moved = new_spans.get(old_spans.len()).copied().unwrap_or(*span);
-            old_spans.push(std::mem::replace(span, moved));
-        });
-        if old != *new {
+    /// `None` if the programs differ in more than that.
+    pub fn between(old: &Program, new: &Program) -> Option<Relocation> {
+        if !programs_match(old, new) {
             return None;
         }
-        let pairs = old_spans.into_iter().zip(new_spans);
-        let mut moves: Vec<_> = pairs.flat_map(|(old, new)| ends(old).into_iter().zip(ends(new))).collect();
+        let mut new_spans = Vec::new();
+        spans(new).for_each(|span| new_spans.push(span));
+        let (mut files, mut moves) = (FxHashSet::default(), Vec::new());
+        let pairs = || spans(old).enumerate().map(|(index, old)| (old, new_spans[index]));
+        pairs().filter(|(old, new)| old != new).for_each(|(old, new)| files.extend([old.file, new.file]));
+        pairs()
+            .filter(|(old, _)| files.contains(&old.file))
+            .for_each(|(old, new)| moves.extend(ends(old).into_iter().zip(ends(new))));
         moves.sort_unstable();
         moves.dedup();
-        keeps_order(&moves).then_some(Relocation { moves })
+        keeps_order(&moves).then_some(Relocation { files, moves })
     }
 
-    /// `None` unless both ends are ends of spans of the program.
+    /// In a file that has moved, `None` unless both ends are ends of spans of the program.
     pub fn apply(&self, span: Span) -> Option<Span> {
+        if !self.files.contains(&span.file) {
+            return Some(span);
+        }
         let [start, end] = ends(span).map(|point| {
             self.moves.binary_search_by_key(&point, |&(from, _)| from).ok().map(|index| self.moves[index].1)
         });
@@ -60,22 +66,88 @@ fn keeps_order(moves: &[(Point, Point)]) -> bool {
     })
 }
 
-fn for_each_span(program: &mut Program, visit: &mut impl FnMut(&mut Span)) {
-    fn spans_of(name: &mut Option<Name>) -> impl Iterator<Item = &mut Span> {
-        name.iter_mut().flat_map(|name| std::iter::once(&mut name.span).chain(&mut name.scope))
+fn spans(program: &Program) -> impl Iterator<Item = Span> {
+    fn of_name(name: &Option<Name>) -> impl Iterator<Item = Span> {
+        name.iter().flat_map(|name| [name.span].into_iter().chain(name.scope))
     }
-    for function in &mut program.functions {
-        visit(&mut function.span);
-        let Some(body) = &mut function.body else { continue };
-        visit(&mut body.span);
-        body.sites.iter_mut().for_each(&mut *visit);
-        body.registers.iter_mut().flat_map(|register| spans_of(&mut register.name)).for_each(&mut *visit);
-        body.locals.iter_mut().flat_map(|local| spans_of(&mut local.name)).for_each(&mut *visit);
-    }
-    for global in &mut program.globals {
-        visit(&mut global.span);
-        spans_of(&mut global.name).for_each(&mut *visit);
-    }
+    let bodies = program.functions.iter().flat_map(|function| &function.body).flat_map(|body| {
+        ([body.span].into_iter().chain(body.sites.iter().copied()))
+            .chain(body.registers.iter().flat_map(|register| of_name(&register.name)))
+            .chain(body.locals.iter().flat_map(|local| of_name(&local.name)))
+    });
+    let globals = program.globals.iter().flat_map(|global| of_name(&global.name).chain([global.span]));
+    program.functions.iter().map(|function| function.span).chain(bodies).chain(globals)
+}
+
+// What follows compares all but the spans. The patterns name every field, so that a new one cannot be forgotten.
+
+fn programs_match(old: &Program, new: &Program) -> bool {
+    let Program { target, functions, globals, constructors, destructors, complex_formula } = old;
+    (target, constructors, destructors, complex_formula)
+        == (&new.target, &new.constructors, &new.destructors, &new.complex_formula)
+        && all_match(functions, &new.functions, functions_match)
+        && all_match(globals, &new.globals, globals_match)
+}
+
+fn all_match<T>(old: &[T], new: &[T], matches: impl Fn(&T, &T) -> bool) -> bool {
+    old.len() == new.len() && old.iter().zip(new).all(|(old, new)| matches(old, new))
+}
+
+fn functions_match(old: &Function, new: &Function) -> bool {
+    let Function {
+        name,
+        span: _,
+        signature,
+        body,
+        is_external,
+        is_system,
+        is_noreturn,
+        is_weak,
+        is_interrupt,
+    } = old;
+    (name, signature) == (&new.name, &new.signature)
+        && [*is_external, *is_system, *is_noreturn, *is_weak, *is_interrupt]
+            == [new.is_external, new.is_system, new.is_noreturn, new.is_weak, new.is_interrupt]
+        && all_match(body.as_slice(), new.body.as_slice(), |old, new| {
+            Arc::ptr_eq(old, new) || bodies_match(old, new)
+        })
+}
+
+fn bodies_match(old: &Body, new: &Body) -> bool {
+    let Body { span: _, parameters, registers, locals, nodes, sites } = old;
+    (parameters, sites.len(), nodes) == (&new.parameters, new.sites.len(), &new.nodes)
+        && all_match(registers, &new.registers, |Register { name, ty }, new| {
+            *ty == new.ty && names_match(name, &new.name)
+        })
+        && all_match(locals, &new.locals, |Local { name, shape, size, align }, new| {
+            (shape, *size, *align) == (&new.shape, new.size, new.align) && names_match(name, &new.name)
+        })
+}
+
+fn globals_match(old: &Global, new: &Global) -> bool {
+    let Global {
+        name,
+        span: _,
+        shape,
+        size,
+        align,
+        is_external,
+        is_system,
+        is_read_only,
+        is_thread_local,
+        is_weak,
+        initializer,
+    } = old;
+    (shape, *size, *align, initializer) == (&new.shape, new.size, new.align, &new.initializer)
+        && [*is_external, *is_system, *is_read_only, *is_thread_local, *is_weak]
+            == [new.is_external, new.is_system, new.is_read_only, new.is_thread_local, new.is_weak]
+        && names_match(name, &new.name)
+}
+
+fn names_match(old: &Option<Name>, new: &Option<Name>) -> bool {
+    all_match(old.as_slice(), new.as_slice(), |Name { text, span: _, scope }, new| {
+        *text == new.text && scope.is_some() == new.scope.is_some()
+    })
 }
 
 #[cfg(test)]
@@ -94,7 +166,7 @@ mod tests {
     #[test]
     fn only_a_move_of_the_text_is_a_relocation() {
         let text = "int g; int f(int x) { int y[1] = { __LINE__ }; return x + 1; }";
-        let relocation = |from, to| Relocation::between(program(text), &mut program(&text.replace(from, to)));
+        let relocation = |from, to| Relocation::between(&program(text), &program(&text.replace(from, to)));
         let name = program(text).functions[0].span;
         let moved = relocation("int f", "/**/ int f").unwrap().apply(name);
         assert_eq!(moved, Some(Span { start: name.start + 5, end: name.end + 5, ..name }));

@@ -197,11 +197,8 @@ impl Checker<'_> {
 
     pub(super) fn finish(&mut self, is_stub: bool) -> Checked<Module> {
         let entities = std::mem::take(&mut self.entities);
-        Ok(Module {
-            symbols: entities.into_iter().map(|entity| self.export(entity)).collect::<Checked<_>>()?,
-            is_stub,
-            complex_formula: self.complex_formula,
-        })
+        let symbols = entities.into_iter().map(|entity| self.export(entity)).collect::<Checked<_>>()?;
+        Ok(Module::new(symbols, is_stub, self.complex_formula))
     }
 
     fn export(&mut self, mut entity: Entity) -> Checked<Symbol> {
@@ -268,7 +265,7 @@ impl Checker<'_> {
 
 fn export_function(declared: Signature, entity: Entity) -> ir::Function {
     let (signature, body) = match entity.definition {
-        Definition::Code(code) => (code.0, Some(code.1)),
+        Definition::Code(code) => (code.0, Some(code.1.into())),
         _ => (declared, None),
     };
     ir::Function {

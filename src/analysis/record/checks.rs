@@ -1,7 +1,7 @@
 //! The checks that each statement carries, so that the proved ones can be counted.
 
 use bitan_frontend::ir::{
-    Access, Body, CompareKind, CompareOp, Exit, Expr, FloatOp, Operand, Region, SiteId, Statement,
+    Access, Body, CompareKind, CompareOp, Exit, Expr, FloatOp, Node, Operand, Region, SiteId, Statement,
     StatementKind, WrapOrigin,
 };
 use bitan_frontend::source::Span;
@@ -13,46 +13,56 @@ use crate::analysis::{Check, CheckStatus};
 
 type Visit<'a> = dyn FnMut(SiteId, AlarmKind) + 'a;
 
-/// The wanted checks of a function, none of which has an alarm, and its unreachable statements. `reached` has an
-/// entry for each statement.
-pub fn list(
-    body: &Body,
-    reached: &[bool],
-    is_wanted: impl Fn(SiteId, AlarmKind) -> bool,
-) -> (Vec<Check>, Vec<Span>) {
+/// Each node, with whether each of its statements and its exit is reached.
+fn nodes<'a>(body: &'a Body, reached: &'a [bool]) -> impl Iterator<Item = (&'a Node, &'a [bool])> {
+    let firsts = body.nodes.iter().zip(first_points(body));
+    firsts.map(|(node, first)| (node, &reached[first as usize..][..=node.statements.len()]))
+}
+
+/// The wanted checks of a function, none of which has an alarm. `reached` has an entry for each statement.
+pub fn list(body: &Body, reached: &[bool], is_wanted: impl Fn(SiteId, AlarmKind) -> bool) -> Vec<Check> {
     let mut checks: Vec<(SiteId, AlarmKind, bool)> = Vec::new();
-    let (mut live, mut dead) = (FxHashSet::default(), Vec::new());
-    for (node, first) in body.nodes.iter().zip(first_points(body)) {
-        for (index, &is_reached) in reached[first as usize..][..=node.statements.len()].iter().enumerate() {
+    for (node, reached) in nodes(body, reached) {
+        for (index, &is_reached) in reached.iter().enumerate() {
             let mut add = |site, kind| checks.push((site, kind, !is_reached));
-            let (site, is_written) = match node.statements.get(index) {
-                Some(statement) => {
-                    of_statement(statement, &mut add);
-                    let is_implied =
-                        matches!(statement.kind, StatementKind::Leave(_) | StatementKind::Assert { .. });
-                    (statement.site, !is_implied)
-                }
-                None => {
-                    of_exit(&node.exit, &mut add);
-                    (node.exit_site, !matches!(node.exit, Exit::Goto(_) | Exit::Return(None)))
-                }
-            };
-            match body.sites[site.index()] {
-                span if is_reached => drop(live.insert(span)),
-                span if is_written && span.end < body.span.end => dead.push(span),
-                _ => {}
+            match node.statements.get(index) {
+                Some(statement) => of_statement(statement, &mut add),
+                None => of_exit(&node.exit, &mut add),
             }
         }
     }
-    let is_entered = !live.is_empty();
-    dead.retain(|span| is_entered && live.insert(*span));
     checks.sort_unstable();
     checks.dedup_by_key(|(site, kind, _)| (*site, *kind));
     let check = |(id, kind, is_unreachable): (SiteId, AlarmKind, bool)| {
         let status = if is_unreachable { CheckStatus::Unreachable } else { CheckStatus::Proved };
         is_wanted(id, kind).then(|| Check { kind, span: body.sites[id.index()], status })
     };
-    (checks.into_iter().filter_map(check).collect(), dead)
+    checks.into_iter().filter_map(check).collect()
+}
+
+/// The statements that never run, if the function does.
+pub fn unreachable(body: &Body, reached: &[bool]) -> Vec<Span> {
+    if !reached.contains(&false) || !reached.contains(&true) {
+        return Vec::new();
+    }
+    let (mut live, mut dead) = (FxHashSet::default(), Vec::new());
+    for (node, reached) in nodes(body, reached) {
+        for (index, &is_reached) in reached.iter().enumerate() {
+            let (site, is_implied) = match node.statements.get(index) {
+                Some(Statement { kind, site }) => {
+                    (*site, matches!(kind, StatementKind::Leave(_) | StatementKind::Assert { .. }))
+                }
+                None => (node.exit_site, matches!(node.exit, Exit::Goto(_) | Exit::Return(None))),
+            };
+            match body.sites[site.index()] {
+                span if is_reached => drop(live.insert(span)),
+                span if !is_implied && span.end < body.span.end => dead.push(span),
+                _ => {}
+            }
+        }
+    }
+    dead.retain(|span| live.insert(*span));
+    dead
 }
 
 fn of_statement(statement: &Statement, visit: &mut Visit) {

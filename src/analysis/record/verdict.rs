@@ -228,17 +228,21 @@ impl Findings {
             |index: usize| &reached[first_point[index] as usize..first_point[index + 1] as usize];
         outcome.reached =
             (0..program.functions.len()).map(|index| reached_in(index).contains(&true)).collect();
-        let alarms = &self.alarms;
+        let (alarms, mut alarmed) = (&self.alarms, vec![false; program.functions.len()]);
+        alarms.keys().for_each(|(site, _)| alarmed[site.function.index()] = true);
         let list = |(index, function): (usize, &Function)| {
             let body = function.body.as_ref().filter(|_| !function.is_system)?;
-            let site = |id| Site { function: FunctionId(index as u32), id };
-            Some(checks::list(body, reached_in(index), |id, kind| {
-                kinds.contains(kind) && !alarms.contains_key(&(site(id), kind))
-            }))
+            let (function, reached) = (FunctionId(index as u32), reached_in(index));
+            let has_alarm = |id, kind| alarmed[index] && alarms.contains_key(&(Site { function, id }, kind));
+            let checks = (subject.settings.lists_checks).then(|| {
+                checks::list(body, reached, |id, kind| kinds.contains(kind) && !has_alarm(id, kind))
+            });
+            Some((checks.unwrap_or_default(), checks::unreachable(body, reached)))
         };
         let least = if subject.size() < u64::from(WORTH_THREADS) { usize::MAX } else { 1 };
         let lists: Vec<_> =
             program.functions.par_iter().enumerate().with_min_len(least).filter_map(list).collect();
+        outcome.checks.reserve(lists.iter().map(|(checks, _)| checks.len()).sum::<usize>() + alarms.len());
         for (checks, unreachable) in lists {
             outcome.checks.extend(checks);
             outcome.unreachable.extend(unreachable);

@@ -148,6 +148,7 @@ pub fn hash_settings(subject: &Subject, hasher: &mut impl Hasher) {
         effort: _,
         deadline: _,
         memo: _,
+        lists_checks: _,
     } = subject.settings;
     let rules = (entries, interrupts, conventions, checks, disabled_domains, volatile, memory);
     format!("{:?}", (rules, allocation_may_fail, ranges, watch, is_audit, &subject.program.target))
