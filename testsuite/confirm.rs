@@ -141,6 +141,47 @@ fn reported_inputs_fail_natively() {
     cases.par_iter().for_each(|case| assert!(replay_natively(&folder().join(case)) > 0, "{case}"));
 }
 
+/// An endless loop over `count` functions. Every 20th has a fault, which needs one value that depends on the state.
+fn control_program(count: usize) -> String {
+    let mut text = "#include <assert.h>\nint __VERIFIER_nondet_int(void);\nint state;\n".to_owned();
+    for index in 0..count {
+        let steps = "state = (state * 5 + 3) % 1000; if (mode > 3) state /= 2; ".repeat(4);
+        let fault = [
+            "assert(__VERIFIER_nondet_int() * 3LL - state * 3 != 4323);",
+            "if (__VERIFIER_nondet_int() == state + 77) state = 1 / (mode - mode);",
+            "state = 100 / (__VERIFIER_nondet_int() - 1LL - state) & 255;",
+        ][index / 20 % 3];
+        text += &format!(
+            "void node{index}(int mode) {{ {steps}{} }}\n",
+            if index % 20 == 19 { fault } else { "" }
+        );
+    }
+    let calls: String = (0..count).map(|index| format!("node{index}(mode); ")).collect();
+    text + &format!("int main(void) {{ for (;;) {{ int mode = __VERIFIER_nondet_int(); {calls} }} }}\n")
+}
+
+#[test]
+fn faults_far_into_a_large_program_are_confirmed_by_real_runs() {
+    let sandbox = Sandbox::new().with("large.c", &control_program(200));
+    assert_eq!(replay_natively(&sandbox.path("large.c")), 10);
+}
+
+#[test]
+fn the_search_grows_in_step_with_the_program() {
+    let steps = |count| {
+        let (program, settings) = (compile(&control_program(count), "x86_64"), Settings::default());
+        let quick = Settings { effort: analysis::Effort::Quick, ..Settings::default() };
+        let mut outcome = analysis::analyse(&program, &quick, &Monitor::default()).unwrap();
+        confirm(&program, &settings, &mut outcome, &Monitor::default(), true).unwrap();
+        assert!(
+            outcome.alarms.iter().all(|alarm| matches!(alarm.certainty, analysis::Certainty::Confirmed(_)))
+        );
+        outcome.stats.iter().find(|(name, _)| *name == "steps to confirm alarms").unwrap().1
+    };
+    let (small, large) = (steps(200), steps(800));
+    assert!(large < 6 * small, "{small}, then {large}");
+}
+
 #[test]
 fn the_human_report_tells_the_input() {
     let source = "volatile int sensor;\nint main(void) {\n  int level = sensor;\n  return level < 0 ? 0 : 100 / (level - 701);\n}";

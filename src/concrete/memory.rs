@@ -10,6 +10,7 @@ use std::rc::Rc;
 use bitan_frontend::ir::{BitField, FunctionId, GlobalId, LocalId, ScalarType};
 use bitan_frontend::target::Target;
 
+use super::table::Table;
 use super::value::{ADDRESS_MATTERS, Kind, Value};
 use super::{Step, Stop};
 
@@ -131,7 +132,7 @@ pub(super) struct Place {
 
 #[derive(Clone, Debug)]
 pub(super) struct Memory {
-    blocks: Vec<Block>,
+    blocks: Table<Block>,
     free_slots: Vec<u32>,
     live_bytes: usize,
     big_endian: bool,
@@ -145,7 +146,7 @@ impl Memory {
     pub fn new(target: &Target) -> Memory {
         let pointer_size = target.pointer.size as usize;
         Memory {
-            blocks: Vec::new(),
+            blocks: Table::default(),
             free_slots: Vec::new(),
             live_bytes: 0,
             big_endian: target.big_endian,
@@ -155,8 +156,9 @@ impl Memory {
         }
     }
 
-    pub fn block_count(&self) -> usize {
-        self.blocks.len()
+    /// About how many blocks it costs to make a snapshot and write to it.
+    pub fn snapshot_size(&self) -> usize {
+        self.blocks.clone_size()
     }
 
     pub fn pointer_size(&self) -> usize {

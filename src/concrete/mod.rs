@@ -16,6 +16,7 @@ mod machine;
 mod memory;
 mod process;
 mod state;
+mod table;
 mod value;
 
 pub use environment::{Comparison, Environment, Number, Request, Script, Source, Traced};

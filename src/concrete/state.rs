@@ -20,6 +20,8 @@ pub struct State<'p> {
     pub(super) settings: &'p Settings,
     /// What stands in for each function without a body.
     pub(super) models: Rc<[Option<Model>]>,
+    /// Whether some global is weak and not defined. This saves looking each one up.
+    has_absent_globals: bool,
     pub(super) memory: Memory,
     /// Swap it for another to change threads.
     pub stack: Stack<'p>,
@@ -96,6 +98,7 @@ impl<'p> State<'p> {
             program,
             settings,
             models: program.functions.iter().map(library::model_of).collect(),
+            has_absent_globals: program.globals.iter().any(is_absent),
             memory: Memory::new(&program.target),
             stack: Stack::default(),
             process: Process::new(program),
@@ -122,9 +125,14 @@ impl<'p> State<'p> {
         self.steps + self.memory.work
     }
 
+    /// The part of the work that does not depend on what is shared with snapshots.
+    pub fn steps(&self) -> u64 {
+        self.steps
+    }
+
     /// What a clone costs, in steps.
     pub fn snapshot_work(&self) -> u64 {
-        (self.memory.block_count() + self.stack.registers.len()) as u64 / 8
+        (self.memory.snapshot_size() + self.stack.registers.len()) as u64 / 8
     }
 
     /// The statements that are running, innermost first.
@@ -186,7 +194,9 @@ impl<'p> State<'p> {
                 Value::new(i128::from(*high) << 64 | i128::from(*low), Kind::Float(*format))
             }
             // A weak symbol that no file defines is linked as null.
-            Expr::Global(id) if is_absent(&self.program.globals[id.index()]) => Value::int(0),
+            Expr::Global(id) if self.has_absent_globals && is_absent(&self.program.globals[id.index()]) => {
+                Value::int(0)
+            }
             Expr::Function(id)
                 if matches!(
                     self.program.functions[id.index()],

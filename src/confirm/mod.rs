@@ -10,13 +10,16 @@ mod guards;
 mod mutate;
 mod runner;
 mod search;
+mod sweep;
+mod turns;
 mod verdict;
 
 use std::sync::atomic::Ordering;
 
 use bitan_frontend::ir::Program;
 
-use self::search::Search;
+use self::search::{Origin, Search};
+use self::sweep::Sweep;
 use self::verdict::Verdicts;
 use crate::analysis::{Effort, Failure, Monitor, Outcome, Settings};
 use crate::concrete::State;
@@ -29,6 +32,11 @@ const STEPS_PER_STATEMENT: u64 = 16;
 const FIRST_TRY_DIVISOR: u64 = 2;
 /// More for the last try, which comes only when refinement has left some alarm open.
 const LAST_TRY_STEPS: u64 = 1_000_000;
+/// A program with this many statements is swept first, with a budget of this many steps for each.
+const LEAST_SWEPT: u64 = 2_000;
+const SWEEP_STEPS_PER_STATEMENT: u64 = 4;
+/// Statements beyond this many add one step each: whole runs of so large a program are too few to find much.
+const LARGE: u64 = 20_000;
 const MAX_EFFORT_FACTOR: u64 = 32;
 
 /// Makes every alarm for which inputs are found `Confirmed`.
@@ -43,7 +51,9 @@ pub fn confirm(
     if outcome.is_concurrent {
         return Ok(());
     }
-    let budget = budget(program, settings, outcome);
+    let statements = statement_count(program);
+    let factor = if settings.effort == Effort::Max { MAX_EFFORT_FACTOR } else { 1 };
+    let budget = factor * budget(statements, outcome);
     let mut left = if is_last { budget + LAST_TRY_STEPS } else { budget / FIRST_TRY_DIVISOR };
     let entries = outcome.entries.clone();
     let mut verdicts = Verdicts::new(program, settings, outcome);
@@ -56,9 +66,16 @@ pub fn confirm(
         if verdicts.are_complete() {
             break;
         }
+        let start = loaded.clone().starting_at(entry);
+        if statements >= LEAST_SWEPT {
+            let budget =
+                factor * (LEAST_STEPS + SWEEP_STEPS_PER_STATEMENT * statements) / entries.len() as u64;
+            spent +=
+                Sweep { entry, watched: &watched, verdicts: &mut verdicts, monitor, budget }.run(&start)?;
+        }
         let share = left / (entries.len() - index) as u64;
-        let work =
-            Search::run(loaded.clone().starting_at(entry), entry, &watched, &mut verdicts, share, monitor)?;
+        let origin = Origin { state: start, entry, inputs: &[] };
+        let work = Search::new(origin, &watched, &mut verdicts, share, monitor).run()?;
         left = left.saturating_sub(work);
         spent += work;
     }
@@ -69,12 +86,16 @@ pub fn confirm(
     Ok(())
 }
 
-fn budget(program: &Program, settings: &Settings, outcome: &Outcome) -> u64 {
+fn statement_count(program: &Program) -> u64 {
+    let nodes = program.functions.iter().flat_map(|function| &function.body).flat_map(|body| &body.nodes);
+    nodes.map(|node| node.statements.len() as u64 + 1).sum()
+}
+
+fn budget(statements: u64, outcome: &Outcome) -> u64 {
     let transfers =
         outcome.stats.iter().find(|(name, _)| *name == "transfers").map_or(0, |&(_, count)| count);
-    let nodes = program.functions.iter().flat_map(|function| &function.body).flat_map(|body| &body.nodes);
-    let statements: u64 = nodes.map(|node| node.statements.len() as u64 + 1).sum();
-    // A step takes at most a quarter of the time of a transfer.
-    let steps = LEAST_STEPS + transfers + STEPS_PER_STATEMENT * statements;
-    if settings.effort == Effort::Max { MAX_EFFORT_FACTOR * steps } else { steps }
+    let beyond = statements.saturating_sub(LARGE);
+    // A step takes at most a quarter of the time of a transfer. Those that size alone explains do not count.
+    let for_analysis = transfers.saturating_sub(STEPS_PER_STATEMENT * beyond);
+    LEAST_STEPS + for_analysis + STEPS_PER_STATEMENT * statements.min(LARGE) + beyond
 }

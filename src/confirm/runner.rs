@@ -28,6 +28,8 @@ pub(super) struct Plan {
 pub(super) struct Runner<'a> {
     program: &'a Program,
     watched: &'a [Vec<bool>],
+    /// How many inputs were read before the runs start.
+    earlier_reads: usize,
     pub rng: Rng,
     pub channels: Vec<Channel>,
     channel_ids: FxHashMap<(u64, Source), usize>,
@@ -52,10 +54,11 @@ pub(super) struct Runner<'a> {
 }
 
 impl<'a> Runner<'a> {
-    pub fn new(program: &'a Program, watched: &'a [Vec<bool>]) -> Self {
+    pub fn new(program: &'a Program, watched: &'a [Vec<bool>], earlier_reads: usize) -> Self {
         Runner {
             program,
             watched,
+            earlier_reads,
             rng: Rng::with_seed(SEED),
             channels: Vec::new(),
             channel_ids: FxHashMap::default(),
@@ -86,6 +89,11 @@ impl<'a> Runner<'a> {
 
     fn body(&self, function: FunctionId) -> &'a Body {
         self.program.functions[function.index()].body.as_ref().expect("a function that runs has a body")
+    }
+
+    /// Makes the input an index into `reads`.
+    fn own(&self, traced: Traced) -> Traced {
+        Traced { input: traced.input.and_then(|input| input.checked_sub(self.earlier_reads)), ..traced }
     }
 
     fn approach(&mut self, goal: usize, gap: f64, operands: Option<[Number; 2]>) {
@@ -142,6 +150,7 @@ impl Environment for Runner<'_> {
     }
 
     fn branched(&mut self, function: FunctionId, node: NodeId, test: &Comparison) {
+        let test = &Comparison { left: self.own(test.left), right: self.own(test.right), ..*test };
         let first = match self.branch_goals[function.index()].get(node.index()) {
             None | Some(&UNSEEN) => self.add_branch(function, node, test),
             Some(&first) => first,
@@ -167,7 +176,7 @@ impl Environment for Runner<'_> {
             self.goals.add(None)
         });
         let case = Number::Int(cases.get(self.rng.usize(..cases.len().max(1))).map_or(0, |case| case.low));
-        if let Some(read) = value.input {
+        if let Some(read) = self.own(value).input {
             self.channels[self.reads[read].channel].hint(case);
         }
         self.approach(goal, 1.0, Some([value.number, case]));

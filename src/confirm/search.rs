@@ -11,7 +11,7 @@ use super::channel::{Choice, Mood};
 use super::guards::Ending;
 use super::runner::{Plan, Runner};
 use super::verdict::Verdicts;
-use crate::analysis::{Failure, Monitor};
+use crate::analysis::{Failure, Monitor, Site};
 use crate::concrete::{Environment, Machine, Number, Request, State, Stop};
 
 /// A run is looked at after each stretch of this much work.
@@ -27,9 +27,20 @@ const REWARD: u64 = 25_000;
 const MOST_REWARDS: usize = 4;
 const MOST_SECANT_STEPS: usize = 6;
 
+/// A run so far, which every run of a search continues.
+pub(super) struct Origin<'s, 'p> {
+    pub state: State<'p>,
+    pub entry: FunctionId,
+    /// All that it has read.
+    pub inputs: &'s [(Request, Number)],
+}
+
 pub(super) struct Search<'s, 'p> {
-    /// The program shortly before its first input.
+    /// The program shortly before the first input that is searched.
     start: State<'p>,
+    earlier_inputs: &'s [(Request, Number)],
+    /// The only alarm that the search is for.
+    aim: Option<Site>,
     entry: FunctionId,
     watched: &'s [Vec<bool>],
     runner: Runner<'s>,
@@ -61,20 +72,20 @@ impl Environment for NoInputs {
 }
 
 impl<'s, 'p> Search<'s, 'p> {
-    /// Gives the work that it took.
-    pub fn run(
-        start: State<'p>,
-        entry: FunctionId,
+    pub fn new(
+        Origin { state, entry, inputs }: Origin<'s, 'p>,
         watched: &'s [Vec<bool>],
         verdicts: &'s mut Verdicts<'p>,
         budget: u64,
         monitor: &'s Monitor,
-    ) -> Result<u64, Failure> {
-        let mut search = Search {
-            start,
+    ) -> Self {
+        Search {
+            start: state,
+            earlier_inputs: inputs,
+            aim: None,
             entry,
             watched,
-            runner: Runner::new(verdicts.program, watched),
+            runner: Runner::new(verdicts.program, watched, inputs.len()),
             verdicts,
             monitor,
             budget,
@@ -84,17 +95,33 @@ impl<'s, 'p> Search<'s, 'p> {
             most_work: u64::MAX,
             seen: FxHashSet::default(),
             repeats: 0,
-        };
-        if search.advance_to_inputs()? {
-            search.explore()?;
         }
-        Ok(search.spent)
+    }
+
+    /// Looks for every alarm, and gives the work that it took.
+    pub fn run(mut self) -> Result<u64, Failure> {
+        if self.advance_to_inputs()? {
+            self.explore()?;
+        }
+        Ok(self.spent)
+    }
+
+    /// Looks for the alarms at a site that is about `distance` steps away, and gives the work that it took.
+    pub fn aim_at(mut self, site: Site, distance: u64) -> Result<u64, Failure> {
+        // A step that writes to a block of the snapshot is several units of work.
+        let work = STRETCH.max(3 * distance);
+        (self.aim, self.longest, self.most_work) = (Some(site), work, work);
+        self.rewards = std::iter::repeat_n(0, 0);
+        self.try_extremes()?;
+        self.evolve(u64::MAX)?;
+        Ok(self.spent)
     }
 
     fn is_over(&self) -> bool {
         self.spent >= self.budget
             || self.repeats >= MOST_REPEATS
             || self.verdicts.are_complete()
+            || self.aim.is_some_and(|site| !self.verdicts.is_open(site))
             || self.monitor.cancel.load(Ordering::Relaxed)
             || self.verdicts.settings.deadline.is_some_and(|deadline| Instant::now() >= deadline)
     }
@@ -216,7 +243,8 @@ impl<'s, 'p> Search<'s, 'p> {
         goals.finish_run(reads);
         let Some(stop) = stop else { return Ok(false) };
         self.longest = self.longest.max(work.min(self.budget / 8));
-        let inputs = reads.iter().map(|read| (&channels[read.channel].request, read.value));
+        let earlier = self.earlier_inputs.iter().map(|(request, value)| (request, *value));
+        let inputs = earlier.chain(reads.iter().map(|read| (&channels[read.channel].request, read.value)));
         if self.verdicts.judge(stop, state.call_stack(), inputs)? {
             self.budget += self.rewards.next().unwrap_or(0);
         }
