@@ -162,7 +162,7 @@ fn control_program(count: usize) -> String {
 
 #[test]
 fn faults_far_into_a_large_program_are_confirmed_by_real_runs() {
-    let sandbox = Sandbox::new().with("large.c", &control_program(200));
+    let sandbox = Sandbox::new().with("large.c", control_program(200));
     assert_eq!(replay_natively(&sandbox.path("large.c")), 10);
 }
 
@@ -180,6 +180,17 @@ fn the_search_grows_in_step_with_the_program() {
     };
     let (small, large) = (steps(200), steps(800));
     assert!(large < 6 * small, "{small}, then {large}");
+}
+
+#[test]
+fn an_analysis_that_is_cancelled_at_its_end_proves_nothing() {
+    let (program, monitor) = (compile("int main(void) { return 0; }", "x86_64"), Monitor::default());
+    let mut cancel = |_: &mut Outcome, _| {
+        monitor.cancel.store(true, std::sync::atomic::Ordering::Relaxed);
+        Ok(())
+    };
+    let outcome = analysis::analyse_and_confirm(&program, &Settings::default(), &monitor, &mut cancel);
+    assert!(!outcome.unwrap().incomplete.is_empty());
 }
 
 #[test]

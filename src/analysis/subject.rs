@@ -1,6 +1,7 @@
 //! The program under analysis, with the tables that every pass shares.
 
 use std::sync::OnceLock;
+use std::sync::atomic::Ordering;
 
 use bitan_domains::Integers;
 use bitan_frontend::ir::{Body, Function, FunctionId, Program};
@@ -87,6 +88,10 @@ impl<'p> Subject<'p> {
 
     pub fn span(&self, site: Site) -> Span {
         self.body(site.function).sites[site.id.index()]
+    }
+
+    pub fn is_cancelled(&self) -> bool {
+        self.monitor.cancel.load(Ordering::Relaxed)
     }
 
     /// The number of statements.

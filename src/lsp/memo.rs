@@ -31,7 +31,7 @@ impl Memo {
         let Some((old, old_options, outcomes)) = self.analysed.take() else { return Outcomes::default() };
         let is_comparable = old_options == *options && outcomes.alarms.is_some();
         let Some(relocation) = is_comparable.then(|| Relocation::between(&old, program)).flatten() else {
-            discard((old, outcomes.values.map(|(_, outcome)| outcome.values)));
+            discard((old, outcomes));
             return Outcomes::default();
         };
         discard(old);

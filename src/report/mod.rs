@@ -171,11 +171,10 @@ fn is_users(function: &Function, sources: &SourceMap) -> bool {
 /// The user's functions by place, each with whether any copy of it is reached.
 fn user_functions(session: &Session, outcome: &Outcome) -> Vec<(InFunction, bool)> {
     let Session { program, sources, .. } = session;
-    let reached = &outcome.reached;
     let all = program.functions.par_iter().enumerate().with_min_len(FUNCTIONS_PER_TASK);
     let located = all.filter(|(_, function)| is_users(function, sources)).map(|(index, function)| {
         let named = InFunction { function: function.name.clone(), place: Place::new(sources, function.span) };
-        (named, reached.get(index) == Some(&true))
+        (named, outcome.reached.get(index) == Some(&true))
     });
     let mut functions: Vec<_> = located.collect();
     functions.sort_by(|(a, a_reached), (b, b_reached)| {

@@ -6,6 +6,7 @@ mod threads;
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::PoisonError;
+use std::sync::atomic::Ordering;
 
 use bitan_frontend::Compiled;
 use bitan_frontend::diagnostic::{Diagnostic, Severity};
@@ -90,6 +91,7 @@ impl<'a> Session<'a> {
         analyse: impl FnOnce() -> Result<Outcome, Failure>,
     ) -> Result<Outcome, Stop> {
         let reason = match guarded(analyse) {
+            Ok(Ok(_)) if monitor.cancel.load(Ordering::Relaxed) => return Err(Stop::Cancelled),
             Ok(Ok(outcome)) => return Ok(outcome),
             Ok(Err(Failure::BadSettings { message })) => return Err(Stop::bad_input(message)),
             Ok(Err(Failure::Cancelled)) => return Err(Stop::Cancelled),

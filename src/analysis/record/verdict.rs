@@ -26,6 +26,9 @@ const ADDRESS_FAULTS: [AlarmKind; 6] = [
     AlarmKind::Misaligned,
 ];
 
+/// The fewest that are worth handing to another thread.
+const VALUES_PER_TASK: usize = 2_000;
+
 /// What the passes so far agree on.
 #[derive(Debug)]
 pub struct Findings {
@@ -99,6 +102,8 @@ impl Findings {
             Event::Incomplete(remark) => incomplete.push(Remark::clone(remark)),
             Event::Exit(status) => exit_status = Integers::ALL.join(&exit_status, status),
             Event::Printed(observed) => printed.add(observed),
+            // Values are most of the work here, and `into_outcome` gives none after a cancellation.
+            Event::Value(_) if subject.is_cancelled() => {}
             Event::Value(observed) => values.add(observed),
             Event::Snapshot(probe, seen) => {
                 snapshots
@@ -219,6 +224,12 @@ impl Findings {
     }
 
     pub fn into_outcome(self, subject: &Subject) -> Outcome {
+        let values = self.values.par_iter().with_min_len(VALUES_PER_TASK);
+        let values = values.filter(|_| !subject.is_cancelled()).map(Observed::watched).collect();
+        if subject.is_cancelled() {
+            let reason = Remark { message: "the analysis was cancelled".into(), span: None };
+            return Outcome { incomplete: vec![reason], ..Outcome::default() };
+        }
         let mut outcome = Outcome { entries: subject.entries.clone(), ..Outcome::default() };
         outcome.is_concurrent =
             subject.concurrency.is_concurrent() || subject.settings.conventions != Default::default();
@@ -263,7 +274,7 @@ impl Findings {
             dead_ends: self.dead_ends,
             printed: self.printed.iter().map(printed).collect(),
             exit_status,
-            values: self.values.iter().map(Observed::watched).collect(),
+            values,
             snapshots: self.snapshots,
             wraps: self.wraps.0,
             ..outcome

@@ -114,7 +114,7 @@ impl Survey<'_, '_> {
             self.rest.add_exit(&node.exit);
             self.size += node.statements.len() as u32 + 1;
         }
-        let found = calls.par_iter().with_min_len(CALLS_PER_THREAD);
+        let found = calls.par_iter().with_min_len(CALLS_PER_THREAD).filter(|_| !subject.is_cancelled());
         let mut stages: Vec<_> =
             found.filter_map(|&(call, caller, point)| Stage::new(usages, call, caller, point)).collect();
         let series = stages.chunk_by(are_neighbours);
