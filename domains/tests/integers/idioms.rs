@@ -4,6 +4,8 @@ use bitan_domains::Comparison::{Eq, Ge, Lt, Ne};
 use bitan_domains::IntOp::{self, Add, And, Div, Mul, Or, Rem, Shl, Shr, Sub, Xor};
 use bitan_domains::{Int, Integers, Num, Width};
 
+use crate::support::Random;
+
 const ALL: Integers = Integers::ALL;
 const I16: Width = Width::signed(16);
 const I32: Width = Width::signed(32);
@@ -192,4 +194,50 @@ fn ranges_beyond_every_word_are_still_bounded() {
     assert_eq!(ALL.wrap(&huge, U16), Int::any(U16));
     assert_eq!(with(Shr, &huge, 100).max(), Num::pow2(923));
     assert_eq!(ALL.assume(Ge, &huge, &Int::constant(0)).0.min(), Num::ZERO);
+}
+
+/// A subset of [-1000, 1000] with whatever holes, strides and known bits some arithmetic leaves.
+fn small_set(random: &mut Random, depth: u32) -> Int {
+    let mut number = |size: u64| i128::from(random.word() % (2 * size + 1)) - i128::from(size);
+    let (start, size, choice) = (number(1000), number(3).abs(), number(7).abs());
+    let (span, factor) = (number([0, 4, 40, 1000][size as usize]).abs(), number(256));
+    if depth == 0 {
+        return Int::range(start, (start + span).min(1000));
+    }
+    let (a, b) = (small_set(random, depth - 1), small_set(random, depth - 1));
+    let result = match choice {
+        0..3 => ALL.join(&a, &b),
+        3 => ALL.binary(if factor < 0 { Sub } else { Add }, &a, &b),
+        4 => with(Mul, &with(Div, &a, 1 + span), factor),
+        5 => with(Div, &with(Mul, &a, factor), 256),
+        6 => ALL.assume(Ne, &a, &Int::constant(0)).0,
+        _ => ALL.binary(Add, &ALL.join(&a, &b), &ALL.join(&Int::constant(0), &Int::constant(factor))),
+    };
+    Some(ALL.meet(&result, &Int::range(-1000, 1000))).filter(|set| !set.is_empty()).unwrap_or(a)
+}
+
+#[test]
+fn computing_through_unsigned_types_keeps_the_bounds_of_any_small_set() {
+    let mut random = Random::new(71);
+    for round in 0..30_000 {
+        let [a, b] = [round % 4, round / 4 % 4].map(|depth| small_set(&mut random, depth));
+        let hull = |set: &Int| Int::between(set.min(), set.max());
+        let factor = 2 + i128::from(random.word() % 255);
+        let through = |op, b: &Int, unsigned, signed| {
+            let exact = ALL.binary(op, &ALL.wrap(&a, unsigned), &ALL.wrap(b, unsigned));
+            (ALL.wrap(&ALL.wrap(&exact, unsigned), signed), hull(&ALL.binary(op, &hull(&a), &hull(b))))
+        };
+        let biased = with(Xor, &ALL.wrap(&a, U32), 1 << 31);
+        let results = [
+            through(Add, &b, U16, I16),
+            through(Sub, &b, U16, I16),
+            through(Add, &b, U32, I32),
+            through(Mul, &Int::constant(factor), U32, I32),
+            through(Mul, &b, U32, I32),
+            (with(Sub, &biased, 1 << 31), hull(&a)),
+        ];
+        for (index, (result, bounds)) in results.iter().enumerate() {
+            assert!(result.is_subset(bounds), "idiom {index} gives {result} for {a:?}, {b:?} and {factor}");
+        }
+    }
 }

@@ -1,10 +1,10 @@
 //! Second looks at a term, for when its first set was not good enough: evaluating its definition
 //! again with what has been learnt since, and case by case on the sign of a float whose bits it reads.
 
-use bitan_domains::{Comparison, Float, IntOp, Width};
+use bitan_domains::{Comparison, Float};
 
 use super::Env;
-use crate::value::{Binary, Def, Scalar, Unary, Value};
+use crate::value::{Def, Scalar, Unary, Value};
 
 /// How many terms one evaluation may visit.
 pub(super) const FUEL: u32 = 32;
@@ -61,25 +61,6 @@ impl Env {
     #[must_use]
     pub fn tighten(&mut self, value: &Value) -> bool {
         value.as_term().is_none() || (self.refresh(value, &mut { FUEL }) && self.tighten_linear(value))
-    }
-
-    /// Whether this is a wrapped sum of wrapped values whose set says next to nothing. A set has room for
-    /// one modulus, which a hole may have taken; the definition still has the right one.
-    pub fn is_blurred_sum(&self, value: &Value) -> bool {
-        let Some(Def::Unary(Unary::Wrap(width), exact)) = value.as_term().map(|term| &term.def) else {
-            return false;
-        };
-        let Some(Def::Binary(Binary::Int(IntOp::Add | IntOp::Sub), left, right)) =
-            exact.as_term().map(|term| &term.def)
-        else {
-            return false;
-        };
-        let is_wrapped = |operand: &Value| matches!(operand.as_term().map(|term| &term.def), Some(Def::Unary(Unary::Wrap(_), narrow)) if self.int(narrow).fits(Width::signed(width.bits)));
-        let middle = if width.signed { 0 } else { 1i128.checked_shl(u32::from(width.bits) - 1).unwrap_or(0) };
-        self.context.domains.integers.modular
-            && (is_wrapped(left) || is_wrapped(right))
-            && !value.may_point()
-            && self.int(value).contains(middle)
     }
 
     /// Evaluates the definition again, operands first.

@@ -241,8 +241,7 @@ impl Engine<'_> {
         if has_alarm {
             self.blame(&state.env, &wrapped, site, kind);
         }
-        let is_worth_a_look = self.context.relational.get() || state.env.is_blurred_sum(&wrapped);
-        (!is_worth_a_look || state.env.tighten(&wrapped)).then_some(wrapped)
+        (!self.context.relational.get() || state.env.tighten(&wrapped)).then_some(wrapped)
     }
 
     pub(super) fn check_shift_count(

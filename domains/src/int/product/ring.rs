@@ -55,14 +55,15 @@ impl<T: Word> Product<T> {
     /// The size of the circle on which this value looks like a small one that was wrapped.
     #[inline]
     pub fn circle(&self) -> Option<u32> {
-        if !self.modular.is_any() {
-            return Some(self.modular.bits());
-        }
-        // Negative numbers stored as unsigned leave no hole, but lie just below a power of two.
+        // Negative numbers stored as unsigned need leave no hole, but lie just below a power of two.
         let bits = self.range.hi.bit_length();
         let near_top = |value: T| value >> (bits - 2) == T::of(3);
-        (is_register(bits) && near_top(self.range.hi) && (near_top(self.range.lo) || self.is_pair()))
-            .then_some(bits)
+        let is_negative =
+            is_register(bits) && near_top(self.range.hi) && (near_top(self.range.lo) || self.is_pair());
+        match self.modular.is_any() {
+            true => is_negative.then_some(bits),
+            false => Some(if is_negative && bits > 8 { bits } else { self.modular.bits() }),
+        }
     }
 
     /// An arc that holds the members modulo 2^bits.
@@ -75,6 +76,11 @@ impl<T: Word> Product<T> {
             return None;
         }
         let (mine, theirs) = (self.circle(), other.circle());
+        // The result is likely to be wrapped as an operand was, and then an arc of a smaller circle says little.
+        let register = mine.max(theirs).filter(|&bits| bits > 8 && is_register(bits));
+        if let Some(unrolled) = register.and_then(|bits| self.on_circle(op, other, bits, domains)) {
+            return Some(unrolled);
+        }
         [mine, theirs.filter(|_| theirs != mine)]
             .into_iter()
             .flatten()

@@ -16,7 +16,9 @@ impl<T: Word> Product<T> {
         let mut parts = Pieces::new();
         for piece in self.pieces(domains) {
             if piece.range.span() > any.span() || piece.is_scattered() {
-                let (modular, stride) = (piece.modular.wrap(bits), piece.stride.wrap(bits));
+                // The gap between the ends of a short range outweighs the holes within it.
+                let ends = Modular::new(piece.range.lo, piece.range.hi, bits);
+                let (modular, stride) = (piece.modular.wrap(bits).sparser(ends), piece.stride.wrap(bits));
                 let range = piece.range.wrap(width);
                 parts.extend(Self { range, modular, stride, bits: piece.bits.wrap(width) }.reduced(domains));
                 continue;

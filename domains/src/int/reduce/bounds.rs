@@ -23,10 +23,13 @@ pub fn reduce<T: Word>(product: &mut Product<T>) -> Option<()> {
                 return Some(());
             }
         }
-        if product.modular.is_any() {
-            let (step, member) = product.stride.congruence();
-            let alignment = Stride::linear(member, step.max(1)).wrap(u64::BITS);
-            product.stride = if alignment == product.stride { Stride::ANY } else { alignment };
+        // The odd part of a step goes first: an arc is what keeps a wrapped value small.
+        let (step, member) = product.stride.congruence();
+        let alignment = Stride::linear(member, step.max(1)).wrap(u64::BITS);
+        if alignment != product.stride {
+            product.stride = alignment;
+        } else if product.modular.is_any() {
+            product.stride = Stride::ANY;
         } else {
             product.modular = Modular::ANY;
         }

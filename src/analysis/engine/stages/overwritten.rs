@@ -60,7 +60,7 @@ fn whole_store(program: &Program, statement: &StatementKind) -> Option<GlobalId>
     let StatementKind::Store { access, .. } = statement else { return None };
     let Expr::Global(global) = access.address else { return None };
     let object = &program.globals[global.index()];
-let bits = object.size.filter(|_| !object.is_read_only)? * 8;
+    let bits = object.size.filter(|_| !object.is_read_only)? * 8;
     (access.ty != ScalarType::Pointer
         && access.bit_field.is_none()
         && cell_type(access.ty, &program.target).bits() == bits)

@@ -85,7 +85,9 @@ impl<'a> Workshop<'a> {
 
     fn unpack(&mut self, parcel: &Parcel, state: &mut State) {
         if parcel.is_read_only() && parcel.cell_count() > LONG_TABLE {
-            state.insert_unpacked(self.tables.entry(parcel.id()).or_insert_with(|| Rc::new(parcel.to_block())).clone());
+            state.insert_unpacked(
+                self.tables.entry(parcel.id()).or_insert_with(|| Rc::new(parcel.to_block())).clone(),
+            );
         } else {
             state.unpack(parcel);
         }
