@@ -73,8 +73,16 @@ impl Domains {
 /// A place that holds one scalar.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Location {
-    Register { function: u32, index: u32 },
-    Cell { block: BlockId, start: u64 },
+    Register {
+        function: u32,
+        index: u32,
+    },
+    Cell {
+        block: BlockId,
+        start: u64,
+    },
+    /// Some cell of a block, as read at an index that is not known. It only guides widening.
+    Within(BlockId),
 }
 
 #[derive(Debug)]

@@ -1,6 +1,10 @@
 //! How much a pass may spend, and on what. Budgets count work, never time, so a report is the same on
 //! every machine. A unit of work is about one statement on constants, or one operation on sets.
 
+use super::subject::Subject;
+
+const WORK_PER_CELL: u64 = 2;
+
 #[derive(Clone, Debug)]
 pub struct Plan {
     /// Work after which the pass turns frugal: it unrolls only tiny loops and shares more calls.
@@ -31,8 +35,21 @@ pub struct Plan {
 }
 
 impl Plan {
+    /// The pass that every run starts with. A read at an unknown index visits the cells of a table.
+    pub fn first(subject: &Subject) -> Plan {
+        let (quick, tables) = (Plan::quick(subject.size()), subject.program.globals.iter());
+        let cells: usize = tables.filter_map(|global| Some(global.initializer.as_ref()?.len())).sum();
+        let extra = WORK_PER_CELL * cells as u64;
+        Plan {
+            budget: quick.budget + extra,
+            limit: quick.limit + extra,
+            has_stages: subject.allows_stages(),
+            ..quick
+        }
+    }
+
     /// One cheap pass over a program of `size` statements.
-    pub fn quick(size: u64) -> Plan {
+    fn quick(size: u64) -> Plan {
         Plan {
             budget: 60_000 + 100 * size,
             limit: 25_000_000 + 300 * size,
@@ -50,9 +67,16 @@ impl Plan {
         }
     }
 
-    /// All the runs of one stage of `size` statements.
-    pub fn stage(size: u64) -> Plan {
-        Plan { budget: 2_000 + 100 * size, limit: 2_000_000 + 300 * size, ..Plan::quick(0) }
+    /// All the runs of one stage, which has `size` statements and can reach so many `cells`.
+    pub fn stage(size: u64, cells: u64) -> Plan {
+        let budget = 2_000 + 100 * size + WORK_PER_CELL * cells;
+        Plan { budget, limit: 2_000_000 + 3 * budget, ..Plan::quick(0) }
+    }
+
+    /// For a stage that has an open alarm: this plan's means, and a share of its budget beyond the usual.
+    pub fn refined_stage(&self, size: u64, shares: u64) -> Plan {
+        let budget = Plan::stage(size, 0).budget + self.budget / shares;
+        Plan { budget, limit: 2_000_000 + 3 * budget, has_stages: false, focus: None, ..*self }
     }
 
     /// The last resort, when the first pass is past its limit. The budget is for each function.

@@ -4,7 +4,7 @@ use std::sync::atomic::Ordering;
 
 use bitan_frontend::ir::Program;
 
-use super::engine::{Counters, Engine, Stop};
+use super::engine::{Counters, Engine, Solutions, Stop};
 use super::plan::Plan;
 use super::record::Findings;
 use super::subject::Subject;
@@ -23,6 +23,8 @@ const TOTAL_BUDGET: u64 = 20_000_000;
 const TOTAL_BUDGET_PER_STATEMENT: u64 = 500;
 /// A program whose first pass costs more is refined only where its alarms are.
 const LARGE: u64 = 200_000;
+/// If it costs more, no pass could afford its main loop as a whole, so refinement goes by stages too.
+const HUGE: u64 = 2_500_000;
 
 /// Looks for inputs that trigger the alarms of an outcome, and marks those. It is told whether this is
 /// its last chance, and so worth its whole budget.
@@ -32,6 +34,7 @@ struct Refinement<'a> {
     subject: &'a Subject<'a>,
     findings: Findings,
     first: Counters,
+    solutions: Solutions,
     /// Those of the latest pass that finished.
     latest: Counters,
     total: Counters,
@@ -50,14 +53,14 @@ pub fn analyse_and_confirm(
     confirm: &mut Confirmer,
 ) -> Result<Outcome, Failure> {
     let subject = Subject::new(program, settings, monitor)?;
-    let plan = Plan { has_stages: subject.allows_stages(), ..Plan::quick(subject.size()) };
-    let (mut first, mut counters) = run_pass(&subject, &plan);
+    let mut solutions = Solutions::default();
+    let (mut first, mut counters) = run_pass(&subject, Plan::first(&subject), &mut solutions);
     if let (Ok(_), Some(memo)) = (&first, &settings.memo) {
         memo.drop_unused();
     }
     let is_apart = matches!(first, Err(Stop::OverBudget));
     if is_apart {
-        let (findings, more) = run_pass(&subject, &Plan::apart());
+        let (findings, more) = run_pass(&subject, Plan::apart(), &mut solutions);
         first = findings.map(Findings::without_proof);
         counters.add(&more);
     }
@@ -72,6 +75,7 @@ pub fn analyse_and_confirm(
         subject: &subject,
         findings,
         first: counters,
+        solutions,
         latest: counters,
         total: counters,
         search_stats: Vec::new(),
@@ -89,10 +93,13 @@ pub fn analyse_and_confirm(
     Ok(Outcome { stats, ..refinement.findings.into_outcome(&subject) })
 }
 
-fn run_pass(subject: &Subject, plan: &Plan) -> (Result<Findings, Stop>, Counters) {
+/// `solutions` are those that the pass starts with, and then those that it ends with.
+fn run_pass(subject: &Subject, plan: Plan, solutions: &mut Solutions) -> (Result<Findings, Stop>, Counters) {
     subject.monitor.pass.fetch_add(1, Ordering::Relaxed);
-    let mut engine = Engine::new(subject, plan.clone());
+    let mut engine = Engine::new(subject, plan);
+    std::mem::swap(engine.solutions(), solutions);
     let findings = engine.run().map(|journal| Findings::new(subject, journal));
+    std::mem::swap(engine.solutions(), solutions);
     (findings, engine.counters())
 }
 
@@ -167,7 +174,13 @@ impl Refinement<'_> {
 
     /// Returns whether the pass finished within its limit.
     fn pass(&mut self, plan: &Plan) -> Result<bool, Stop> {
-        let (findings, counters) = run_pass(self.subject, plan);
+        let (findings, counters) =
+            if self.first.stage_runs > 0 && self.first.work > HUGE && self.is_selective() {
+                let plan = Plan { has_stages: true, focus: Some(self.focus()), ..*plan };
+                run_pass(self.subject, plan, &mut self.solutions.clone())
+            } else {
+                run_pass(self.subject, plan.clone(), &mut Solutions::default())
+            };
         self.total.add(&counters);
         match findings {
             Ok(findings) => {
@@ -237,7 +250,7 @@ mod tests {
         let (settings, monitor) = (Settings::default(), Monitor::default());
         let subject = Subject::new(&program, &settings, &monitor).unwrap();
 
-        let findings = run_pass(&subject, &Plan::apart()).0.unwrap();
+        let findings = run_pass(&subject, Plan::apart(), &mut Solutions::default()).0.unwrap();
         for kind in [AlarmKind::OutOfBounds, AlarmKind::InvalidShift, AlarmKind::DivisionByZero] {
             assert!(findings.alarms.keys().any(|(_, found)| *found == kind), "{kind:?}");
         }

@@ -1,15 +1,19 @@
 //! What one workspace keeps from run to run: its translated units, and what was found in its last program.
 
+use std::sync::Arc;
+
 use bitan_frontend::UnitCache;
 use bitan_frontend::ir::{Program, Relocation};
 use bitan_frontend::source::Span;
 
-use crate::analysis::{Alarm, Certainty, Effort, Outcome};
+use crate::analysis::{Alarm, Certainty, Effort, Outcome, StageMemo};
 use crate::project::Options;
 
 #[derive(Default)]
 pub struct Memo {
     pub units: UnitCache,
+    /// For the analysis that finds the alarms, and for the one that finds the values.
+    pub stages: [Arc<StageMemo>; 2],
     /// It outlasts runs that end in a syntax error.
     analysed: Option<(Program, Options, Outcomes)>,
 }

@@ -1,5 +1,6 @@
 //! The analyses of one compiled workspace. Each gives `None` when it is cancelled.
 
+use std::sync::Arc;
 use std::time::Instant;
 
 use lsp_types::{InlayHint, Location, Uri};
@@ -8,7 +9,7 @@ use super::annotations::{self, ValueAt};
 use super::diagnostics::{Finding, Locator};
 use super::memo::{Memo, Outcomes};
 use super::workspace::Setup;
-use crate::analysis::{Effort, Monitor, Outcome, Settings, Watch};
+use crate::analysis::{Effort, Monitor, Outcome, Settings, StageMemo, Watch};
 use crate::report::Report;
 use crate::session::{Session, Stop};
 
@@ -17,12 +18,13 @@ pub struct Run<'a> {
     setup: &'a Setup,
     locator: Locator<'a>,
     outcomes: Outcomes,
+    stages: [Arc<StageMemo>; 2],
 }
 
 impl<'a> Run<'a> {
     pub fn new(session: Session<'a>, setup: &'a Setup, locator: Locator<'a>, memo: &mut Memo) -> Self {
         let outcomes = memo.recall(&session.program, &setup.options);
-        Run { session, setup, locator, outcomes }
+        Run { session, setup, locator, outcomes, stages: memo.stages.clone() }
     }
 
     pub fn finish(self, memo: &mut Memo) {
@@ -42,8 +44,8 @@ impl<'a> Run<'a> {
     }
 
     pub fn findings(&mut self, most: Effort, monitor: &Monitor) -> Option<Vec<(Uri, Finding)>> {
-        let settings = self.settings(most);
-        let Run { session, setup, locator, outcomes } = self;
+        let settings = Settings { memo: Some(self.stages[0].clone()), ..self.settings(most) };
+        let Run { session, setup, locator, outcomes, .. } = self;
         let mut findings: Vec<_> =
             session.warnings.iter().map(|warning| locator.front_end(warning)).collect();
         match at_least(settings.effort, &mut outcomes.alarms, || {
@@ -64,7 +66,8 @@ impl<'a> Run<'a> {
 
     /// An analysis of its own, so that the alarms are those of `bitan check` and do not wait for it.
     pub fn values(&mut self, most: Effort, monitor: &Monitor) -> Option<Vec<(Uri, ValueAt)>> {
-        let settings = Settings { watch: Watch::Accesses, ..self.settings(most) };
+        let settings =
+            Settings { watch: Watch::Accesses, memo: Some(self.stages[1].clone()), ..self.settings(most) };
         let outcome =
             at_least(settings.effort, &mut self.outcomes.values, || self.session.analyse(&settings, monitor));
         let values = match outcome {

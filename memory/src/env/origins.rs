@@ -64,8 +64,9 @@ impl Env {
                 continue;
             }
             seen.push(term.id);
+            let location = if let Def::Atom(location) = term.def { location } else { None };
             let (location, fault) =
-                (if let Def::Atom(location) = term.def { location } else { None }, term.fault.get());
+                (location.filter(|at| !matches!(at, Location::Within(_))), term.fault.get());
             if term.depth == 0 || fault.is_some() {
                 let stored =
                     location.and_then(|location| self.context.causes.borrow().get(&key(location)).copied());

@@ -182,6 +182,7 @@ impl State {
     /// The operand at a location, if it holds one.
     pub fn value_at(&mut self, location: Location, ty: CellType) -> Option<Value> {
         let value = match location {
+            Location::Within(_) => return None,
             Location::Register { index, .. } => self.register(index),
             Location::Cell { block, start } => {
                 let extent =
@@ -207,7 +208,7 @@ impl State {
             Location::Cell { block, start } => {
                 self.peek(block)?.cells_from(start).next().filter(|cell| cell.has_element_at(start))?.ty
             }
-            Location::Register { .. } => return None,
+            Location::Register { .. } | Location::Within(_) => return None,
         };
         matches!(ty, CellType::Int(_)).then_some(ty)
     }
@@ -215,6 +216,7 @@ impl State {
     /// Replaces the value at a location by the constant that it is known to be.
     pub fn set_constant_at(&mut self, location: Location, ty: CellType, constant: i128) {
         match location {
+            Location::Within(_) => {}
             Location::Register { index, .. } => self.set_register(index, Value::int(constant)),
             Location::Cell { block, start } => self.redescribe(block, |block, env| {
                 set_cell(block, env, Cell::single(start, ty, Value::int(constant)))
@@ -288,7 +290,8 @@ impl State {
         if let Some(entry) = self.recent.entries().iter().rev().find(is_same) {
             return self.env.simplest(&entry.value);
         }
-        let value = self.summarize(place, bit, ty).map(|value| self.env.named(value, None));
+        let origin = if let [(block, _)] = place.targets[..] { Some(Location::Within(block)) } else { None };
+        let value = self.summarize(place, bit, ty).map(|value| self.env.named(value, origin));
         self.remember_access(place, bit, ty, &value);
         value
     }

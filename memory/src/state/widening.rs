@@ -119,7 +119,7 @@ impl Context {
     pub fn hints(&self, is_wanted: impl Fn(BlockId) -> bool) -> Hints {
         let thresholds = self.thresholds.borrow();
         let wanted = (thresholds.own.iter())
-            .filter(|(location, _)| matches!(location, Location::Cell { block, .. } if is_wanted(*block)));
+            .filter(|(location, _)| matches!(location, Location::Cell { block, .. } | Location::Within(block) if is_wanted(*block)));
         let own = wanted.flat_map(|(&location, all)| all.iter().map(move |&threshold| (location, threshold)));
         Hints { own: own.collect(), shared: thresholds.shared.clone() }
     }
@@ -285,6 +285,10 @@ impl Widening {
                     .chain(thresholds.shared.last())
                     .map(|&limit| Threshold::Int(limit.into())),
             );
+        }
+        // Narrowing gives nothing back to a cell that is written at an unknown index.
+        if let (Location::Cell { block, .. }, true) = (location, step <= joins + OWN_STEPS) {
+            limits.extend(thresholds.own.get(&Location::Within(block)).into_iter().flatten());
         }
         // A patient search also stops just short of a limit; a quick one only at it, or just past it.
         let span = if let Scalar::Int(set) = &joined { set.bounds() } else { None };

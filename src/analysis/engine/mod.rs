@@ -41,7 +41,7 @@ pub(crate) use call::{Argument, Returns, VARIADIC_SLOT};
 pub(crate) use globals::Reserved;
 pub(crate) use partition::Path;
 use rustc_hash::{FxHashMap, FxHashSet};
-pub use stages::StageMemo;
+pub use stages::{Solutions, StageMemo};
 
 use super::paged::Paged;
 use super::plan::Plan;

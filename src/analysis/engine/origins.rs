@@ -125,7 +125,7 @@ impl Engine<'_> {
 
     fn subject_of(&self, root: &Root) -> String {
         let name = match root.location {
-            Some(Location::Cell { block, .. }) => return self.block_name(block),
+            Some(Location::Cell { block, .. } | Location::Within(block)) => return self.block_name(block),
             Some(Location::Register { function, index }) => {
                 let body = self
                     .subject

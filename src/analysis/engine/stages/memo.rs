@@ -92,15 +92,16 @@ impl<'a> Recall<'a> {
         self.courses.retain(|course| course.steps.get(number).is_some_and(|step| step.inputs == inputs));
         let (outputs, is_settled) = match self.courses.first().map(|course| &course.steps[number]) {
             Some(known) => (known.outputs.clone(), known.is_settled),
-            None => self.solver(workshop).step(workshop, &inputs),
+            None => self.solver(workshop, &inputs).step(workshop, &inputs),
         };
         self.steps.push(Step { inputs, outputs: outputs.clone(), is_settled });
         (outputs, is_settled)
     }
 
-    fn solver(&mut self, workshop: &mut Workshop<'a>) -> &mut Solver<'a> {
+    fn solver(&mut self, workshop: &mut Workshop<'a>, next: &Blocks) -> &mut Solver<'a> {
         self.solver.get_or_insert_with(|| {
-            let mut solver = Solver::new(workshop, self.job);
+            let mut solver =
+                Solver::new(workshop, self.job, self.steps.first().map_or(next, |step| &step.inputs));
             self.steps.iter().for_each(|step| drop(solver.step(workshop, &step.inputs)));
             solver
         })
@@ -112,7 +113,7 @@ impl<'a> Recall<'a> {
         let result = match &known {
             Some(course) => course.result.clone(),
             None => {
-                self.solver(workshop);
+                self.solver(workshop, &self.steps.last()?.inputs.clone());
                 self.solver.take()?.finish(self.batch)?
             }
         };

@@ -50,15 +50,16 @@ pub(super) struct Stages<'a> {
     fruitless_surveys: u32,
     usages: Option<Usages<'a>>,
     /// By the number of the calling statement.
-    pasts: FxHashMap<u32, Past>,
+    failures: FxHashMap<u32, u8>,
+    solutions: Solutions,
+    /// How many stages may share the budget of a refining pass, once that is known.
+    shares: Option<usize>,
     constants: FxHashMap<BlockId, Arc<Parcel>>,
 }
 
-#[derive(Default)]
-struct Past {
-    failures: u8,
-    latest: Option<Arc<Solution>>,
-}
+/// The latest of each stage, by the number of the calling statement. They hold in every pass over one program.
+#[derive(Clone, Default)]
+pub struct Solutions(FxHashMap<u32, Arc<Solution>>);
 
 impl<'a> Engine<'a> {
     /// Lets the loop at `head` run in stages, if it has enough of them. Returns whether `end_stages` must follow.
@@ -85,6 +86,10 @@ impl<'a> Engine<'a> {
         };
         *active = schedules.entry((function, head)).or_insert_with(survey).clone();
         active.is_some()
+    }
+
+    pub fn solutions(&mut self) -> &mut Solutions {
+        &mut self.stages.solutions
     }
 
     pub(super) fn end_stages(&mut self) {
@@ -115,7 +120,7 @@ impl<'a> Engine<'a> {
             paths.push(path);
             done += solved;
             if let Some(failed) = batch.get(solved) {
-                self.stages.pasts.entry(failed.point).or_default().failures += 1;
+                *self.stages.failures.entry(failed.point).or_default() += 1;
                 break;
             }
         }
@@ -123,7 +128,7 @@ impl<'a> Engine<'a> {
     }
 
     fn is_worth_trying(&self, stage: &Stage) -> bool {
-        self.stages.pasts.get(&stage.point).is_none_or(|past| past.failures < MOST_FAILURES)
+        self.stages.failures.get(&stage.point).is_none_or(|&count| count < MOST_FAILURES)
     }
 
     /// Returns how many stages were solved before the first that could not be.
@@ -139,7 +144,7 @@ impl<'a> Engine<'a> {
             self.stages.counters.add(counters);
             // Each stage has had a budget of its own.
             self.work_before_task += counters.work;
-            self.stages.pasts.entry(stage.point).or_default().latest = Some(solution.clone());
+            self.stages.solutions.0.insert(stage.point, solution.clone());
         }
         path.state.forget_outside_strings();
         self.poll();

@@ -15,6 +15,7 @@ use super::schedule::{LARGEST_STAGE, Schedule, Stage, may_call_outside};
 use super::solver::Solution;
 use super::usage::Use;
 use crate::analysis::engine::{Engine, Reserved};
+use crate::analysis::plan::Plan;
 use crate::analysis::subject::Subject;
 use crate::libc::Objects;
 
@@ -38,7 +39,9 @@ pub struct Job<'a> {
     pub functions: Vec<FunctionId>,
     /// Of all that its result depends on, but for the contents of its blocks.
     pub digest: u64,
-    /// What the round before has found.
+    /// Only where the pass is to be more precise than the first.
+    pub refined_plan: Option<Plan>,
+    /// What the round before has found, or the first pass.
     pub earlier: Option<Arc<Solution>>,
 }
 
@@ -123,8 +126,11 @@ impl<'a> Engine<'a> {
                 Some(Slot { block, role, source, is_contended })
             };
             let Some(slots) = blocks.iter().enumerate().map(slot).collect::<Option<Vec<_>>>() else { break };
-            let earlier = self.stages.pasts.get(&stage.point).and_then(|past| past.latest.clone());
-            let mut job = Job { stage, slots, functions: reach.functions, digest: 0, earlier };
+            self.context.charge(slots.len() as u64 / 2);
+            let refined_plan = self.refined_plan(stage);
+            let earlier = self.stages.solutions.0.get(&stage.point);
+            let earlier = earlier.filter(|earlier| earlier.is_refined || refined_plan.is_none()).cloned();
+            let mut job = Job { stage, slots, functions: reach.functions, digest: 0, refined_plan, earlier };
             if self.subject.settings.memo.is_some() {
                 job.digest = self.digest(&job, common.clone());
             }
@@ -135,9 +141,21 @@ impl<'a> Engine<'a> {
         Batch { subject: self.subject, library: self.library.for_stage(), escaped, jobs }
     }
 
+    fn refined_plan(&mut self, stage: &Stage) -> Option<Plan> {
+        let (focus, solutions) = (self.plan.focus.as_ref()?, &self.stages.solutions.0);
+        let is_open = |solution: &Arc<Solution>| solution.is_refined || solution.has_doubtful_alarms;
+        let shares = *self
+            .stages
+            .shares
+            .get_or_insert_with(|| solutions.values().filter(|&one| is_open(one)).count().max(1));
+        let is_wanted = solutions.get(&stage.point).is_some_and(is_open)
+            && stage.functions.iter().any(|function| focus[function.index()]);
+        is_wanted.then(|| self.plan.refined_stage(stage.size.into(), shares as u64))
+    }
+
     fn digest(&self, job: &Job, mut hasher: DefaultHasher) -> u64 {
         let (stage, usages) = (job.stage, self.stages.usages.as_ref().expect("a schedule has been found"));
-        stage.digest.hash(&mut hasher);
+        (stage.digest, job.refined_plan.as_ref().map(|plan| format!("{plan:?}"))).hash(&mut hasher);
         job.functions[stage.functions.len()..]
             .iter()
             .for_each(|&added| usages.digest(added).hash(&mut hasher));

@@ -35,6 +35,8 @@ pub struct Solution {
     escaped: Vec<BlockId>,
     pub outputs: Blocks,
     is_written: Vec<bool>,
+    pub is_refined: bool,
+    pub has_doubtful_alarms: bool,
     pub record: Record,
     pub hints: Hints,
 }
@@ -117,11 +119,13 @@ struct Run {
 }
 
 impl<'a> Solver<'a> {
-    pub fn new(workshop: &Workshop<'a>, job: &'a Job<'a>) -> Solver<'a> {
+    /// `inputs` are those of its first step.
+    pub fn new(workshop: &Workshop<'a>, job: &'a Job<'a>, inputs: &Blocks) -> Solver<'a> {
+        let cells = inputs.iter().flatten().map(|input| input.cell_count() as u64).sum();
         let Batch { subject, library, .. } = workshop.batch;
+        let plan = job.refined_plan.clone().unwrap_or_else(|| Plan::stage(job.stage.size.into(), cells));
         let context = Rc::new(workshop.blank.env.context.successor());
-        let mut engine =
-            Engine::with(subject, Plan::stage(job.stage.size.into()), context.clone(), library.for_stage());
+        let mut engine = Engine::with(subject, plan, context.clone(), library.for_stage());
         engine.activations.push(Activation::outside(job.stage.caller));
         engine.fixpoint_depth = 1;
         let mut head = State::new(context);
@@ -303,7 +307,9 @@ impl<'a> Solver<'a> {
                 .context
                 .hints(|block| self.slot_of(block).is_some_and(|slot| slots[slot].is_contended)),
             outputs: self.outputs.clone(),
+            has_doubtful_alarms: run.log.has_doubtful_alarms(),
             is_written: run.is_written,
+            is_refined: self.job.refined_plan.is_some(),
         };
         Some((Arc::new(solution), Counters { passes: 0, ..self.engine.counters() }))
     }
