@@ -20,4 +20,5 @@ mod lsp;
 mod lsp_client;
 mod lsp_protocol;
 mod scale;
+mod stages;
 mod support;

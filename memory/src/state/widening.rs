@@ -42,9 +42,11 @@ pub(crate) struct Thresholds {
 }
 
 impl Thresholds {
-    fn add(&mut self, value: &Value, threshold: Threshold, depth: u8) {
+    /// A block takes only constants: the bounds of a variable often just follow its own.
+    fn add(&mut self, value: &Value, threshold: Threshold, is_constant: bool, depth: u8) {
         let Some(term) = value.as_term().filter(|_| depth > 0) else { return };
         match (&term.def, threshold) {
+            (Def::Atom(Some(Location::Within(_))), _) if !is_constant => {}
             (Def::Atom(Some(location)), _) => self.add_own(*location, threshold),
             (
                 Def::Unary(
@@ -53,7 +55,7 @@ impl Thresholds {
                 ),
                 _,
             ) => {
-                self.add(operand, threshold, depth - 1);
+                self.add(operand, threshold, is_constant, depth - 1);
             }
             (
                 Def::Binary(
@@ -72,10 +74,10 @@ impl Thresholds {
                     } else {
                         limit.saturating_add(step)
                     };
-                    self.add(left, Threshold::Int(before), depth - 1);
+                    self.add(left, Threshold::Int(before), is_constant, depth - 1);
                 }
-                self.add(left, threshold, depth - 1);
-                self.add(right, threshold, depth - 1);
+                self.add(left, threshold, is_constant, depth - 1);
+                self.add(right, threshold, is_constant, depth - 1);
             }
             _ => {}
         }
@@ -155,9 +157,9 @@ impl Env {
                 },
                 _ => continue,
             };
-            thresholds.add(value, high, 4);
+            thresholds.add(value, high, low == high, 4);
             match low {
-                _ if low != high => thresholds.add(value, low, 4),
+                _ if low != high => thresholds.add(value, low, false, 4),
                 Threshold::Int(constant) => {
                     thresholds.share(constant.clamp(i64::MIN.into(), i64::MAX.into()) as i64)
                 }
@@ -239,7 +241,9 @@ impl Widening {
         // What feeds on itself does not settle by waiting.
         let is_register = matches!(location, Location::Register { .. }) || counter.is_some();
         let joins = match (self.is_hasty, own.is_empty()) {
-            (true, _) => 0,
+            // A constant has no name, so no test of it has left a threshold yet.
+            (true, true) => u32::from(!is_register && old.is_constant()),
+            (true, false) => 0,
             (_, true) if is_register => self.patience + 1,
             (_, true) => {
                 self.patience + if self.is_for_stage { JOINS_OF_A_COPY.1 } else { JOINS_OF_A_COPY.0 }
@@ -287,7 +291,7 @@ impl Widening {
             );
         }
         // Narrowing gives nothing back to a cell that is written at an unknown index.
-        if let (Location::Cell { block, .. }, true) = (location, step <= joins + OWN_STEPS) {
+        if let (Location::Cell { block, .. }, true) = (location, step <= joins + OWN_STEPS + SHARED_STEPS) {
             limits.extend(thresholds.own.get(&Location::Within(block)).into_iter().flatten());
         }
         // A patient search also stops just short of a limit; a quick one only at it, or just past it.
