@@ -35,7 +35,7 @@ const LAST_TRY_STEPS: u64 = 1_000_000;
 /// A program with this many statements is swept first, with a budget of this many steps for each.
 const LEAST_SWEPT: u64 = 2_000;
 const SWEEP_STEPS_PER_STATEMENT: u64 = 4;
-/// Statements beyond this many add one step each: whole runs of so large a program are too few to find much.
+/// The budget stops growing at this many statements: whole runs of a larger program are too few to find much.
 const LARGE: u64 = 20_000;
 const MAX_EFFORT_FACTOR: u64 = 32;
 
@@ -94,8 +94,7 @@ fn statement_count(program: &Program) -> u64 {
 fn budget(statements: u64, outcome: &Outcome) -> u64 {
     let transfers =
         outcome.stats.iter().find(|(name, _)| *name == "transfers").map_or(0, |&(_, count)| count);
-    let beyond = statements.saturating_sub(LARGE);
-    // A step takes at most a quarter of the time of a transfer. Those that size alone explains do not count.
-    let for_analysis = transfers.saturating_sub(STEPS_PER_STATEMENT * beyond);
-    LEAST_STEPS + for_analysis + STEPS_PER_STATEMENT * statements.min(LARGE) + beyond
+    // A step takes at most a quarter of the time of a transfer.
+    let steps = transfers + STEPS_PER_STATEMENT * statements;
+    LEAST_STEPS + if statements > LARGE { steps * LARGE / statements } else { steps }
 }
