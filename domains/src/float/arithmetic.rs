@@ -60,6 +60,23 @@ fn solve(format: Format, op: FloatOp, result: Key, known: Key, is_left: bool) ->
     scalar::apply(format, inverse, a, b).map(|guess| guess.lo)
 }
 
+/// Guesses at the operand at which the result passes from `below` to the next key. Many values of a small
+/// summand give the same sum, and the last of them lies halfway between the solutions for the two.
+fn turning_points(
+    format: Format,
+    op: FloatOp,
+    below: Key,
+    known: Key,
+    is_left: bool,
+) -> impl Iterator<Item = Key> {
+    let [a, b] = [below, below + 1].map(|result| solve(format, op, result, known, is_left));
+    let halfway = a.zip(b).filter(|(a, b)| a.abs_diff(*b) > 2).and_then(|(a, b)| {
+        let sum = scalar::apply(format, FloatOp::Add, a, b)?.lo;
+        scalar::apply(format, FloatOp::Mul, sum, format.round_f64(0.5, Rounding::Nearest))
+    });
+    [halfway.map(|half| half.lo), a, b].into_iter().flatten()
+}
+
 /// The sums of two spans that may cancel. Cancelling gives `+0`, or else leaves at least the
 /// distance from the greater operand to its neighbour.
 fn cancellation(format: Format, a: Range, b: Range, sums: Range) -> Set {
@@ -174,11 +191,11 @@ impl Float {
                 if left.holds_piece(x) && right.holds_piece(y) {
                     break;
                 }
-                let near = |key| y.ends().filter_map(move |y| solve(format, op, key, y, true));
+                let near = |key| y.ends().flat_map(move |y| turning_points(format, op, key, y, true));
                 let Some(x) = x.preimage_near(target, dense, |key| image(Range::point(key), y), near) else {
                     continue;
                 };
-                let near = |key| x.ends().filter_map(move |x| solve(format, op, key, x, false));
+                let near = |key| x.ends().flat_map(move |x| turning_points(format, op, key, x, false));
                 if let Some(y) = y.preimage_near(target, dense, |key| image(x, Range::point(key)), near) {
                     left.insert(x);
                     right.insert(y);

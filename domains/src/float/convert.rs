@@ -1,6 +1,6 @@
 //! Conversions between formats, and to and from integers. All are monotone.
 
-use super::format::{Dyadic, Format, Key, Rounding};
+use super::format::{Dyadic, Format, Key, NEGATIVE_ZERO, Rounding, magnitude};
 use super::scalar::Real;
 use super::set::{Range, Set};
 use super::{Faults, Float};
@@ -17,6 +17,16 @@ fn rounded(loosely: bool, round: impl Fn(Rounding) -> Key) -> Range {
 
 fn converted(source: Format, target: Format, key: Key) -> Range {
     rounded(source.is_dense() || target.is_dense(), |rounding| target.round_from(source, key, rounding))
+}
+
+/// The key of `source` nearest to the point halfway from a key of `target` to the next, where conversions change.
+fn tie(source: Format, target: Format, below: Key) -> Option<Key> {
+    let size = magnitude(below).min(magnitude(below + 1));
+    (size < target.infinity()).then(|| {
+        let Dyadic { significand, exponent, .. } = target.value(size);
+        let significand = if below == NEGATIVE_ZERO { 0 } else { 2 * significand + 1 };
+        source.round(Dyadic { negative: below < 0, significand, exponent: exponent - 1 }, Rounding::Nearest)
+    })
 }
 
 fn real_of_word(word: i128) -> Real {
@@ -100,7 +110,14 @@ impl Float {
         let runs = result.set().runs();
         for piece in a.set().pieces() {
             let image = |key| converted(source, target, key);
-            let parts = runs.iter().filter_map(|&run| piece.preimage(run, source.is_dense(), image));
+            let (all, near) =
+                (image(piece.lo).hull(image(piece.hi)), |key| tie(source, target, key).into_iter());
+            let parts = runs.iter().filter_map(|&run| match run.meet(all) {
+                part if source.is_dense() || part.is_some_and(|part| part != all) => {
+                    piece.preimage_near(run, source.is_dense(), image, near)
+                }
+                part => part.map(|_| piece),
+            });
             parts.for_each(|part| kept.insert(part));
         }
         a.updated(kept)

@@ -61,15 +61,15 @@ impl Range {
         Range { lo: self.lo - steps, hi: self.hi + steps }
     }
 
-    /// The keys that pass a test whose answer changes at most once along the range. The search for that change
-    /// tries the `hints` first; the result does not depend on them.
+    /// The keys that pass a test whose answer changes at most once along the range, given the answers at its ends.
+    /// The search for that change tries the `hints` first; the result does not depend on them.
     fn filter<I: Iterator<Item = Key>>(
         self,
+        [first, last]: [bool; 2],
         test: impl Fn(Key) -> bool,
         hints: impl FnOnce() -> I,
     ) -> Option<Range> {
-        let first = test(self.lo);
-        if self.is_point() || test(self.hi) == first {
+        if first == last {
             return first.then_some(self);
         }
         let (mut before, mut after, mut hints) = (self.lo, self.hi, hints().fuse());
@@ -86,7 +86,8 @@ impl Range {
         self.preimage_near(target, dense, image, |_| std::iter::empty())
     }
 
-    /// As `preimage`, which is found in a few steps if `inverse` gives keys whose image is near its argument.
+    /// As `preimage`, which is found in a few steps if `inverse` gives keys near the one at which the image
+    /// passes from its argument to the next key.
     pub fn preimage_near<I: Iterator<Item = Key>>(
         self,
         target: Range,
@@ -94,11 +95,13 @@ impl Range {
         image: impl Fn(Key) -> Range,
         inverse: impl Fn(Key) -> I,
     ) -> Option<Range> {
-        let hints = |limit: Key| {
-            [limit - 1, limit + 1].into_iter().flat_map(&inverse).flat_map(|key| [key - 1, key + 1])
-        };
-        let high_enough = self.filter(|key| image(key).hi >= target.lo, || hints(target.lo))?;
-        let low_enough = self.filter(|key| image(key).lo <= target.hi, || hints(target.hi))?;
+        let hints = |below: Key| inverse(below).flat_map(|key| [key, key - 1, key + 1]);
+        let first = image(self.lo);
+        let ends = [first, if self.is_point() { first } else { image(self.hi) }];
+        let (is_high, is_low) = (|image: Range| image.hi >= target.lo, |image: Range| image.lo <= target.hi);
+        let high_enough =
+            self.filter(ends.map(is_high), |key| is_high(image(key)), || hints(target.lo - 1))?;
+        let low_enough = self.filter(ends.map(is_low), |key| is_low(image(key)), || hints(target.hi))?;
         high_enough.grown(dense.into()).meet(low_enough.grown(dense.into()))?.meet(self)
     }
 }
