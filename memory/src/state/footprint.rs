@@ -126,6 +126,25 @@ impl State {
         is_match
     }
 
+    /// Drops the names in a long array of like values that a call reads, which makes it a few runs. Otherwise
+    /// every later call would compare it cell by cell.
+    pub fn condense(&mut self, inputs: &Inputs) {
+        const FEWEST_CELLS: usize = 64;
+        if self.env.context.relational.get() {
+            return;
+        }
+        for (id, input) in &inputs.blocks {
+            let cells = self.peek(*id).map_or(0, |block| block.contents.len());
+            let is_short = |block: &Rc<Block>| 4 * block.contents.len() <= cells;
+            if cells >= FEWEST_CELLS
+                && input.as_ref().is_some_and(is_short)
+                && let Some(block) = self.anonymous_block(*id).filter(is_short)
+            {
+                *self.slot(*id) = Some(block);
+            }
+        }
+    }
+
     pub fn apply(&mut self, effect: &Effect) {
         effect.blocks.iter().for_each(|(id, block)| self.put(*id, block.clone()));
         self.escaped = effect.escaped.clone();

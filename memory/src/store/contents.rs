@@ -190,7 +190,14 @@ impl Contents {
                         new.get_or_insert_with(|| chunks.clone())[index] = Rc::new(cells);
                     }
                 }
-                new.map(Contents::Many)
+                let new = new?;
+                // Cells that have become equal are one run in each chunk, which may leave the chunks nearly empty.
+                if 4 * new.iter().map(|chunk| chunk.len()).sum::<usize>() > self.len() {
+                    return Some(Contents::Many(new));
+                }
+                let mut cells = Vec::new();
+                new.iter().flat_map(|chunk| chunk.iter()).for_each(|cell| cell.clone().push_to(&mut cells));
+                Some(Contents::from_cells(cells))
             }
         }
     }

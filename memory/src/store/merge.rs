@@ -43,6 +43,13 @@ impl<'a> Merger<'a> {
         if let (Some(widening), Some(term)) = (&mut self.widening, right.as_term()) {
             widening.look_at(term, location);
         }
+        if let (Value::Set(known @ (Scalar::Int(_) | Scalar::Float(_))), Value::Set(_) | Value::Term(_)) =
+            (left, right)
+            && right.wrapped().is_none()
+            && self.right.set(right).is_subset(known, &self.left.context)
+        {
+            return None;
+        }
         let merged = match (left.initialized(), right.initialized()) {
             (None, Some(only)) => self.right.anonymous(only),
             (Some(only), None) => self.left.anonymous(only),

@@ -251,6 +251,7 @@ impl Engine<'_> {
             Trace::start(state)
         };
         let mut state = state;
+        state.condense(&entry.inputs);
         let states = std::iter::repeat_n(state.fork(), entry.returns.len());
         entry.returns.iter().zip(states).map(apply).collect()
     }
