@@ -155,6 +155,9 @@ pub(super) fn note(Note { place, message }: &Note) -> JsonNote<'_> {
 /// Also escapes the control characters that JSON lets through.
 pub(super) fn write(out: &mut dyn Write, value: &impl Serialize) -> io::Result<()> {
     let text = serde_json::to_string_pretty(value)?;
+    if text.bytes().fold(0, u8::max) <= b'~' {
+        return writeln!(out, "{text}");
+    }
     let mut written = 0;
     for (at, c) in text.char_indices().filter(|&(_, c)| c > '~' && is_unprintable(c)) {
         write!(out, "{}\\u{:04x}", &text[written..at], c as u32)?;
