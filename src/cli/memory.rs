@@ -10,6 +10,7 @@ use std::time::Duration;
 use rayon::ThreadPool;
 
 use super::Exit;
+use super::pages::SmallPages;
 use crate::session::heap_room;
 
 /// A shorter run looks at nothing.
@@ -35,6 +36,7 @@ pub fn exit_instead_of_aborting() {
 /// process ends: no phase could be unwound quickly enough, and nothing has been written yet.
 pub fn watched<T: Send>(pool: &ThreadPool, work: impl FnOnce() -> T + Send, complain: impl Fn(&str)) -> T {
     let (sender, receiver) = mpsc::sync_channel(1);
+    let mut small_pages = SmallPages::request();
     let result = pool.in_place_scope(|scope| {
         scope.spawn(move |_| _ = sender.send(work()));
         let mut fixed = None;
@@ -45,7 +47,9 @@ pub fn watched<T: Send>(pool: &ThreadPool, work: impl FnOnce() -> T + Send, comp
             }
             let read = |path| read_to_string(path).unwrap_or_default();
             let fixed = *fixed.get_or_insert_with(|| fixed_limit(&read("/proc/self/cgroup")));
-            if let Some(message) = shortage(&read("/proc/self/status"), &read("/proc/meminfo"), fixed) {
+            let status = read("/proc/self/status");
+            small_pages.take_if(|_| field(&status, "RssAnon").is_none_or(|heap| heap > SmallPages::LIMIT));
+            if let Some(message) = shortage(&status, &read("/proc/meminfo"), fixed) {
                 complain(&message);
                 std::process::exit(Exit::Incomplete as i32);
             }

@@ -12,6 +12,7 @@ mod lsp;
 mod manuals;
 mod memory;
 mod output;
+mod pages;
 mod progress;
 
 use std::ffi::OsString;
