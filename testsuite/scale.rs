@@ -152,3 +152,42 @@ fn running_out_of_memory_is_an_incomplete_analysis() {
     );
     assert!(!sandbox.path("report.txt").exists());
 }
+
+/// The main loop is dear, and sets the limit of a counter that a handler keeps.
+fn interrupted_loop(table: usize) -> String {
+    let globals = repeated(800, |index| format!("int g{index}; "));
+    let steps = repeated(800, |index| format!("if (in) g{index} = g{index} < 50 ? g{index} + 1 : 0; "));
+    format!(
+        "volatile int in; unsigned char mask = 1, at; int table[{table}]; {globals}
+         void TICK_IRQHandler(void) {{ at = (at + 1) & mask; }}
+         int main(void) {{ for (int copy = 0;; copy = at) {{ {steps} mask = 15;
+           table[copy] = 1; }} }}"
+    )
+}
+
+#[test]
+fn a_dear_main_loop_is_not_solved_anew_for_each_round_of_the_handlers() {
+    let source = interrupted_loop(16);
+    let [interrupted, alone] = [source.clone(), source.replace("_IRQHandler", "")]
+        .map(|source| work(&check(&source, "--effort quick --stats").exits(0)));
+    assert!(alone > 50_000 && 2 * interrupted < 5 * alone, "{alone} units of work grow to {interrupted}");
+}
+
+#[test]
+fn a_resumed_main_loop_sees_what_the_handlers_have_added() {
+    assert_eq!(check(&interrupted_loop(15), "--effort quick").alarms(), ["4 out-of-bounds"]);
+}
+
+#[test]
+fn cached_calls_do_not_compare_an_array_of_inputs_cell_by_cell() {
+    let [few, many] = [50, 450].map(|calls| {
+        let source = format!(
+            "volatile short in; short samples[512]; int total;
+             void add(void) {{ total = 0; for (int i = 0; i < 256; i++) total += samples[i]; }}
+             int main(void) {{ for (int i = 0; i < 512; i++) samples[i] = in; {} }}",
+            "add();".repeat(calls)
+        );
+        work(&check(&source, "--effort quick --stats").exits(0))
+    });
+    assert!(many - few < 400 * 50, "{few} units of work grow to {many}");
+}

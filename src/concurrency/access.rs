@@ -6,7 +6,7 @@ use std::rc::Rc;
 
 use bitan_domains::Int;
 use bitan_frontend::ir::{self, AtomicOrder, SiteId};
-use bitan_memory::{BlockId, Place, Space, State, Upheaval, Value};
+use bitan_memory::{BlockId, Place, Scalar, Space, State, Upheaval, Value};
 use smallvec::SmallVec;
 
 use super::effect::{Access, AccessKey, Bytes, Effect, EffectKey, Handover, Layout, Use, WriteKey};
@@ -31,18 +31,26 @@ type Targets = SmallVec<[Target; 1]>;
 impl Engine<'_> {
     /// Where an access through a pointer that has not been checked yet may meet other tasks.
     fn targets(&mut self, state: &State, pointer: &Value, length: u64) -> Targets {
-        let (mut targets, is_only) = (Targets::new(), state.env.set(pointer).single_target().is_some());
-        for (block, offsets) in &state.env.set(pointer).to_pointer().targets {
-            let Some(object) = self.object_of(state, *block) else { continue };
-            let size = state.block(*block).map_or(0, |block| block.extent() / 8);
-            let offsets = state.env.z().meet(offsets, &Int::range(0, i128::from(size) - 1));
-            if self.world_mut().touch(object) && !offsets.is_empty() {
-                targets.push(Target {
-                    block: *block,
-                    bytes: Bytes { object, offsets, length },
-                    size,
-                    is_only,
-                });
+        let mut targets = Targets::new();
+        let mut add = |block: BlockId, offsets: &Int, is_only: bool| {
+            let Some(object) = self.object_of(state, block) else { return };
+            if !self.world_mut().touch(object) {
+                return;
+            }
+            let size = state.block(block).map_or(0, |block| block.extent() / 8);
+            let offsets = match offsets.as_i128() {
+                Some(offset) if (0..i128::from(size)).contains(&offset) => offsets.clone(),
+                _ => state.env.z().meet(offsets, &Int::range(0, i128::from(size) - 1)),
+            };
+            if !offsets.is_empty() {
+                targets.push(Target { block, bytes: Bytes { object, offsets, length }, size, is_only });
+            }
+        };
+        match state.env.set(pointer) {
+            Scalar::Address(block, offset) => add(*block, &Int::constant((*offset).into()), true),
+            set => {
+                let is_only = set.single_target().is_some();
+                set.to_pointer().targets.iter().for_each(|(block, offsets)| add(*block, offsets, is_only));
             }
         }
         targets
@@ -71,11 +79,15 @@ impl Engine<'_> {
             usage,
             order,
         };
-        if let Some(Effect::Access(known)) = self.journal.open_effect(&EffectKey::Access(key.clone())) {
+        let number = self.world_mut().number_of(EffectKey::Access(key.clone()));
+        if let Some(Effect::Access(known)) = self.journal.open_effect(number) {
             return known.absorb(&target.bytes);
         }
-        let alarm = self.alarm_at(site, AlarmKind::DataRace, "", self.block_name(target.block));
-        self.record(Effect::Access(Access { key, bytes: target.bytes.clone(), alarm }));
+        let name = (target.block.space() != Space::Static).then(|| self.block_name(target.block));
+        let alarm = self.alarm_at(site, AlarmKind::DataRace, "", String::new());
+        let access =
+            Access { key, bytes: target.bytes.clone(), span: alarm.span, call_stack: alarm.call_stack, name };
+        self.journal.effect(Some(number), Effect::Access(access));
     }
 
     fn note_write(&mut self, state: &mut State, target: &Target, layout: Option<Layout>, value: &Value) {
@@ -103,7 +115,10 @@ impl Engine<'_> {
     ) -> Option<Value> {
         let layout = self.layout_of(access);
         self.finish_shared_writes([&mut *state]);
-        self.before_shared_access(state, pointer, layout.length(), Mode::Write);
+        // All that a store must know of the others is whether they have ended the object's life.
+        if !matches!(pointer, Value::Set(Scalar::Address(block, _)) if block.space() == Space::Static) {
+            self.before_shared_access(state, pointer, layout.length(), Mode::Write);
+        }
         let (block, offset) = (access.order == AtomicOrder::Exchange)
             .then(|| state.place_of(pointer, layout.length()).exact())??;
         Some(state.load_at(block, offset * 8, layout.ty))

@@ -5,12 +5,13 @@ use std::ops::Range;
 use std::rc::Rc;
 
 use bitan_domains::{Int, IntOp, Integers};
-use bitan_frontend::ir::AtomicOrder;
+use bitan_frontend::ir::{AtomicOrder, FunctionId};
+use bitan_frontend::source::Span;
 use bitan_memory::{Block, BlockId, Cell, CellType, Env, Location, State, Value};
 
 use super::guard::{Guard, Lock};
 use super::task::TaskId;
-use crate::analysis::{Alarm, Site};
+use crate::analysis::Site;
 
 /// In an object up to this size, each constant offset is kept apart from the others.
 const SMALL_OBJECT: u64 = 256;
@@ -122,8 +123,10 @@ pub struct AccessKey {
 pub struct Access {
     pub(super) key: AccessKey,
     pub(super) bytes: Bytes,
-    /// The alarm that would stand here; its detail is the name of the object.
-    pub(super) alarm: Alarm,
+    pub(super) span: Span,
+    pub(super) call_stack: Vec<(FunctionId, Span)>,
+    /// Of the object, unless it is static and so can be named at any time.
+    pub(super) name: Option<String>,
 }
 
 #[derive(Debug)]

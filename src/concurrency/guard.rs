@@ -4,11 +4,12 @@
 //! like the rest of the state. A lock counts as held only if it surely is, and a task as running if it
 //! may be.
 
+use std::hash::{Hash, Hasher};
 use std::rc::Rc;
 
 use bitan_domains::Int;
 use bitan_memory::{Block, BlockId, CellType, Def, Place, State, Value};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::task::{MOST_TASKS, TaskId};
 use crate::analysis::engine::{Engine, Reserved};
@@ -72,7 +73,7 @@ pub(super) enum Slot {
     MaskedSince,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Guard {
     pub(super) task: TaskId,
     pub(super) holds: Vec<Hold>,
@@ -80,6 +81,13 @@ pub struct Guard {
     pub(super) running: Vec<TaskId>,
     /// A bit for each flag that the task may have written.
     pub(super) raised: u32,
+}
+
+/// Every shared access hashes its guard, and the list of running tasks is often long and seldom tells two apart.
+impl Hash for Guard {
+    fn hash<H: Hasher>(&self, hasher: &mut H) {
+        (self.task, &self.holds, self.running.len(), self.running.last(), self.raised).hash(hasher);
+    }
 }
 
 impl Guard {
@@ -105,6 +113,8 @@ pub(super) struct Slots {
     offsets: FxHashMap<Slot, u64>,
     /// The guard that was read last, which most accesses share with the one before.
     latest: Option<(Rc<Block>, Rc<Guard>)>,
+    /// Equal guards are one, so that they compare by their address.
+    guards: FxHashSet<Rc<Guard>>,
 }
 
 impl Slots {
@@ -197,8 +207,10 @@ impl Engine<'_> {
         // What is known of a term may differ between two states that share the block.
         let clock = self.world().slots.offsets.get(&Slot::MaskedSince).map(|offset| offset * 8);
         let is_plain = block.cells().all(|cell| cell.value.as_term().is_none() || Some(cell.start) == clock);
-        let guard = Rc::new(guard);
-        self.world_mut().slots.latest = is_plain.then(|| (block, guard.clone()));
+        let slots = &mut self.world_mut().slots;
+        let guard = slots.guards.get(&guard).cloned().unwrap_or_else(|| Rc::new(guard));
+        slots.guards.insert(guard.clone());
+        slots.latest = is_plain.then(|| (block, guard.clone()));
         guard
     }
 }

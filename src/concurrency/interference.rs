@@ -144,6 +144,10 @@ impl Write {
         self.settled.iter().find(|(known, _)| *known == handover)?.1.known.as_ref()
     }
 
+    pub fn values(&self) -> impl Iterator<Item = &Growing> {
+        std::iter::once(&self.written).chain(self.settled.iter().map(|(_, value)| value))
+    }
+
     pub fn values_mut(&mut self) -> impl Iterator<Item = &mut Growing> {
         std::iter::once(&mut self.written).chain(self.settled.iter_mut().map(|(_, value)| value))
     }
@@ -167,6 +171,10 @@ pub(super) struct Interference {
 }
 
 impl Interference {
+    pub fn has_overshot(&self) -> bool {
+        self.writes.iter().flat_map(Write::values).any(Growing::has_overshot)
+    }
+
     pub fn writes_to(&self, object: BlockId) -> impl Iterator<Item = &Write> + Clone {
         self.by_object.get(&object).into_iter().flatten().map(|&index| &self.writes[index])
     }

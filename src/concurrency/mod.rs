@@ -19,6 +19,7 @@ mod interference;
 mod locks;
 mod models;
 mod races;
+mod reuse;
 mod schedule;
 mod sharing;
 mod spin_locks;
@@ -28,7 +29,7 @@ mod updates;
 mod world;
 
 pub use config::{Conventions, LockFunctions, MaskFunctions, Rtos, TaskFunction};
-pub(crate) use effect::{Effect, EffectKey};
+pub(crate) use effect::Effect;
 pub(crate) use handlers::Setup;
 pub(crate) use world::World;
 

@@ -11,7 +11,7 @@ use super::effect::{Access, Effect, Use};
 use super::guard::{Hold, Lock};
 use crate::analysis::engine::Engine;
 use crate::analysis::record::{Event, Log};
-use crate::analysis::{Alarm, AlarmKind, Remark};
+use crate::analysis::{Alarm, AlarmKind, Certainty, Remark};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Race {
@@ -68,19 +68,30 @@ impl Engine<'_> {
         };
         let flags = self.world().flags.within(|object| !accesses.get(&object).is_some_and(has_race));
         for all in accesses.values() {
-            for access in all {
-                if !self.journal.has_alarm(access.key.site, AlarmKind::DataRace, false)
-                    && let Some((race, other)) = self.first_race(access, all, flags)
-                {
-                    let alarm = self.explain_race(race, access, other);
-                    self.journal.alarm(alarm, false);
+            for own in all.chunk_by(|a, b| a.key.guard.task == b.key.guard.task) {
+                let task = own[0].key.guard.task;
+                let is_plural = self.world().tasks.is_plural(task);
+                let rivals: Vec<_> =
+                    all.iter().filter(|other| is_plural || other.key.guard.task != task).collect();
+                for access in own {
+                    if !self.journal.has_alarm(access.key.site, AlarmKind::DataRace, false)
+                        && let Some((race, other)) = self.first_race(access, rivals.iter().copied(), flags)
+                    {
+                        let alarm = self.explain_race(race, access, other);
+                        self.journal.alarm(alarm, false);
+                    }
                 }
             }
         }
     }
 
-    fn first_race<'r>(&self, access: &Access, all: &'r [Access], flags: u32) -> Option<(Race, &'r Access)> {
-        all.iter().find_map(|other| Some((self.race(access, other, flags)?, other)))
+    fn first_race<'r>(
+        &self,
+        access: &Access,
+        others: impl IntoIterator<Item = &'r Access>,
+        flags: u32,
+    ) -> Option<(Race, &'r Access)> {
+        others.into_iter().find_map(|other| Some((self.race(access, other, flags)?, other)))
     }
 
     /// The race for which an alarm stands at `access`.
@@ -120,10 +131,17 @@ impl Engine<'_> {
             _ => String::new(),
         };
         Alarm {
+            kind: AlarmKind::DataRace,
+            site: access.key.site,
+            span: access.span,
+            function: access.key.site.function,
+            certainty: Certainty::Possible,
             message: race.message().into(),
             detail: self.describe_access(access) + &width,
-            notes: vec![Remark { message: self.describe_access(other), span: Some(other.alarm.span) }],
-            ..access.alarm.clone()
+            notes: vec![Remark { message: self.describe_access(other), span: Some(other.span) }],
+            follows: None,
+            is_from_inputs: false,
+            call_stack: access.call_stack.clone(),
         }
     }
 
@@ -136,7 +154,8 @@ impl Engine<'_> {
         });
         let holds: Vec<String> = guard.holds.iter().map(|&hold| self.describe_hold(hold)).collect();
         let holds = if holds.is_empty() { "no lock or mask".into() } else { holds.join(" and ") };
-        format!("{who} {} {}, holding {holds}", verb(access.key.usage), access.alarm.detail)
+        let name = access.name.clone().unwrap_or_else(|| self.block_name(access.key.object));
+        format!("{who} {} {name}, holding {holds}", verb(access.key.usage))
     }
 
     fn describe_hold(&self, hold: Hold) -> String {

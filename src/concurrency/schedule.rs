@@ -9,6 +9,7 @@ use super::effect::{Effect, NOWHERE};
 use super::guard::{Hold, Lock, Slot};
 use super::handlers::Signal;
 use super::interference::Growing;
+use super::reuse::{DEAR, are_identical};
 use super::task::{Kind, TaskId};
 use super::world::World;
 use crate::analysis::convert::unknown;
@@ -29,7 +30,6 @@ impl Engine<'_> {
                 break;
             }
             self.narrow();
-            self.stabilize();
         }
         let logs: Vec<_> = self.logs().into_iter().map(|(_, log)| log).collect();
         logs.iter().for_each(|log| self.journal.include(log));
@@ -47,9 +47,14 @@ impl Engine<'_> {
         let mut last = TaskId::MAIN;
         while !self.has_stopped() {
             let tasks = &self.world().tasks;
-            let others = || tasks.ids().filter(|&id| tasks[id].is_stale && tasks[id].start.known.is_some());
-            let main = tasks[TaskId::MAIN].is_stale.then_some(TaskId::MAIN);
+            let is_due = |id: &TaskId| tasks[*id].is_stale && !tasks[*id].is_kept;
+            let others = || tasks.ids().filter(is_due).filter(|&id| tasks[id].start.known.is_some());
+            let main = Some(TaskId::MAIN).filter(is_due);
             let Some(next) = others().find(|&id| id > last).or(others().next()).or(main) else { return };
+            if next == TaskId::MAIN && self.world_mut().take_early_narrowing() {
+                self.restart_from_logs();
+                continue;
+            }
             last = next;
             let log = self.run_task(next);
             if self.world().must_start_over {
@@ -67,13 +72,29 @@ impl Engine<'_> {
         for (_, log) in self.logs() {
             log.for_each(&mut |event| has_use |= matches!(event, Event::Alarm(_)));
         }
-        let writes = &mut self.world_mut().interference.writes;
-        has_use && writes.iter_mut().any(|write| write.values_mut().any(|value| value.has_overshot()))
+        has_use && self.world().interference.has_overshot()
+    }
+
+    /// A dear task runs again only if, once the others are stable, they write something else for it.
+    fn narrow(&mut self) {
+        let world = self.world_mut();
+        let dear = world.tasks.ids().filter(|&id| world.tasks[id].cost >= DEAR);
+        let mut kept: Vec<_> = dear.map(|id| (id, world.written_for(id))).collect();
+        kept.iter().for_each(|(id, _)| world.tasks[*id].is_kept = true);
+        world.tasks.iter_mut().for_each(|task| task.invariants = Default::default());
+        self.restart_from_logs();
+        loop {
+            self.stabilize();
+            let world = self.world_mut();
+            let has_news = |(id, before): &(TaskId, Vec<_>)| !are_identical(before, &world.written_for(*id));
+            let Some(index) = kept.iter().position(has_news) else { break };
+            world.tasks[kept.remove(index).0].is_kept = false;
+        }
     }
 
     /// Replaces the widened values by those that the last runs wrote. Whether that is stable is checked
     /// as before, so it need not be.
-    fn narrow(&mut self) {
+    fn restart_from_logs(&mut self) {
         let world = self.world_mut();
         for write in &mut world.interference.writes {
             write.values_mut().for_each(|value| *value = Growing::default());
@@ -90,16 +111,20 @@ impl Engine<'_> {
         self.begin_task(id.stack().start);
         let world = self.world_mut();
         (world.current, world.tasks[id].is_stale) = (id, false);
+        world.tasks[id].invariants.begin_run();
         world.reads.clear();
         world.live.clear();
         self.context.upheavals.replace(Some(Vec::new()));
         self.review_flags();
-        let log = self.journal.open_log();
+        let (log, started) = (self.journal.open_log(), self.counters().work);
         if id == TaskId::MAIN {
             self.run_program();
         } else {
             self.run_started(id);
         }
+        let cost = self.counters().work - started;
+        let task = &mut self.world_mut().tasks[id];
+        (task.cost, task.runs) = (task.cost.max(cost), task.runs + 1);
         self.journal.close_log(log)
     }
 

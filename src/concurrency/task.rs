@@ -9,6 +9,7 @@ use bitan_memory::State;
 use super::guard::Guard;
 use super::handlers::Handler;
 use super::interference::Growing;
+use super::reuse::Invariants;
 use crate::analysis::Site;
 use crate::analysis::record::Log;
 
@@ -70,6 +71,12 @@ pub(super) struct Task {
     pub log: Option<Rc<Log>>,
     /// Whether something that its latest run relied on has changed.
     pub is_stale: bool,
+    /// The work of its dearest run.
+    pub cost: u64,
+    pub runs: u32,
+    /// Its latest run was against stable interference, and stands while that is narrowed.
+    pub is_kept: bool,
+    pub invariants: Invariants,
 }
 
 impl Task {
@@ -130,6 +137,10 @@ impl Tasks {
             joins: false,
             log: None,
             is_stale: true,
+            cost: 0,
+            runs: 0,
+            is_kept: false,
+            invariants: Invariants::default(),
         });
         self.ids().next_back()
     }
@@ -155,6 +166,9 @@ impl Tasks {
     /// Whether `other` may be running at a point with this guard, as far as that point can tell.
     pub fn may_run_during(&self, guard: &Guard, other: TaskId) -> bool {
         let own = guard.task;
+        if own == other {
+            return self.is_plural(own);
+        }
         if own == TaskId::MAIN || other == TaskId::MAIN {
             return own != TaskId::MAIN || self.is_among(other, &guard.running);
         }
@@ -163,8 +177,7 @@ impl Tasks {
         let branch = |from| self.lineage(from).take_while(|&id| id != common).last();
         match (branch(own), branch(other)) {
             _ if self.is_plural(common) => true,
-            (None, None) => false,
-            (None, Some(_)) => self.is_among(other, &guard.running),
+            (None, _) => self.is_among(other, &guard.running),
             (Some(_), None) => true,
             (Some(mine), Some(theirs)) => {
                 self.is_among(other, &self[mine].started_among)

@@ -4,7 +4,7 @@
 
 use std::rc::Rc;
 
-use bitan_frontend::ir::{Access, Body, Destination, Expr, RegisterId, SiteId, StatementKind};
+use bitan_frontend::ir::{Access, Body, Destination, Expr, FunctionId, RegisterId, SiteId, StatementKind};
 use bitan_memory::{State, Value};
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
@@ -26,6 +26,31 @@ pub(super) struct Reads {
     places: FxHashMap<Origin, SmallVec<[(Bytes, u64); 1]>>,
     /// For each store, the loads of its function that its value may come from.
     sources: FxHashMap<Site, Rc<[SiteId]>>,
+    outlines: FxHashMap<FunctionId, Outline>,
+}
+
+/// What the search for sources needs of a function.
+#[derive(Debug)]
+struct Outline {
+    predecessors: Vec<SmallVec<[usize; 2]>>,
+    /// The node and the index of the stores at each site.
+    stores: FxHashMap<SiteId, SmallVec<[(usize, usize); 1]>>,
+}
+
+impl Outline {
+    fn of(body: &Body) -> Outline {
+        let mut outline =
+            Outline { predecessors: vec![SmallVec::new(); body.nodes.len()], stores: FxHashMap::default() };
+        for (at, node) in body.nodes.iter().enumerate() {
+            node.exit.successors().for_each(|next| outline.predecessors[next.index()].push(at));
+            for (index, statement) in node.statements.iter().enumerate() {
+                if let StatementKind::Store { access, .. } = &statement.kind {
+                    outline.stores.entry(access.site).or_default().push((at, index));
+                }
+            }
+        }
+        outline
+    }
 }
 
 impl Reads {
@@ -62,7 +87,10 @@ impl Engine<'_> {
         }
         let site = Site { id: access.site, ..self.here() };
         let body = self.subject.body(site.function);
-        let sources = self.world_mut().reads.sources.entry(site).or_insert_with(|| sources(body, site.id));
+        let Reads { sources: known, outlines, .. } = &mut self.world_mut().reads;
+        let sources = known.entry(site).or_insert_with(|| {
+            sources(body, outlines.entry(site.function).or_insert_with(|| Outline::of(body)), site.id)
+        });
         let mut origins: FxHashSet<_> = sources.iter().map(|&id| Origin::Load(Site { id, ..site })).collect();
         let mut pending: Vec<&Value> = value.initialized().into_iter().collect();
         while let Some(value) = pending.pop() {
@@ -84,11 +112,7 @@ impl Engine<'_> {
 }
 
 /// The loads whose values may flow through registers into the store at a site.
-fn sources(body: &Body, store: SiteId) -> Rc<[SiteId]> {
-    let mut predecessors = vec![Vec::new(); body.nodes.len()];
-    for (index, node) in body.nodes.iter().enumerate() {
-        node.exit.successors().for_each(|next| predecessors[next.index()].push(index));
-    }
+fn sources(body: &Body, Outline { predecessors, stores }: &Outline, store: SiteId) -> Rc<[SiteId]> {
     let (mut loads, mut seen) = (Vec::new(), FxHashSet::default());
     // A register that is wanted before a statement of a node.
     let mut wanted: Vec<(usize, usize, RegisterId)> = Vec::new();
@@ -99,13 +123,9 @@ fn sources(body: &Body, store: SiteId) -> Rc<[SiteId]> {
             _ => {}
         })
     };
-    for (node, statements) in body.nodes.iter().map(|node| &node.statements).enumerate() {
-        for (index, statement) in statements.iter().enumerate() {
-            if let StatementKind::Store { access, value } = &statement.kind
-                && access.site == store
-            {
-                want(value, (node, index), &mut wanted);
-            }
+    for &(node, index) in stores.get(&store).into_iter().flatten() {
+        if let StatementKind::Store { value, .. } = &body.nodes[node].statements[index].kind {
+            want(value, (node, index), &mut wanted);
         }
     }
     while let Some(item @ (node, before, register)) = wanted.pop() {

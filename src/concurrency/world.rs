@@ -5,7 +5,7 @@ use bitan_memory::{BlockId, State};
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
-use super::effect::{Bytes, Effect, Handover};
+use super::effect::{Bytes, Effect, EffectKey, Handover};
 use super::flags::Flags;
 use super::guard::{Guard, Lock, Slots};
 use super::incoming::LiveWrites;
@@ -24,6 +24,10 @@ pub struct World {
     pub(super) slots: Slots,
     pub(super) flags: Flags,
     pub(super) reads: Reads,
+    /// The run of the main program before which the others were last narrowed.
+    pub(super) narrowed_before: u32,
+    /// The numbers by which the journal knows effects.
+    effect_numbers: FxHashMap<EffectKey, usize>,
     /// The objects that atomic exchanges use as locks.
     pub(super) spin_locks: Vec<(Lock, Bytes)>,
     /// The tasks that have accessed each object.
@@ -65,6 +69,8 @@ impl World {
             slots: Slots::default(),
             flags: Flags::default(),
             reads: Reads::default(),
+            narrowed_before: 0,
+            effect_numbers: FxHashMap::default(),
             spin_locks: Vec::new(),
             users: FxHashMap::default(),
             blurred: FxHashSet::default(),
@@ -85,8 +91,8 @@ impl World {
         (self.interference, self.flags, self.must_start_over) = Default::default();
         self.slots.forget_latest();
         for task in self.tasks.iter_mut() {
-            (task.start, task.argument, task.end, task.result) = Default::default();
-            (task.log, task.is_stale) = (None, true);
+            (task.start, task.argument, task.end, task.result, task.invariants) = Default::default();
+            (task.log, task.is_stale, task.is_kept) = (None, true, false);
         }
     }
 
@@ -122,6 +128,7 @@ impl World {
     /// Notes that the running task accesses an object, and returns whether that is of interest.
     pub(super) fn touch(&mut self, object: BlockId) -> bool {
         let (current, users) = (self.current, self.users.entry(object).or_default());
+        let is_of_interest = current != TaskId::MAIN || users.iter().any(|&user| user != TaskId::MAIN);
         if !users.contains(&current) {
             if users[..] == [TaskId::MAIN] {
                 self.tasks[TaskId::MAIN].is_stale = true;
@@ -130,7 +137,12 @@ impl World {
             // It has let in no writes to the object when it started or took a lock.
             self.tasks[current].is_stale |= self.interference.writes_to(object).next().is_some();
         }
-        self.is_of_interest(object)
+        is_of_interest
+    }
+
+    pub(super) fn number_of(&mut self, key: EffectKey) -> usize {
+        let next = self.effect_numbers.len();
+        *self.effect_numbers.entry(key).or_insert(next)
     }
 
     /// Has every task run again that could tell a change in what `writer` writes to an object.
@@ -200,9 +212,9 @@ impl Engine<'_> {
     }
 
     pub(super) fn record(&mut self, effect: Effect) {
-        let key = effect.key();
-        let world = self.world.as_deref().expect("the program is concurrent");
-        match key.as_ref().and_then(|key| self.journal.open_effect(key)) {
+        let world = self.world.as_deref_mut().expect("the program is concurrent");
+        let key = effect.key().map(|key| world.number_of(key));
+        match key.and_then(|key| self.journal.open_effect(key)) {
             Some(known) => known.absorb(&effect, &world.empty.env),
             None => self.journal.effect(key, effect),
         }

@@ -56,6 +56,10 @@ impl Engine<'_> {
             Some((key, _)) => self.growths.get(key).into_iter().for_each(|growth| entry.grow(growth, frame)),
             None => self.growths.clear(),
         }
+        let resumed = self.is_resumable(frame).then(|| (self.calling_context(), entry.clone()));
+        if let Some((key, _)) = resumed {
+            self.resume_search(key, &mut entry, frame);
+        }
         let (mut head, mut narrowings) = (LoopHead::new(entry, frame, self.widening()), self.plan.narrowings);
         if self.is_desperate() && self.fixpoint_depth > 1 {
             narrowings = 0;
@@ -77,6 +81,9 @@ impl Engine<'_> {
             let narrowings = if is_pointless { &mut 0 } else { &mut narrowings };
             if self.stop.is_some() || next.is_none_or(|next| head.is_final_after(next, frame, narrowings)) {
                 self.growths.extend(warm.map(|(key, entry)| (key, head.state().growth_from(&entry))));
+                if let Some((key, entry)) = resumed {
+                    self.remember_search(key, &entry, &head.state(), self.work() - started);
+                }
                 self.journal.commit(mark);
                 self.fixpoint_depth -= 1;
                 return result;

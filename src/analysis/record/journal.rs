@@ -14,7 +14,7 @@ use super::Observed;
 use crate::analysis::paged::Paged;
 use crate::analysis::{Alarm, AlarmKind, Remark, Site, Snapshot};
 use crate::audit::{Fate, Sighting};
-use crate::concurrency::{Effect, EffectKey};
+use crate::concurrency::Effect;
 
 /// What an assumption is about: a kind of thing, and which one.
 pub type Topic = (&'static str, u64);
@@ -55,7 +55,7 @@ enum Key {
     Value(bool, Span, String),
     Snapshot(usize),
     Wrap(Fate, Site),
-    Effect(Box<EffectKey>),
+    Effect(usize),
     Call(*const Log),
 }
 
@@ -188,14 +188,14 @@ impl Journal {
     }
 
     /// The effect with this key, if it is rolled back only together with the running statement.
-    pub fn open_effect(&mut self, key: &EffectKey) -> Option<&mut Effect> {
-        let index = self.find(&Key::Effect(Box::new(key.clone()))).filter(|&index| index >= self.floor)?;
+    pub fn open_effect(&mut self, key: usize) -> Option<&mut Effect> {
+        let index = self.find(&Key::Effect(key)).filter(|&index| index >= self.floor)?;
         if let Event::Effect(effect) = &mut self.events[index].1 { Some(effect) } else { None }
     }
 
-    pub fn effect(&mut self, key: Option<EffectKey>, effect: Effect) {
+    pub fn effect(&mut self, key: Option<usize>, effect: Effect) {
         match (key, Event::Effect(Box::new(effect))) {
-            (Some(key), event) => self.push_keyed(Key::Effect(Box::new(key)), event),
+            (Some(key), event) => self.push_keyed(Key::Effect(key), event),
             (None, event) => self.push(event),
         }
     }
