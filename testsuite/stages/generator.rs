@@ -29,7 +29,7 @@ volatile unsigned port;
 void lend(int *), poke(void);
 #endif
 struct instance { int state, *source; };
-int never, dead, loan, buffer[4], spare = 7, *first = &spare, *second = &spare, *heap;
+int never, unused, loan, buffer[4], spare = 7, *first = &spare, *second = &spare, *heap;
 static int twice(int x) { spare = x % 50; return 2 * x; }
 static int negated(int x) { return -x; }
 int (*handler)(int) = negated;

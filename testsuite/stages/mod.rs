@@ -98,8 +98,12 @@ fn after_an_edit_the_result_is_that_of_a_cold_run() {
         let edited = seed as usize * 7 % generator::TASKS;
         let source =
             generator::program(seed, |task| seed * 100 + if task == edited { 99 } else { task as u64 });
-        let [warm, cold] = [Some(&memo), None].map(|memo| format!("{:?}", outcome(&source, memo)));
-        assert!(warm == cold, "seed {seed}");
+        // The same text, with other numbers for its globals.
+        let renumbered = source.replacen("never, unused,", "never,u,n,u_s,", 1);
+        for source in [source, renumbered] {
+            let [warm, cold] = [Some(&memo), None].map(|memo| format!("{:?}", outcome(&source, memo)));
+            assert!(warm == cold, "seed {seed}");
+        }
     }
 }
 
@@ -147,6 +151,18 @@ fn an_edit_costs_only_the_stages_that_it_affects() {
     let before = memo.solved();
     let edited = outcome(&chain(60, "table[out60] = 1; table[0] = 1 / out60;"), Some(&memo));
     assert_eq!((before, memo.solved() - before, edited.alarms.len()), (61, 1, 1));
+}
+
+#[test]
+fn new_globals_and_functions_renumber_what_is_known() {
+    let (memo, comment): (Arc<StageMemo>, _) = (Arc::default(), "/* room for a new declaration */");
+    let source = format!("{comment}{}", chain(60, "static int *at = table; *at = 1 / out60;"));
+    outcome(&source, Some(&memo));
+    let before = memo.solved();
+    let edited = source.replace(comment, &format!("{:1$}", "int added; void more(void) {}", comment.len()));
+    let [warm, cold] = [Some(&memo), None].map(|memo| format!("{:?}", outcome(&edited, memo)));
+    assert!(warm == cold && warm.contains("DivisionByZero"));
+    assert_eq!(memo.solved(), before);
 }
 
 #[test]

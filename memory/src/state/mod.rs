@@ -19,6 +19,7 @@ mod segment;
 mod sharing;
 mod strings;
 mod tables;
+mod thresholds;
 mod widening;
 
 use std::rc::Rc;
@@ -33,8 +34,9 @@ pub use parcel::Parcel;
 pub use recursion::Suspended;
 pub use sharing::Upheaval;
 pub(crate) use tables::TableReads;
-pub(crate) use widening::Thresholds;
-pub use widening::{Hints, Widening};
+pub use thresholds::Hints;
+pub(crate) use thresholds::Thresholds;
+pub use widening::Widening;
 
 use crate::context::{Context, Location};
 use crate::env::Env;

@@ -25,7 +25,7 @@ pub struct Parcel {
     targets: Box<[BlockId]>,
 }
 
-#[derive(Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 struct Packed {
     count: u64,
     ty: CellType,
@@ -33,7 +33,7 @@ struct Packed {
     content: Content,
 }
 
-#[derive(Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 enum Content {
     Nothing,
     Unknown,
@@ -111,6 +111,23 @@ impl Parcel {
             block.recompute_stack_limit();
         }
         block
+    }
+
+    /// `rename` keeps the order of blocks. `None` if it has no name for one.
+    pub fn renamed(&self, rename: impl Fn(BlockId) -> Option<BlockId>) -> Option<Parcel> {
+        let mut cells = self.cells.clone();
+        for cell in &mut cells {
+            match &mut cell.content {
+                Content::Address(block, _) => *block = rename(*block)?,
+                Content::Pointer(pointer) => pointer
+                    .targets
+                    .iter_mut()
+                    .try_for_each(|(block, _)| rename(*block).map(|new| *block = new))?,
+                _ => {}
+            }
+        }
+        let targets = self.targets.iter().map(|&target| rename(target)).collect::<Option<_>>()?;
+        Some(Parcel { id: rename(self.id)?, terminator: self.terminator.clone(), cells, targets, ..*self })
     }
 
     pub fn covers(&self, other: &Parcel, env: &Env) -> bool {

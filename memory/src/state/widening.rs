@@ -6,15 +6,12 @@
 
 use bitan_domains::{Float, Int, IntOp, Width};
 use rustc_hash::FxHashMap;
-use smallvec::SmallVec;
 
+use super::thresholds::Threshold;
 use crate::context::{Context, Location};
-use crate::env::Env;
-use crate::store::{BlockId, CellType};
-use crate::value::{Binary, Def, Scalar, Term, Unary, Value, Wrapped};
+use crate::store::CellType;
+use crate::value::{Binary, Def, Scalar, Term, Value, Wrapped};
 
-const THRESHOLDS_PER_LOCATION: usize = 8;
-const SHARED_THRESHOLDS: usize = 1024;
 /// Steps with a location's own thresholds.
 const OWN_STEPS: u32 = 6;
 /// Steps with the thresholds of every location.
@@ -26,150 +23,6 @@ const EXTREME_STEPS: u32 = 3;
 const JOINS_OF_A_COPY: (u32, u32) = (3, 12);
 /// After this many rounds nothing is delayed any more, however new the location.
 const LAST_PATIENT_ROUND: u32 = 48;
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-enum Threshold {
-    Int(i128),
-    Float(f64),
-    Steady(f64),
-}
-
-#[derive(Debug, Default)]
-pub(crate) struct Thresholds {
-    own: FxHashMap<Location, SmallVec<[Threshold; 2]>>,
-    /// Constants that anything was compared with, sorted.
-    pub shared: Vec<i64>,
-}
-
-impl Thresholds {
-    /// A block takes only constants: the bounds of a variable often just follow its own.
-    fn add(&mut self, value: &Value, threshold: Threshold, is_constant: bool, depth: u8) {
-        let Some(term) = value.as_term().filter(|_| depth > 0) else { return };
-        match (&term.def, threshold) {
-            (Def::Atom(Some(Location::Within(_))), _) if !is_constant => {}
-            (Def::Atom(Some(location)), _) => self.add_own(*location, threshold),
-            (
-                Def::Unary(
-                    Unary::Wrap(_) | Unary::OffsetOf | Unary::FloatToFloat(_) | Unary::FloatAbs,
-                    operand,
-                ),
-                _,
-            ) => {
-                self.add(operand, threshold, is_constant, depth - 1);
-            }
-            (
-                Def::Binary(
-                    Binary::Int(IntOp::Add | IntOp::Sub) | Binary::Advance | Binary::Float(_),
-                    left,
-                    right,
-                ),
-                _,
-            ) => {
-                // `++i == N` holds when `i` was one less.
-                if let (Def::Binary(Binary::Int(op), ..), Threshold::Int(limit), Some(step)) =
-                    (&term.def, threshold, right.as_i128())
-                {
-                    let before = if *op == IntOp::Add {
-                        limit.saturating_sub(step)
-                    } else {
-                        limit.saturating_add(step)
-                    };
-                    self.add(left, Threshold::Int(before), is_constant, depth - 1);
-                }
-                self.add(left, threshold, is_constant, depth - 1);
-                self.add(right, threshold, is_constant, depth - 1);
-            }
-            _ => {}
-        }
-    }
-
-    fn add_own(&mut self, location: Location, threshold: Threshold) {
-        let known = self.own.entry(location).or_default();
-        if !known.contains(&threshold) {
-            if known.len() >= THRESHOLDS_PER_LOCATION {
-                known.remove(0);
-            }
-            known.push(threshold);
-        }
-    }
-
-    /// Makes these the thresholds of a location, since a filter's equation says that it settles there.
-    pub fn suggest(&mut self, location: Location, low: f64, high: f64) {
-        let known = self.own.entry(location).or_default();
-        known.retain(|threshold| !matches!(threshold, Threshold::Steady(_)));
-        known.extend([Threshold::Steady(low), Threshold::Steady(high)]);
-    }
-
-    fn share(&mut self, constant: i64) {
-        if let (Err(index), true) =
-            (self.shared.binary_search(&constant), self.shared.len() < SHARED_THRESHOLDS)
-        {
-            self.shared.insert(index, constant);
-        }
-    }
-}
-
-/// Thresholds on their way from one context to another.
-#[derive(Debug, Default)]
-pub struct Hints {
-    own: Vec<(Location, Threshold)>,
-    shared: Vec<i64>,
-}
-
-impl Context {
-    /// The shared thresholds, and those of the cells of some blocks.
-    pub fn hints(&self, is_wanted: impl Fn(BlockId) -> bool) -> Hints {
-        let thresholds = self.thresholds.borrow();
-        let wanted = (thresholds.own.iter())
-            .filter(|(location, _)| matches!(location, Location::Cell { block, .. } | Location::Within(block) if is_wanted(*block)));
-        let own = wanted.flat_map(|(&location, all)| all.iter().map(move |&threshold| (location, threshold)));
-        Hints { own: own.collect(), shared: thresholds.shared.clone() }
-    }
-
-    pub fn take_hints(&self, hints: &Hints) {
-        let thresholds = &mut *self.thresholds.borrow_mut();
-        hints.own.iter().for_each(|&(location, threshold)| thresholds.add_own(location, threshold));
-        hints.shared.iter().for_each(|&constant| thresholds.share(constant));
-    }
-}
-
-impl Env {
-    /// Takes thresholds from a comparison.
-    pub fn note_comparison(&mut self, left: &Value, right: &Value) {
-        if self.is_relational() {
-            [left, right]
-                .into_iter()
-                .filter_map(Value::as_term)
-                .for_each(|term| self.relations.note_compared(term));
-        }
-        let thresholds = &mut *self.context.thresholds.borrow_mut();
-        for (value, limit) in
-            [(left, right), (right, left)].into_iter().filter(|(value, _)| value.as_term().is_some())
-        {
-            let (low, high) = match self.set(limit) {
-                Scalar::Int(int) => match int.bounds() {
-                    Some((low, high)) => (Threshold::Int(low), Threshold::Int(high)),
-                    None => continue,
-                },
-                Scalar::Float(float) => match float.bounds() {
-                    Some((low, high)) => (Threshold::Float(low), Threshold::Float(high)),
-                    None => continue,
-                },
-                _ => continue,
-            };
-            thresholds.add(value, high, low == high, 4);
-            match low {
-                _ if low != high => thresholds.add(value, low, false, 4),
-                Threshold::Int(constant) => {
-                    thresholds.share(constant.clamp(i64::MIN.into(), i64::MAX.into()) as i64)
-                }
-                Threshold::Float(constant) | Threshold::Steady(constant) => {
-                    thresholds.share(constant.ceil() as i64)
-                }
-            }
-        }
-    }
-}
 
 /// The progress of one search for a fixpoint.
 #[derive(Debug, Default)]

@@ -3,39 +3,61 @@
 //! Soundness contract: steps are used again only for a job with the same digest, and only as far as its inputs are
 //! the same. A solver would then repeat them, so the memo changes nothing but time.
 
-use std::hash::{Hash, Hasher};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use bitan_frontend::ir::{Global, GlobalId};
+use bitan_frontend::ir::Body;
 use rustc_hash::FxHashMap;
 
+use super::functions::Facts;
 use super::projection::{Batch, Job};
+use super::renumbering::{Names, Renumbering};
 use super::solver::{Blocks, Solution, Solver, Workshop};
-use crate::analysis::Settings;
 use crate::analysis::engine::Counters;
-use crate::analysis::subject::Subject;
 
-#[derive(Clone, Debug)]
+#[derive(Debug)]
 struct Step {
     inputs: Blocks,
     outputs: Blocks,
     is_settled: bool,
 }
 
+/// All that one solver has done.
 #[derive(Debug)]
 struct Course {
+    names: Names,
     steps: Vec<Step>,
-    result: (Arc<Solution>, Counters),
+    solution: Arc<Solution>,
+    counters: Counters,
+}
+
+impl Course {
+    /// For a job with the same digest.
+    fn renumbered(self: Arc<Course>, batch: &Batch, job: &Job) -> Option<Arc<Course>> {
+        let names = Names::of(job);
+        if names == self.names && self.solution.escaped == batch.escaped {
+            return Some(self);
+        }
+        let map = Renumbering { old: &self.names, new: &names };
+        let step = |step: &Step| {
+            Some(Step { inputs: map.blocks(&step.inputs)?, outputs: map.blocks(&step.outputs)?, ..*step })
+        };
+        let steps = self.steps.iter().map(step).collect::<Option<_>>()?;
+        let solution = Arc::new(self.solution.renumbered(&map, batch)?);
+        Some(Arc::new(Course { names, steps, solution, counters: self.counters }))
+    }
 }
 
 /// Lets an analysis of an edited program skip the stages that the edit has not affected.
 #[derive(Default)]
-pub struct StageMemo(Mutex<Courses>);
+pub struct StageMemo(Mutex<Contents>);
 
+/// Each entry has a flag for whether the running pass has used it.
 #[derive(Default)]
-struct Courses {
-    /// By digest, each with whether the running pass has used it.
-    known: FxHashMap<u64, Vec<(Arc<Course>, bool)>>,
+struct Contents {
+    /// By digest.
+    courses: FxHashMap<u64, Vec<(Arc<Course>, bool)>>,
+    /// By the address of the body, which the entry keeps in place.
+    facts: FxHashMap<usize, (Arc<Body>, Arc<Facts>, bool)>,
     solved: u64,
 }
 
@@ -46,18 +68,31 @@ impl std::fmt::Debug for StageMemo {
 }
 
 impl StageMemo {
-    fn courses(&self) -> MutexGuard<'_, Courses> {
+    fn contents(&self) -> MutexGuard<'_, Contents> {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     /// How many stages it has not been able to spare a solver.
     pub fn solved(&self) -> u64 {
-        self.courses().solved
+        self.contents().solved
+    }
+
+    pub(super) fn facts(&self, body: &Arc<Body>) -> Arc<Facts> {
+        let address = Arc::as_ptr(body).addr();
+        if let Some((_, facts, is_used)) = self.contents().facts.get_mut(&address) {
+            *is_used = true;
+            return facts.clone();
+        }
+        let facts = Arc::new(Facts::new(body));
+        self.contents().facts.insert(address, (body.clone(), facts.clone(), true));
+        facts
     }
 
     /// Forgets what no pass has used since the last call.
     pub(crate) fn drop_unused(&self) {
-        self.courses().known.retain(|_, courses| {
+        let contents = &mut *self.contents();
+        contents.facts.retain(|_, (.., is_used)| std::mem::take(is_used));
+        contents.courses.retain(|_, courses| {
             courses.retain_mut(|(_, is_used)| std::mem::take(is_used));
             !courses.is_empty()
         });
@@ -68,6 +103,7 @@ impl StageMemo {
 pub struct Recall<'a> {
     batch: &'a Batch<'a>,
     job: &'a Job<'a>,
+    digest: u64,
     steps: Vec<Step>,
     /// Those that begin with `steps`.
     courses: Vec<Arc<Course>>,
@@ -76,11 +112,14 @@ pub struct Recall<'a> {
 
 impl<'a> Recall<'a> {
     pub fn new(batch: &'a Batch<'a>, job: &'a Job<'a>) -> Recall<'a> {
-        let known = |memo: &Arc<StageMemo>| {
-            Some(memo.courses().known.get(&job.digest)?.iter().map(|(course, _)| course.clone()).collect())
-        };
-        let courses = batch.subject.settings.memo.as_ref().and_then(known).unwrap_or_default();
-        Recall { batch, job, steps: Vec::new(), courses, solver: None }
+        let mut recall =
+            Recall { batch, job, digest: 0, steps: Vec::new(), courses: Vec::new(), solver: None };
+        if let Some(memo) = &batch.subject.settings.memo {
+            recall.digest = super::digest::of_job(batch, job);
+            let known = memo.contents().courses.get(&recall.digest).cloned().unwrap_or_default();
+            recall.courses.extend(known.into_iter().filter_map(|(course, _)| course.renumbered(batch, job)));
+        }
+        recall
     }
 
     /// As [`Solver::step`].
@@ -98,6 +137,7 @@ impl<'a> Recall<'a> {
         (outputs, is_settled)
     }
 
+    /// A solver that has taken the steps so far. `next` are the inputs of the first if there are none.
     fn solver(&mut self, workshop: &mut Workshop<'a>, next: &Blocks) -> &mut Solver<'a> {
         self.solver.get_or_insert_with(|| {
             let mut solver =
@@ -108,80 +148,24 @@ impl<'a> Recall<'a> {
     }
 
     /// As [`Solver::finish`].
-    pub fn finish(&mut self, workshop: &mut Workshop<'a>) -> Option<(Arc<Solution>, Counters)> {
+    pub fn finish(mut self, workshop: &mut Workshop<'a>) -> Option<(Arc<Solution>, Counters)> {
         let known = self.courses.iter().find(|course| course.steps.len() == self.steps.len()).cloned();
-        let result = match &known {
-            Some(course) => course.result.clone(),
+        let is_new = known.is_none();
+        let course = match known {
+            Some(course) => course,
             None => {
                 self.solver(workshop, &self.steps.last()?.inputs.clone());
-                self.solver.take()?.finish(self.batch)?
+                let (solution, counters) = self.solver?.finish(self.batch)?;
+                Arc::new(Course { names: Names::of(self.job), steps: self.steps, solution, counters })
             }
         };
         if let Some(memo) = &self.batch.subject.settings.memo {
-            let all = &mut *memo.courses();
-            all.solved += u64::from(known.is_none());
-            let courses = all.known.entry(self.job.digest).or_default();
-            let course = known.unwrap_or_else(|| {
-                Arc::new(Course { steps: std::mem::take(&mut self.steps), result: result.clone() })
-            });
+            let contents = &mut *memo.contents();
+            contents.solved += u64::from(is_new);
+            let courses = contents.courses.entry(self.digest).or_default();
             courses.retain(|(other, _)| !Arc::ptr_eq(other, &course));
-            courses.push((course, true));
+            courses.push((course.clone(), true));
         }
-        Some(result)
+        Some((course.solution.clone(), course.counters))
     }
-}
-
-/// The patterns here name every field, so that a new one cannot be forgotten.
-pub fn hash_settings(subject: &Subject, hasher: &mut impl Hasher) {
-    let Settings {
-        entries,
-        interrupts,
-        conventions,
-        checks,
-        disabled_domains,
-        volatile,
-        memory,
-        allocation_may_fail,
-        ranges,
-        watch,
-        is_audit,
-        // Stages are for the first pass, which is the same at every effort.
-        effort: _,
-        deadline: _,
-        memo: _,
-        lists_checks: _,
-    } = subject.settings;
-    let rules = (entries, interrupts, conventions, checks, disabled_domains, volatile, memory);
-    format!("{:?}", (rules, allocation_may_fail, ranges, watch, is_audit, &subject.program.target))
-        .hash(hasher);
-}
-
-/// All but its contents, which are inputs. The library's blocks have no global.
-pub fn hash_global(subject: &Subject, id: GlobalId, hasher: &mut impl Hasher) {
-    let Some(global) = subject.program.globals.get(id.index()) else { return };
-    let Global {
-        name,
-        span,
-        shape,
-        size,
-        align,
-        is_external,
-        is_system,
-        is_read_only,
-        is_thread_local,
-        is_weak,
-        initializer,
-    } = global;
-    let flags = [is_external, is_system, is_read_only, is_thread_local, is_weak].map(|&flag| u8::from(flag));
-    // Only the assumption about a global that no file defines shows where it is declared.
-    (
-        id,
-        name.as_ref().map(|name| &name.text),
-        initializer.is_none().then_some(span),
-        shape,
-        size,
-        align,
-        flags,
-    )
-        .hash(hasher);
 }

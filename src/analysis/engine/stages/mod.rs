@@ -9,11 +9,14 @@
 //! Soundness contract: a result is used only if its run started from blocks that cover those of the state, and
 //! touched no others. The repetition is a mere guess at an invariant, which the loop's own fixpoint then checks.
 
+mod digest;
+mod functions;
 mod memo;
 mod overwritten;
 mod pipeline;
 mod projection;
 mod record;
+mod renumbering;
 mod schedule;
 mod solver;
 mod usage;
@@ -26,9 +29,9 @@ use bitan_memory::{BlockId, Frame, Parcel};
 pub use memo::StageMemo;
 use rustc_hash::FxHashMap;
 
+use self::functions::Functions;
 use self::schedule::{LARGE_LOOP, Schedule, Stage};
 use self::solver::Solution;
-use self::usage::Usages;
 use super::partition::Paths;
 use super::{Counters, Engine, Path};
 
@@ -48,7 +51,7 @@ pub(super) struct Stages<'a> {
     /// By the function and the head of a loop.
     schedules: FxHashMap<(FunctionId, u32), Option<Rc<Schedule<'a>>>>,
     fruitless_surveys: u32,
-    usages: Option<Usages<'a>>,
+    catalog: Option<Arc<Functions<'a>>>,
     /// By the number of the calling statement.
     failures: FxHashMap<u32, u8>,
     solutions: Solutions,
@@ -73,19 +76,22 @@ impl<'a> Engine<'a> {
     }
 
     fn find_schedule(&mut self, head: u32) -> bool {
-        let (subject, function) = (self.subject, self.here().function);
-        let Stages { active, schedules, fruitless_surveys, usages, .. } = &mut self.stages;
+        let (catalog, function) = (self.catalog(), self.here().function);
+        let Stages { active, schedules, fruitless_surveys, .. } = &mut self.stages;
         let survey = || {
             if *fruitless_surveys >= MOST_FRUITLESS_SURVEYS {
                 return None;
             }
-            let usages = usages.get_or_insert_with(|| Usages::new(subject));
-            let (schedule, surveyed) = Schedule::of_loop(usages, function, head);
+            let (schedule, surveyed) = Schedule::of_loop(&catalog, function, head);
             *fruitless_surveys += u32::from(schedule.is_none() && surveyed >= LARGE_LOOP);
             schedule.map(Rc::new)
         };
         *active = schedules.entry((function, head)).or_insert_with(survey).clone();
         active.is_some()
+    }
+
+    fn catalog(&mut self) -> Arc<Functions<'a>> {
+        self.stages.catalog.get_or_insert_with(|| Arc::new(Functions::new(self.subject))).clone()
     }
 
     pub fn solutions(&mut self) -> &mut Solutions {

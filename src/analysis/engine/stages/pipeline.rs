@@ -87,18 +87,18 @@ fn run_job<'a>(
     before: &[Post],
     post: &Post,
 ) -> Option<(Arc<Solution>, Counters)> {
-    let mut recall = Recall::new(workshop.batch, job);
+    let (batch, mut recall) = (workshop.batch, None);
     for step in 0.. {
         let (inputs, are_final) = gather(job, before, step)?;
         let earlier = job.earlier.as_ref().filter(|earlier| workshop.serves(earlier, job, &inputs));
         let (outputs, is_settled) = match earlier {
             Some(earlier) => (earlier.outputs.clone(), true),
-            None => recall.step(workshop, inputs),
+            None => recall.get_or_insert_with(|| Recall::new(batch, job)).step(workshop, inputs),
         };
         let result = match earlier {
             _ if !(are_final && is_settled) => None,
             Some(earlier) => Some((earlier.clone(), Counters { cache_hits: 1, ..Counters::default() })),
-            None => Some(recall.finish(workshop)?),
+            None => Some(recall.take()?.finish(workshop)?),
         };
         post.change(|versions| {
             versions.all.push(outputs);

@@ -3,15 +3,14 @@
 //! Pointers are followed in the state before the batch. If they lead elsewhere by the time of the call, the solver
 //! notices, and the stage fails.
 
-use std::hash::{DefaultHasher, Hash, Hasher};
 use std::sync::Arc;
 
 use bitan_frontend::ir::{FunctionId, GlobalId};
 use bitan_memory::{BlockId, Parcel, Space, State};
 use rustc_hash::FxHashMap;
 
-use super::memo::{hash_global, hash_settings};
-use super::schedule::{LARGEST_STAGE, Schedule, Stage, may_call_outside};
+use super::functions::Functions;
+use super::schedule::{LARGEST_STAGE, Schedule, Stage};
 use super::solver::Solution;
 use super::usage::Use;
 use crate::analysis::engine::{Engine, Reserved};
@@ -26,6 +25,8 @@ const SPARE_CELLS: usize = 2_048;
 /// Stages that follow one another, in a form that other threads can take.
 pub struct Batch<'a> {
     pub subject: &'a Subject<'a>,
+    pub functions: Arc<Functions<'a>>,
+    pub settings_digest: u64,
     pub library: Objects,
     pub escaped: Vec<BlockId>,
     pub jobs: Vec<Job<'a>>,
@@ -37,8 +38,6 @@ pub struct Job<'a> {
     pub slots: Vec<Slot>,
     /// Sorted; with those that its pointers lead to.
     pub functions: Vec<FunctionId>,
-    /// Of all that its result depends on, but for the contents of its blocks.
-    pub digest: u64,
     /// Only where the pass is to be more precise than the first.
     pub refined_plan: Option<Plan>,
     /// What the round before has found, or the first pass.
@@ -98,13 +97,8 @@ impl<'a> Engine<'a> {
         state: &State,
     ) -> Batch<'s> {
         let (mut known, mut jobs) = (Known::default(), Vec::new());
-        let mut common = DefaultHasher::new();
-        if self.subject.settings.memo.is_some() {
-            hash_settings(self.subject, &mut common);
-            state.escaped.as_slice().hash(&mut common);
-        }
         for stage in stages {
-            let Some(reach) = self.reach(stage, state, &mut known) else { break };
+            let Some(mut reach) = self.reach(stage, state, &mut known) else { break };
             let mut blocks: Vec<(BlockId, Use)> = reach.blocks.into_iter().collect();
             blocks.sort_unstable();
             let slot = |(slot, &(block, kind)): (usize, &(BlockId, Use))| {
@@ -130,15 +124,22 @@ impl<'a> Engine<'a> {
             let refined_plan = self.refined_plan(stage);
             let earlier = self.stages.solutions.0.get(&stage.point);
             let earlier = earlier.filter(|earlier| earlier.is_refined || refined_plan.is_none()).cloned();
-            let mut job = Job { stage, slots, functions: reach.functions, digest: 0, refined_plan, earlier };
-            if self.subject.settings.memo.is_some() {
-                job.digest = self.digest(&job, common.clone());
-            }
-            job.functions.sort_unstable();
-            jobs.push(job);
+            reach.functions.sort_unstable();
+            jobs.push(Job { stage, slots, functions: reach.functions, refined_plan, earlier });
         }
         let escaped = state.escaped.as_slice().to_vec();
-        Batch { subject: self.subject, library: self.library.for_stage(), escaped, jobs }
+        let (functions, settings_digest) = (
+            self.catalog(),
+            self.subject.settings.memo.as_ref().map_or(0, |_| super::digest::of_settings(self.subject)),
+        );
+        Batch {
+            subject: self.subject,
+            functions,
+            settings_digest,
+            library: self.library.for_stage(),
+            escaped,
+            jobs,
+        }
     }
 
     fn refined_plan(&mut self, stage: &Stage) -> Option<Plan> {
@@ -151,21 +152,6 @@ impl<'a> Engine<'a> {
         let is_wanted = solutions.get(&stage.point).is_some_and(is_open)
             && stage.functions.iter().any(|function| focus[function.index()]);
         is_wanted.then(|| self.plan.refined_stage(stage.size.into(), shares as u64))
-    }
-
-    fn digest(&self, job: &Job, mut hasher: DefaultHasher) -> u64 {
-        let (stage, usages) = (job.stage, self.stages.usages.as_ref().expect("a schedule has been found"));
-        (stage.digest, job.refined_plan.as_ref().map(|plan| format!("{plan:?}"))).hash(&mut hasher);
-        job.functions[stage.functions.len()..]
-            .iter()
-            .for_each(|&added| usages.digest(added).hash(&mut hasher));
-        for Slot { block, role, is_contended, .. } in &job.slots {
-            (block, *role as u8, is_contended).hash(&mut hasher);
-            if named_use(stage, *block).is_none() {
-                hash_global(self.subject, GlobalId(block.index()), &mut hasher);
-            }
-        }
-        hasher.finish()
     }
 
     fn reach(&mut self, stage: &Stage, state: &State, known: &mut Known) -> Option<Reach> {
@@ -222,13 +208,13 @@ impl<'a> Engine<'a> {
     }
 
     fn reach_function(&self, reach: &mut Reach, function: FunctionId, state: &State) -> Option<()> {
-        let (usages, before) = (self.stages.usages.as_ref()?, reach.functions.len());
-        reach.size += usages.reach(function, &mut reach.functions, LARGEST_STAGE - reach.size)?;
+        let (catalog, before) = (self.stages.catalog.as_deref()?, reach.functions.len());
+        reach.size += catalog.reach(function, &mut reach.functions, LARGEST_STAGE - reach.size)?;
         for index in before..reach.functions.len() {
             let added = reach.functions[index];
-            let globals = usages.of(added).globals.iter();
+            let globals = catalog.usage(added).globals.iter();
             reach.pending.extend(globals.map(|&(global, _)| (self.global_block(global), Use::Address)));
-            if may_call_outside(usages, added) {
+            if catalog.may_call_outside(added) {
                 self.reach_outside(reach, state);
             }
         }

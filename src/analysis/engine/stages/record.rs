@@ -3,6 +3,7 @@
 use bitan_frontend::ir::FunctionId;
 use bitan_frontend::source::Span;
 
+use super::renumbering::Renumbering;
 use crate::analysis::engine::Engine;
 use crate::analysis::record::{Event, Log, Observed, Topic};
 use crate::analysis::subject::Subject;
@@ -66,6 +67,33 @@ impl Record {
         });
         is_whole.then_some(record)
     }
+
+    pub fn renumbered(&self, map: &Renumbering) -> Option<Record> {
+        let point = |&(function, offset): &Point| Some((map.function(function)?, offset));
+        let note = |note: &Note| {
+            Some(match note {
+                Note::Failed(at, site, kind) => Note::Failed(point(at)?, map.site(*site)?, *kind),
+                Note::Died(at, span) => Note::Died(point(at)?, *span),
+                Note::Ended(at) => Note::Ended(point(at)?),
+                Note::Alarm(alarm) => Note::Alarm(Box::new(renumbered(alarm, map)?)),
+                // What it is about may be the number of a function or of a global.
+                Note::Assumption(..) => return None,
+                Note::Value(observed, is_printed) => Note::Value(observed.clone(), *is_printed),
+            })
+        };
+        let passed = self.passed.iter().map(point).collect::<Option<_>>()?;
+        Some(Record { passed, notes: self.notes.iter().map(note).collect::<Option<_>>()? })
+    }
+}
+
+fn renumbered(alarm: &Alarm, map: &Renumbering) -> Option<Alarm> {
+    let callers = alarm.call_stack.iter().map(|&(function, span)| Some((map.function(function)?, span)));
+    let follows = match alarm.follows {
+        Some((site, kind)) => Some((map.site(site)?, kind)),
+        None => None,
+    };
+    let (site, function) = (map.site(alarm.site)?, map.function(alarm.function)?);
+    Some(Alarm { site, function, follows, call_stack: callers.collect::<Option<_>>()?, ..alarm.clone() })
 }
 
 impl Engine<'_> {

@@ -1,14 +1,13 @@
 //! Finding the stages of a loop.
 
-use std::hash::{DefaultHasher, Hash, Hasher};
-
-use bitan_frontend::ir::{Call, Expr, FunctionId, GlobalId, NodeId, StatementKind};
+use bitan_frontend::ir::{Call, Expr, FunctionId, GlobalId, NodeId, ScalarType, StatementKind};
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
-use super::overwritten::overwritten;
-use super::usage::{Usage, Usages, Use};
+use super::functions::Functions;
+use super::usage::{Usage, Use, strongest};
 use crate::analysis::Site;
+use crate::analysis::convert::cell_type;
 
 /// In statements, as the limits below. A smaller loop is quick to solve as a whole, which keeps more relations.
 pub const LARGE_LOOP: u32 = 5_000;
@@ -31,8 +30,6 @@ pub struct Stage<'a> {
     /// Sorted.
     pub overwritten: Vec<GlobalId>,
     pub calls_outside: bool,
-    /// Of the call and of `functions`; zero if no result is kept for a later run.
-    pub digest: u64,
 }
 
 pub struct Schedule<'a> {
@@ -46,19 +43,19 @@ pub struct Schedule<'a> {
 
 impl<'a> Schedule<'a> {
     /// Also returns the number of statements that it has looked at.
-    pub fn of_loop(usages: &Usages<'a>, function: FunctionId, head: u32) -> (Option<Schedule<'a>>, u32) {
-        let (subject, graph) = (usages.subject, usages.subject.graph(function));
-        let mut survey = Survey { usages, stages: Vec::new(), rest: Usage::default(), size: 0 };
+    pub fn of_loop(catalog: &Functions<'a>, function: FunctionId, head: u32) -> (Option<Schedule<'a>>, u32) {
+        let (subject, graph) = (catalog.subject, catalog.subject.graph(function));
+        let mut survey = Survey { catalog, stages: Vec::new(), rest: Usage::default(), size: 0 };
         survey.visit(function, &graph.order[head as usize..graph.loop_end[head as usize] as usize]);
         let mut seen = FxHashSet::from_iter([function]);
         while let Some(callee) = survey.rest.functions.pop() {
-            if !usages.is_outside(callee) && seen.insert(callee) {
+            if !catalog.is_outside(callee) && seen.insert(callee) {
                 survey.visit(callee, &subject.graph(callee).order);
             }
         }
         let Survey { mut stages, rest, size, .. } = survey;
         let staged: FxHashSet<_> = stages.iter().flat_map(|stage| &stage.functions).collect();
-        if staged.into_iter().map(|&function| usages.size(function)).sum::<u32>() < LARGE_LOOP {
+        if staged.into_iter().map(|&function| catalog.size(function)).sum::<u32>() < LARGE_LOOP {
             return (None, size);
         }
         stages.sort_by_key(|stage| stage.point);
@@ -89,7 +86,7 @@ impl<'a> Schedule<'a> {
 }
 
 struct Survey<'u, 'a> {
-    usages: &'u Usages<'a>,
+    catalog: &'u Functions<'a>,
     stages: Vec<Stage<'a>>,
     /// What the code outside stages names. Its functions are those that are still to be visited.
     rest: Usage,
@@ -98,7 +95,7 @@ struct Survey<'u, 'a> {
 
 impl Survey<'_, '_> {
     fn visit(&mut self, function: FunctionId, nodes: &[NodeId]) {
-        let (usages, subject, mut calls) = (self.usages, self.usages.subject, Vec::new());
+        let (catalog, subject, mut calls) = (self.catalog, self.catalog.subject, Vec::new());
         for id in nodes {
             let node = &subject.body(function).nodes[id.index()];
             let first =
@@ -116,7 +113,7 @@ impl Survey<'_, '_> {
         }
         let found = calls.par_iter().with_min_len(CALLS_PER_THREAD).filter(|_| !subject.is_cancelled());
         let mut stages: Vec<_> =
-            found.filter_map(|&(call, caller, point)| Stage::new(usages, call, caller, point)).collect();
+            found.filter_map(|&(call, caller, point)| Stage::new(catalog, call, caller, point)).collect();
         let series = stages.chunk_by(are_neighbours);
         let large =
             series.filter(|series| series.iter().map(|stage| stage.size).sum::<u32>() >= SMALLEST_SERIES);
@@ -131,62 +128,44 @@ impl Survey<'_, '_> {
 }
 
 impl<'a> Stage<'a> {
-    fn new(usages: &Usages, call: &'a Call, caller: Site, point: u32) -> Option<Stage<'a>> {
-        let (subject, mut own) = (usages.subject, Usage::default());
+    fn new(catalog: &Functions, call: &'a Call, caller: Site, point: u32) -> Option<Stage<'a>> {
+        let (subject, mut own) = (catalog.subject, Usage::default());
         own.add_call(call);
         // The alarms of a system header's function stand at its caller.
         let callee = own.functions[0];
-        if usages.is_outside(callee) || subject.function(callee).is_system {
+        if catalog.is_outside(callee) || subject.function(callee).is_system {
             return None;
         }
         let (mut functions, mut size) = (Vec::new(), 0);
         for &named in &own.functions {
-            size += usages.reach(named, &mut functions, LARGEST_STAGE - size)?;
+            size += catalog.reach(named, &mut functions, LARGEST_STAGE - size)?;
         }
-        let others = functions[1..].iter().flat_map(|&function| &usages.of(function).globals);
+        let others = functions[1..].iter().flat_map(|&function| &catalog.usage(function).globals);
         let others = strongest(own.globals.iter().chain(others).copied().collect());
-        let globals = strongest([&others[..], &usages.of(callee).globals].concat());
-        let is_private = |(global, kind): &&(GlobalId, Use)| {
-            *kind == Use::Write && others.binary_search_by_key(global, |(other, _)| *other).is_err()
+        let globals = strongest([&others[..], &catalog.usage(callee).globals].concat());
+        let is_overwritten = |(id, ty): &&(GlobalId, ScalarType)| {
+            let (global, bits) =
+                (&subject.program.globals[id.index()], cell_type(*ty, &subject.program.target).bits());
+            global.size.is_some_and(|size| size * 8 == bits)
+                && !global.is_read_only
+                && others.binary_search_by_key(id, |(other, _)| *other).is_err()
         };
-        let private: Vec<GlobalId> = globals.iter().filter(is_private).map(|(global, _)| *global).collect();
-        let mut stage = Stage {
-            overwritten: overwritten(subject.program, subject.body(callee), &private),
-            calls_outside: functions.iter().any(|&function| may_call_outside(usages, function)),
-            digest: 0,
+        Some(Stage {
+            overwritten: catalog
+                .overwritten(callee)
+                .iter()
+                .filter(is_overwritten)
+                .map(|(id, _)| *id)
+                .collect(),
+            calls_outside: functions.iter().any(|&function| catalog.may_call_outside(function)),
             call,
             caller,
             point,
             functions,
             size,
             globals,
-        };
-        if subject.settings.memo.is_some() {
-            stage.digest = stage.compute_digest(usages);
-        }
-        Some(stage)
+        })
     }
-
-    /// The caller's text takes part only through arguments that have checks of their own.
-    fn compute_digest(&self, usages: &Usages) -> u64 {
-        let (mut hasher, subject) = (DefaultHasher::new(), usages.subject);
-        self.call.hash(&mut hasher);
-        for argument in &self.call.arguments {
-            argument.expr().walk(&mut |part| {
-                if let Some(id) = part.site() {
-                    let spans = [Site { id, ..self.caller }, self.caller].map(|site| subject.span(site));
-                    (self.caller, spans).hash(&mut hasher);
-                }
-            });
-        }
-        self.functions.iter().for_each(|&function| usages.digest(function).hash(&mut hasher));
-        self.globals.iter().for_each(|(global, _)| super::memo::hash_global(subject, *global, &mut hasher));
-        hasher.finish()
-    }
-}
-
-pub fn may_call_outside(usages: &Usages, function: FunctionId) -> bool {
-    usages.is_outside(function) || usages.of(function).calls_through_pointer
 }
 
 fn are_neighbours(first: &Stage, second: &Stage) -> bool {
@@ -200,10 +179,4 @@ fn is_detached(call: &Call) -> bool {
         argument.expr().walk(&mut |part| uses_frame |= matches!(part, Expr::Read { .. } | Expr::Local(_)));
     }
     !uses_frame && matches!(call.callee, Expr::Function(_))
-}
-
-fn strongest(mut globals: Vec<(GlobalId, Use)>) -> Vec<(GlobalId, Use)> {
-    globals.sort_unstable_by_key(|&(global, kind)| (global, std::cmp::Reverse(kind)));
-    globals.dedup_by_key(|(global, _)| *global);
-    globals
 }

@@ -11,6 +11,7 @@ use rustc_hash::FxHashMap;
 
 use super::projection::{Batch, Job, Role, Slot};
 use super::record::Record;
+use super::renumbering::Renumbering;
 use crate::analysis::Site;
 use crate::analysis::engine::origins::place_of;
 use crate::analysis::engine::partition::{Paths, Trace};
@@ -32,7 +33,7 @@ pub struct Solution {
     /// The blocks that it started from, each with its role.
     start: Blocks,
     roles: Vec<Role>,
-    escaped: Vec<BlockId>,
+    pub escaped: Vec<BlockId>,
     pub outputs: Blocks,
     is_written: Vec<bool>,
     pub is_refined: bool,
@@ -42,6 +43,19 @@ pub struct Solution {
 }
 
 impl Solution {
+    pub fn renumbered(&self, map: &Renumbering, batch: &Batch) -> Option<Solution> {
+        Some(Solution {
+            start: map.blocks(&self.start)?,
+            roles: self.roles.clone(),
+            escaped: batch.escaped.clone(),
+            outputs: map.blocks(&self.outputs)?,
+            is_written: self.is_written.clone(),
+            record: self.record.renumbered(map)?,
+            hints: self.hints.renamed(|block| map.block(block))?,
+            ..*self
+        })
+    }
+
     pub fn written(&self) -> impl Iterator<Item = &Parcel> {
         self.outputs
             .iter()

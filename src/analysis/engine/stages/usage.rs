@@ -1,11 +1,6 @@
 //! The globals and the functions that code names.
 
-use std::hash::{DefaultHasher, Hash, Hasher};
-use std::sync::OnceLock;
-
 use bitan_frontend::ir::{Call, Exit, Expr, FunctionId, GlobalId, StatementKind};
-
-use crate::analysis::subject::Subject;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Use {
@@ -69,71 +64,17 @@ impl Usage {
         }
     }
 
+    /// Keeps each name once, and each global with its strongest use.
     pub fn sorted(mut self) -> Usage {
-        self.globals.sort_unstable();
-        self.globals.dedup();
+        self.globals = strongest(self.globals);
         self.functions.sort_unstable();
         self.functions.dedup();
         self
     }
 }
 
-/// What is known of each function, found when it is first asked for.
-pub struct Usages<'a> {
-    pub subject: &'a Subject<'a>,
-    functions: Vec<(OnceLock<Usage>, OnceLock<u64>)>,
-}
-
-impl<'a> Usages<'a> {
-    pub fn new(subject: &'a Subject<'a>) -> Usages<'a> {
-        Usages { subject, functions: subject.program.functions.iter().map(|_| Default::default()).collect() }
-    }
-
-    pub fn of(&self, function: FunctionId) -> &Usage {
-        self.functions[function.index()].0.get_or_init(|| {
-            let mut usage = Usage::default();
-            for node in self.subject.function(function).body.iter().flat_map(|body| &body.nodes) {
-                node.statements.iter().for_each(|statement| usage.add_statement(&statement.kind));
-                usage.add_exit(&node.exit);
-            }
-            usage.sorted()
-        })
-    }
-
-    /// Of its number and its whole IR, with the places of its text.
-    pub fn digest(&self, function: FunctionId) -> u64 {
-        *self.functions[function.index()].1.get_or_init(|| {
-            let mut hasher = DefaultHasher::new();
-            (function, self.subject.function(function)).hash(&mut hasher);
-            hasher.finish()
-        })
-    }
-
-    /// In statements.
-    pub fn size(&self, function: FunctionId) -> u32 {
-        let first = &self.subject.first_point;
-        first[function.index() + 1] - first[function.index()]
-    }
-
-    /// Whether a call of it is no run of its body.
-    pub fn is_outside(&self, function: FunctionId) -> bool {
-        self.subject.function(function).body.is_none() || self.subject.model(function).is_some()
-    }
-
-    /// Appends `root` and all that it names to `known`, unless they are there. Returns how many statements that
-    /// has added, or `None` once they are more than `limit`.
-    pub fn reach(&self, root: FunctionId, known: &mut Vec<FunctionId>, limit: u32) -> Option<u32> {
-        let (mut pending, mut size) = (vec![root], 0);
-        while let Some(function) = pending.pop() {
-            if !known.contains(&function) {
-                known.push(function);
-                size += self.size(function);
-                if size > limit {
-                    return None;
-                }
-                pending.extend(&self.of(function).functions);
-            }
-        }
-        Some(size)
-    }
+pub fn strongest(mut globals: Vec<(GlobalId, Use)>) -> Vec<(GlobalId, Use)> {
+    globals.sort_unstable_by_key(|&(global, kind)| (global, std::cmp::Reverse(kind)));
+    globals.dedup_by_key(|(global, _)| *global);
+    globals
 }
