@@ -3,8 +3,6 @@
 mod audit;
 mod cases;
 mod cli;
-mod cli_project;
-mod cli_reports;
 mod concurrency;
 mod confirm;
 mod derive;
@@ -17,8 +15,6 @@ mod interleavings;
 mod interpreter;
 mod library;
 mod lsp;
-mod lsp_client;
-mod lsp_protocol;
 mod scale;
 mod stages;
 mod support;

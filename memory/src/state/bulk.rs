@@ -2,8 +2,8 @@
 
 use bitan_domains::{Int, IntOp};
 
-use super::access::{Positions, weaken};
 use super::partial::weaken_in_part;
+use super::strided::{Positions, weaken};
 use super::{Place, State};
 use crate::store::{Block, BlockId, Cell, CellType, Contents, Life, Terminator, gcd};
 use crate::value::{Pointer, Value};

@@ -2,7 +2,7 @@
 //!
 //! Soundness contract: this is a hint. Adding values only makes a state cover more.
 
-use super::access::weaken;
+use super::strided::weaken;
 use super::{Frame, State};
 use crate::store::{BlockId, Cell, Merger};
 use crate::value::{Scalar, Value};

@@ -104,9 +104,10 @@ impl State {
             block.segment = None;
             if let Some(summary) = self.block(block.id) {
                 // Even if the summary stays as it is, a recorded call has written it.
-                block = Merger::new(&self.env, &self.env)
+                let merged = Merger::new(&self.env, &self.env)
                     .block(summary, &block)
                     .unwrap_or_else(|| summary.clone());
+                block = merged;
             }
         }
         self.insert(block);

@@ -14,9 +14,11 @@ mod lifetime;
 mod loop_head;
 mod parcel;
 mod partial;
+mod recent;
 mod recursion;
 mod segment;
 mod sharing;
+mod strided;
 mod strings;
 mod tables;
 mod thresholds;
@@ -80,7 +82,7 @@ pub struct State {
     /// Blocks whose address has been given to code outside the program.
     pub escaped: BlockSet,
     /// Recent accesses at addresses that are not constant.
-    recent: access::Recent,
+    recent: recent::Recent,
 }
 
 fn table_of(id: BlockId) -> Option<usize> {
@@ -100,7 +102,7 @@ impl State {
             blocks: Default::default(),
             holders: BlockSet::default(),
             escaped: BlockSet::default(),
-            recent: access::Recent::default(),
+            recent: recent::Recent::default(),
         }
     }
 

@@ -5,7 +5,7 @@
 
 use bitan_domains::Width;
 
-use super::access::weaken;
+use super::strided::weaken;
 use crate::env::Env;
 use crate::store::{Block, Cell, CellType, gcd, join_values, read};
 use crate::value::Value;

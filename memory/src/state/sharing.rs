@@ -7,7 +7,7 @@ use std::rc::Rc;
 
 use bitan_domains::Int;
 
-use super::access::{Positions, weaken, write_any};
+use super::strided::{Positions, weaken, write_any};
 use super::{Place, State, Widening};
 use crate::context::Location;
 use crate::env::Env;

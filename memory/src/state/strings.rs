@@ -4,7 +4,7 @@
 use bitan_domains::{Comparison, IntOp};
 use smallvec::SmallVec;
 
-use super::access::{Known, RecentAccess};
+use super::recent::{Known, RecentAccess};
 use super::{PointerPair, State};
 use crate::env::Truth;
 use crate::store::BlockId;

@@ -8,7 +8,7 @@ use std::rc::{Rc, Weak};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::access::{Positions, read_any};
+use super::strided::{Positions, read_any};
 use crate::env::Env;
 use crate::store::{Block, BlockId, CellType};
 use crate::value::Value;

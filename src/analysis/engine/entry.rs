@@ -5,7 +5,7 @@ use bitan_frontend::ir::{FunctionId, ScalarType, ValueType};
 use bitan_memory::{Block, BlockId, Place, Scalar, Space, State, Value};
 
 use super::globals::Origin;
-use super::leaks::Moment;
+use super::observers::leaks::Moment;
 use super::{Argument, Engine, Reserved};
 use crate::analysis::convert::{unknown, width};
 use crate::analysis::inputs::Source;

@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::Engine;
-use super::expr::float_constant;
+use super::operations::expr::float_constant;
 use crate::analysis::convert::cell_type;
 use crate::analysis::{Remark, Site};
 

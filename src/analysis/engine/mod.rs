@@ -2,44 +2,27 @@
 //!
 //! A function that takes a state and returns `None` has found that no execution goes on.
 
-mod access;
-mod alarms;
-mod apart;
-mod cache;
-mod call;
-mod condition;
-mod describe;
+mod calls;
+mod control;
 mod entry;
-mod expr;
-mod external;
-mod fixpoint;
-mod flow;
-mod fold;
 mod globals;
-mod jumps;
-mod leaks;
-mod loops;
-mod modes;
-mod origins;
-mod partition;
-mod probe;
-mod recursion;
+mod observers;
+mod operations;
 mod stages;
-mod statement;
 mod tasks;
-mod watch;
 mod wraps;
 
 use std::rc::Rc;
 use std::sync::atomic::Ordering;
 use std::time::Instant;
 
-pub(crate) use access::{Mode, Need};
 use bitan_frontend::ir::{FunctionId, SiteId};
 use bitan_memory::{BlockId, Context, Space};
-pub(crate) use call::{Argument, Returns, VARIADIC_SLOT};
+pub(crate) use calls::call::{Argument, Returns};
+pub(crate) use calls::frame::VARIADIC_SLOT;
+pub(crate) use control::partition::Path;
 pub(crate) use globals::Reserved;
-pub(crate) use partition::Path;
+pub(crate) use operations::access::{Mode, Need};
 use rustc_hash::{FxHashMap, FxHashSet};
 pub use stages::{Solutions, StageMemo};
 
@@ -109,7 +92,7 @@ struct Activation {
     started: (u64, u64),
     /// Kept once the function is known to recurse.
     arguments: Vec<bitan_memory::Scalar>,
-    resumptions: Vec<jumps::Resumption>,
+    resumptions: Vec<calls::jumps::Resumption>,
     /// Its registers during its latest call, kept only for the search for leaks.
     waiting: Option<bitan_memory::Registers>,
 }
@@ -150,21 +133,21 @@ pub struct Engine<'a> {
     growths: FxHashMap<u64, bitan_memory::Growth>,
     /// Counts the rounds of outermost fixpoints: from before the latest began, to its latest round.
     outer_rounds: std::ops::Range<u64>,
-    progress: loops::Progress,
+    progress: control::loops::Progress,
     /// Loops, by function and position, that have used up their budget once.
     exhausted_loops: FxHashSet<(FunctionId, u32)>,
     /// Loops that have once given no sign of ending.
     undecided_loops: FxHashSet<(FunctionId, u32)>,
-    histories: Paged<cache::History, 16>,
+    histories: Paged<calls::cache::History, 16>,
     stages: stages::Stages<'a>,
-    summaries: Vec<recursion::Summary>,
-    jumps: Vec<jumps::Jump>,
+    summaries: Vec<calls::recursion::Summary>,
+    jumps: Vec<calls::jumps::Jump>,
     allocation_sites: globals::AllocationSites,
-    apart: apart::Apart,
-    origins: origins::Origins,
+    apart: calls::apart::Apart,
+    origins: observers::origins::Origins,
     /// The operands of the last undecided test that led to an assertion.
     last_asserted: Option<[bitan_memory::Value; 2]>,
-    selectors: Vec<modes::Selector>,
+    selectors: Vec<control::modes::Selector>,
     /// The variable by which the loop that is being solved has several heads.
     mode: Option<(bitan_memory::Location, bitan_memory::CellType)>,
     /// Whether the running function is one that the plan's relations and partitions are for.
@@ -215,14 +198,14 @@ impl<'a> Engine<'a> {
             fixpoint_depth: 0,
             growths: FxHashMap::default(),
             outer_rounds: 0..0,
-            progress: loops::Progress::default(),
+            progress: control::loops::Progress::default(),
             exhausted_loops: FxHashSet::default(),
             undecided_loops: FxHashSet::default(),
             summaries: Vec::new(),
             jumps: Vec::new(),
             allocation_sites: globals::AllocationSites::default(),
-            apart: apart::Apart::default(),
-            origins: origins::Origins::default(),
+            apart: calls::apart::Apart::default(),
+            origins: observers::origins::Origins::default(),
             last_asserted: None,
             selectors: Vec::new(),
             mode: None,

@@ -6,7 +6,7 @@ use crate::analysis::Remark;
 impl Engine<'_> {
     /// Forgets what rested on the last task's view of the others, and renews the budget.
     pub fn begin_task(&mut self, stack_base: u32) {
-        self.histories.iter_mut().for_each(super::cache::History::forget_calls);
+        self.histories.iter_mut().for_each(super::calls::cache::History::forget_calls);
         self.exhausted_loops.clear();
         self.jumps.clear();
         (self.stack_base, self.work_before_task) = (stack_base, self.work());

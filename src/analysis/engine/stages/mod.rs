@@ -32,7 +32,7 @@ use rustc_hash::FxHashMap;
 use self::functions::Functions;
 use self::schedule::{LARGE_LOOP, Schedule, Stage};
 use self::solver::Solution;
-use super::partition::Paths;
+use super::control::partition::Paths;
 use super::{Counters, Engine, Path};
 
 /// Stages that are given to the threads at once. It bounds what a stage that fails has wasted.

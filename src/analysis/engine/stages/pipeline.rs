@@ -4,7 +4,8 @@
 //! for the last: its first steps read early versions, which are mostly right. Which version a step reads depends
 //! only on its number and on the distance between the two stages, so timing never changes a result.
 
-use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicBool, AtomicUsize};
 use std::sync::{Arc, Condvar, Mutex, OnceLock, PoisonError};
 
 use super::memo::Recall;

@@ -71,7 +71,7 @@ impl Engine<'_> {
             }
             Expr::Binary { op, operands } => {
                 let (left, right) = (self.follow(state, &operands[0])?, self.follow(state, &operands[1])?);
-                let machine = super::expr::binary(state, *op, &left.machine, &right.machine);
+                let machine = super::operations::expr::binary(state, *op, &left.machine, &right.machine);
                 let shadow = left.combine(int_op(*op), &right, &state.env);
                 self.conclude(state, Followed { machine, shadow }, self.here().id)
             }

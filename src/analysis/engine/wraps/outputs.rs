@@ -5,7 +5,7 @@ use bitan_frontend::ir::{Access, Expr, FunctionId, Operand, StatementKind};
 use bitan_memory::{BlockId, Scalar, Space, State, Value};
 use rustc_hash::FxHashSet;
 
-use crate::analysis::engine::external::pointees;
+use crate::analysis::engine::calls::external::pointees;
 use crate::analysis::engine::{Argument, Engine};
 use crate::audit::{Bounds, Fate, Followed, Use};
 

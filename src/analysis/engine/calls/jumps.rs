@@ -1,0 +1,153 @@
+//! `setjmp` and `longjmp`. A jump travels up the calls like an exception. The function that catches it
+//! runs again, with `setjmp` also returning into the states of the jumps, until those are stable.
+
+use bitan_domains::{Comparison, Int};
+use bitan_frontend::ir::SiteId;
+use bitan_memory::{BlockId, Registers, State, Value, Widening};
+
+use crate::analysis::convert::width;
+use crate::analysis::engine::control::flow::Code;
+use crate::analysis::engine::control::partition::{Paths, Trace};
+use crate::analysis::engine::{Engine, Path, Returns};
+
+#[derive(Debug)]
+pub struct Jump {
+    /// Its registers are those of the frame that it is passing through.
+    pub state: State,
+    /// The tokens of the `setjmp` calls that it may be going to.
+    tokens: Int,
+    value: Int,
+}
+
+/// A call of `setjmp`, and the jumps that come back to it.
+#[derive(Debug)]
+pub struct Resumption {
+    site: SiteId,
+    token: i128,
+    /// The blocks that its buffer may be in.
+    buffers: Vec<BlockId>,
+    caught: Option<(State, Int)>,
+}
+
+impl<'a> Engine<'a> {
+    /// The number that the running `setjmp` leaves in its buffer. It fits 16 bits.
+    pub fn jump_token(&mut self, buffers: impl Iterator<Item = BlockId>) -> i128 {
+        let (site, depth) = (self.here().id, self.activations.len());
+        let token = 1 + i128::from(self.allocation_site() % 0xfff0);
+        let resumptions = &mut self.activations[depth - 1].resumptions;
+        let index = resumptions.iter().position(|known| known.site == site).unwrap_or_else(|| {
+            resumptions.push(Resumption { site, token, buffers: Vec::new(), caught: None });
+            resumptions.len() - 1
+        });
+        let known = &mut resumptions[index];
+        known.buffers.extend(buffers);
+        known.buffers.sort_unstable();
+        known.buffers.dedup();
+        known.token
+    }
+
+    /// The tokens of the running `setjmp` calls whose buffer code outside the program can reach.
+    fn exposed_tokens(&self, state: &State) -> Int {
+        let is_exposed = |block: &BlockId| *block == BlockId::UNKNOWN || state.escaped.contains(*block);
+        let exposed = self.resumptions().filter(|known| known.buffers.iter().any(is_exposed));
+        exposed.fold(Int::EMPTY, |all, known| state.env.z().join(&all, &Int::constant(known.token)))
+    }
+
+    fn resumptions(&self) -> impl Iterator<Item = &Resumption> {
+        self.activations.iter().flat_map(|activation| &activation.resumptions)
+    }
+
+    pub fn has_live_setjmp(&self) -> bool {
+        self.resumptions().next().is_some()
+    }
+
+    /// Lets a function without a body leave by `longjmp`, as libraries do on an error.
+    pub(super) fn jump_from_outside(&mut self, state: &mut State) {
+        let tokens = self.exposed_tokens(state);
+        if !tokens.is_empty() {
+            let any = Int::any(width(self.subject.program.target.int_type()));
+            let value = state.env.z().assume(Comparison::Ne, &any, &Int::constant(0)).0;
+            self.jumps.push(Jump { state: state.fork(), tokens, value });
+        }
+    }
+
+    /// Whether a call from this state may end in a jump that its footprint does not show.
+    pub(super) fn may_jump_from_outside(&self, state: &State) -> bool {
+        !self.exposed_tokens(state).is_empty()
+    }
+
+    /// The second returns of the running `setjmp`. `registers` are its caller's.
+    pub fn resumed(&mut self, now: &State, registers: &Registers) -> Returns {
+        let here = self.here();
+        let Some((mut state, value)) = self
+            .activation()
+            .resumptions
+            .iter()
+            .find(|known| known.site == here.id)
+            .and_then(|known| known.caught.clone())
+        else {
+            return Returns::new();
+        };
+        // A variable that has changed since may have either value.
+        let (mut unchanged, mut at_setjmp) = (state.clone(), now.clone());
+        at_setjmp.registers = registers.clone();
+        at_setjmp.rebase(now, 0);
+        unchanged.registers = at_setjmp.registers;
+        self.join_into(&mut state, &unchanged, self.subject.graph(here.function).frame());
+        self.resumed_registers = Some(std::mem::take(&mut state.registers));
+        state.set_register(0, Value::from(value));
+        smallvec::smallvec![Trace::start(state)]
+    }
+
+    /// Whether every token is that of a `setjmp` whose function is still running.
+    pub fn are_live_tokens(&self, tokens: &Int) -> bool {
+        let is_live = |token: &i128| self.resumptions().any(|known| known.token == *token);
+        tokens.values(64).is_some_and(|tokens| tokens.iter().all(is_live))
+    }
+
+    pub fn long_jump(&mut self, state: State, tokens: Int, value: Int) {
+        self.is_ending = true;
+        self.jumps.push(Jump { state, tokens, value });
+    }
+
+    pub(super) fn run_with_jumps(&mut self, code: Code<'a>, mut path: Path) -> Paths {
+        path.state.forget_recent_accesses();
+        let (base, since, outer_jumps) = (path.state.clone(), self.context.now(), self.jumps.len());
+        let (frame, z, mut widening) = (code.graph.frame(), base.env.z(), Widening::new(self.plan.patience));
+        loop {
+            let mark = self.journal.mark();
+            let returns = self.run_graph(code, path.clone());
+            let mut has_grown = false;
+            let activation = self.activations.last_mut().expect("a function is running");
+            for jump in &self.jumps[outer_jumps..] {
+                for resumption in
+                    activation.resumptions.iter_mut().filter(|known| jump.tokens.contains(known.token))
+                {
+                    let mut state = jump.state.clone();
+                    state.fold_heap(&base, false);
+                    state.rebase(&base, since);
+                    has_grown |= match &mut resumption.caught {
+                        Some((known, values)) => {
+                            let is_new = !jump.value.is_subset(values);
+                            let ty = width(self.subject.program.target.int_type());
+                            *values = if widening.round() < 8 {
+                                z.join(values, &jump.value)
+                            } else {
+                                z.widen(values, &jump.value, &[-1, 1], ty)
+                            };
+                            known.absorb(&state, frame, since, Some(&mut widening)) || is_new
+                        }
+                        none => none.replace((state, jump.value.clone())).is_none(),
+                    };
+                }
+            }
+            widening.next_round();
+            if !has_grown || self.stop.is_some() {
+                self.journal.commit(mark);
+                return returns;
+            }
+            self.journal.roll_back(mark);
+            self.jumps.truncate(outer_jumps);
+        }
+    }
+}

@@ -1,0 +1,8 @@
+//! What expressions and statements do to a state, and their checks.
+
+pub mod access;
+pub mod condition;
+pub mod expr;
+pub mod fold;
+pub mod place;
+pub mod statement;
