@@ -157,3 +157,18 @@ fn one_example_is_proved_and_its_variant_has_a_race() {
     let alarms = run("tachometer_race.c").exits(1).alarms();
     assert!(matches!(&alarms[..], [only] if only.ends_with(" data-race")), "{alarms:?}");
 }
+
+#[test]
+fn a_run_without_the_threads_confirms_nothing() {
+    let source = "#include <pthread.h>
+        volatile int input;
+        void *idle(void *unused) { return unused; }
+        int main(void) {
+          pthread_t thread;
+          int before = 100 / input;
+          if (pthread_create(&thread, 0, idle, 0) == 0) pthread_join(thread, 0);
+          return before;
+        }";
+    let run = check(source, "").exits(1).prints("division-by-zero");
+    assert!(!run.stdout.contains("\"confirmed\""), "{}", run.stdout);
+}

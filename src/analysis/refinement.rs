@@ -97,9 +97,9 @@ pub fn analyse_and_confirm(
 fn run_pass(subject: &Subject, plan: Plan, solutions: &mut Solutions) -> (Result<Findings, Stop>, Counters) {
     subject.monitor.pass.fetch_add(1, Ordering::Relaxed);
     let mut engine = Engine::new(subject, plan);
-    std::mem::swap(engine.solutions(), solutions);
+    engine.start_from(std::mem::take(solutions));
     let findings = engine.run().map(|journal| Findings::new(subject, journal));
-    std::mem::swap(engine.solutions(), solutions);
+    *solutions = engine.take_solutions();
     (findings, engine.counters())
 }
 

@@ -4,7 +4,7 @@ use std::sync::OnceLock;
 use std::sync::atomic::Ordering;
 
 use bitan_domains::Integers;
-use bitan_frontend::ir::{Body, Function, FunctionId, Program};
+use bitan_frontend::ir::{Body, Function, FunctionId, GlobalId, Program};
 use bitan_frontend::source::Span;
 use bitan_memory::{BlockId, Domains, Machine, Space};
 
@@ -31,6 +31,8 @@ pub struct Subject<'p> {
     pub concurrency: Setup,
     /// The block of each global that the program defines.
     pub defined_blocks: Vec<Option<BlockId>>,
+    /// For each global: its block, and whether it is read-only and initialised.
+    globals: Vec<(BlockId, bool)>,
     graphs: Vec<OnceLock<Graph>>,
     models: Vec<Option<Model>>,
 }
@@ -51,6 +53,15 @@ impl<'p> Subject<'p> {
             wrap_sites: if settings.is_audit { Catalog::new(program) } else { Catalog::default() },
             models: (0..).map(FunctionId).zip(&program.functions).map(model).collect(),
             concurrency,
+            globals: (0..)
+                .zip(&program.globals)
+                .map(|(index, global)| {
+                    (
+                        BlockId::new(Space::Static, index, global.align),
+                        global.is_read_only && global.initializer.is_some(),
+                    )
+                })
+                .collect(),
             defined_blocks: (0..)
                 .zip(&program.globals)
                 .map(|(index, global)| {
@@ -82,6 +93,16 @@ impl<'p> Subject<'p> {
         })
     }
 
+    #[inline]
+    pub fn global_block(&self, id: GlobalId) -> BlockId {
+        self.globals[id.index()].0
+    }
+
+    /// Whether a static block is the same in every state. Tests can narrow a read-only one that no file defines.
+    pub fn is_constant(&self, block: BlockId) -> bool {
+        self.globals.get(block.index() as usize).is_some_and(|(_, is_constant)| *is_constant)
+    }
+
     pub fn model(&self, id: FunctionId) -> Option<Model> {
         self.models[id.index()]
     }
@@ -99,9 +120,14 @@ impl<'p> Subject<'p> {
         self.first_point[self.first_point.len() - 1].into()
     }
 
+    /// Whether there are handlers or threads, or functions that the settings describe as part of them.
+    pub fn is_concurrent(&self) -> bool {
+        self.concurrency.is_concurrent() || self.settings.conventions != Default::default()
+    }
+
     /// A stage knows nothing of other tasks, of wrapped values, or of its caller's variables.
     pub fn allows_stages(&self) -> bool {
-        !self.concurrency.is_concurrent()
+        !self.is_concurrent()
             && !self.settings.is_audit
             && matches!(self.settings.watch, Watch::Nothing | Watch::Accesses)
     }

@@ -17,6 +17,7 @@ const PRELUDE: &str = "#include <errno.h>
 #define SHOW(value) printf(\"%d %d\\n\", __LINE__, (int)(value))
 #define INPUT(count) (rand() % (count))
 #define RUNNING (cycles++ < 300)
+const int setting = 3;
 int cycles, *lent;
 void lend(int *object) { lent = object; }
 void poke(void) { errno = rand() % 9; if (lent) *lent = rand() % 2000; }
@@ -26,6 +27,7 @@ volatile unsigned port;
 #define SHOW(value) bitan_print(\"value\", (int)(value))
 #define INPUT(count) (int)(port % (count))
 #define RUNNING port
+extern const int setting;
 void lend(int *), poke(void);
 #endif
 struct instance { int state, *source; };
@@ -69,7 +71,7 @@ impl Dice {
             7 => format!("{shared} = {shared} < {k} ? {shared} + 1 : 0;"),
             8 => format!("if (x > {k}) {shared} = clamp(x - {a}, 60);"),
             9 => format!("if (INPUT(5) == 0) {{ {out} = {k}; return; }}"),
-            10 => format!("x = INPUT({k}) + step;"),
+            10 => format!("x = INPUT({k}) + step + clamp(setting, 9);"),
             11 => format!("self->state = clamp(self->state + *self->source % 4, {k}); x = self->state;"),
             12 => format!("if (INPUT(2)) {pointer} = &{a};"),
             13 => format!("*{pointer} = clamp(x + {k}, 70);"),
@@ -111,6 +113,7 @@ fn cycle(random: &mut Rng) -> String {
             2 => format!("{shared} = INPUT(3); {call}\n"),
             3 => format!("{{ int before = {shared}; {call} if (before == 1) SHOW({shared}); }}\n"),
             4 => format!("{{ int before = out{number}; {call} if (before == 1) SHOW(out{number}); }}\n"),
+            5 => format!("if (setting > 5) {call}\nif (setting <= 5) {call}\n"),
             _ => call + "\n",
         }
     };

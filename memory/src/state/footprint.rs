@@ -90,6 +90,13 @@ impl State {
         }
     }
 
+    /// Tells the calls that are being recorded of blocks that have been read elsewhere.
+    pub fn note_reads(&self, blocks: impl Iterator<Item = BlockId>) {
+        if self.env.context.barrier.get() > 0 {
+            blocks.for_each(|id| self.note_use(id, false));
+        }
+    }
+
     fn anonymous_block(&self, id: BlockId) -> Option<Rc<Block>> {
         self.peek(id).map(|block| block.without_terms(0, &self.env).map_or_else(|| block.clone(), Rc::new))
     }

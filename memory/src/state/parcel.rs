@@ -77,10 +77,6 @@ impl Parcel {
         self.id
     }
 
-    pub fn is_read_only(&self) -> bool {
-        self.is_read_only
-    }
-
     pub fn cell_count(&self) -> usize {
         self.cells.len()
     }
@@ -136,9 +132,10 @@ impl Parcel {
 }
 
 impl State {
-    /// `None` unless it is a static block of a constant size, with no wrapped value in it.
+    /// `None` unless it is a static block of a constant size, with no wrapped value in it. This is no use of the
+    /// block by the program: see [`State::note_reads`].
     pub fn pack(&self, id: BlockId) -> Option<Parcel> {
-        let block = self.block(id).filter(|block| id.space() == Space::Static && block.life == Life::Live)?;
+        let block = self.peek(id).filter(|block| id.space() == Space::Static && block.life == Life::Live)?;
         let cells: SmallVec<_> =
             block.cells().map(|cell| Packed::new(cell, &self.env)).collect::<Option<_>>()?;
         let mut targets = Vec::new();

@@ -146,7 +146,7 @@ impl Engine<'_> {
 
     #[inline]
     pub fn global_block(&self, id: GlobalId) -> BlockId {
-        BlockId::new(Space::Static, id.0, self.subject.program.globals[id.index()].align)
+        self.subject.global_block(id)
     }
 
     #[inline]

@@ -78,6 +78,13 @@ counters! {
     cut_short "unrollings cut short",
 }
 
+impl Counters {
+    /// Those of a call that an earlier result has answered.
+    fn hit() -> Counters {
+        Counters { cache_hits: 1, ..Counters::default() }
+    }
+}
+
 /// A call in progress.
 #[derive(Debug)]
 struct Activation {

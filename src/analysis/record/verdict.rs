@@ -169,6 +169,7 @@ impl Findings {
             alarms: std::mem::take(&mut self.alarms).into_values().collect(),
             incomplete: std::mem::take(&mut self.incomplete),
             entries: subject.entries.clone(),
+            is_concurrent: subject.is_concurrent(),
             exit_status: self.exit_bounds(),
             ..Outcome::default()
         }
@@ -231,8 +232,7 @@ impl Findings {
             return Outcome { incomplete: vec![reason], ..Outcome::default() };
         }
         let mut outcome = Outcome { entries: subject.entries.clone(), ..Outcome::default() };
-        outcome.is_concurrent =
-            subject.concurrency.is_concurrent() || subject.settings.conventions != Default::default();
+        outcome.is_concurrent = subject.is_concurrent();
         let (program, first_point, kinds) = (subject.program, &subject.first_point, subject.settings.checks);
         let reached = &self.reached;
         let reached_in =

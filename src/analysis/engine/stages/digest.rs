@@ -9,7 +9,7 @@ use std::hash::{DefaultHasher, Hash, Hasher};
 
 use bitan_frontend::ir::{Body, Expr, Function, FunctionId, Global, GlobalId};
 
-use super::projection::{Batch, Job, Slot};
+use super::job::{Batch, Job, Slot};
 use super::usage::Usage;
 use crate::analysis::engine::Engine;
 use crate::analysis::subject::Subject;

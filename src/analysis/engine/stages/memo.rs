@@ -9,9 +9,11 @@ use bitan_frontend::ir::Body;
 use rustc_hash::FxHashMap;
 
 use super::functions::Facts;
-use super::projection::{Batch, Job};
+use super::job::{Batch, Blocks, Job};
+use super::pipeline::Solved;
 use super::renumbering::{Names, Renumbering};
-use super::solver::{Blocks, Solution, Solver, Workshop};
+use super::solution::Solution;
+use super::solver::{Solver, Workshop};
 use crate::analysis::engine::Counters;
 
 #[derive(Debug)]
@@ -148,7 +150,7 @@ impl<'a> Recall<'a> {
     }
 
     /// As [`Solver::finish`].
-    pub fn finish(mut self, workshop: &mut Workshop<'a>) -> Option<(Arc<Solution>, Counters)> {
+    pub fn finish(mut self, workshop: &mut Workshop<'a>) -> Option<Solved> {
         let known = self.courses.iter().find(|course| course.steps.len() == self.steps.len()).cloned();
         let is_new = known.is_none();
         let course = match known {

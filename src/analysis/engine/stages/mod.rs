@@ -11,6 +11,7 @@
 
 mod digest;
 mod functions;
+mod job;
 mod memo;
 mod overwritten;
 mod pipeline;
@@ -18,6 +19,8 @@ mod projection;
 mod record;
 mod renumbering;
 mod schedule;
+mod series;
+mod solution;
 mod solver;
 mod usage;
 
@@ -25,20 +28,17 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use bitan_frontend::ir::FunctionId;
-use bitan_memory::{BlockId, Frame, Parcel};
+use bitan_memory::Frame;
 pub use memo::StageMemo;
 use rustc_hash::FxHashMap;
 
 use self::functions::Functions;
-use self::schedule::{LARGE_LOOP, Schedule, Stage};
-use self::solver::Solution;
+use self::projection::Parcels;
+use self::schedule::{LARGE_LOOP, Schedule};
+use self::solution::Solution;
 use super::control::partition::Paths;
-use super::{Counters, Engine, Path};
+use super::{Counters, Engine};
 
-/// Stages that are given to the threads at once. It bounds what a stage that fails has wasted.
-const BATCH: usize = 256;
-/// A stage that has failed this often is an ordinary call from then on.
-const MOST_FAILURES: u8 = 3;
 /// Looking for stages takes time in proportion to all that a loop calls.
 const MOST_FRUITLESS_SURVEYS: u32 = 16;
 
@@ -55,9 +55,9 @@ pub(super) struct Stages<'a> {
     /// By the number of the calling statement.
     failures: FxHashMap<u32, u8>,
     solutions: Solutions,
-    /// How many stages may share the budget of a refining pass, once that is known.
-    shares: Option<usize>,
-    constants: FxHashMap<BlockId, Arc<Parcel>>,
+    /// How many stages share the budget of a refining pass.
+    shares: u64,
+    constants: Parcels,
 }
 
 /// The latest of each stage, by the number of the calling statement. They hold in every pass over one program.
@@ -94,8 +94,15 @@ impl<'a> Engine<'a> {
         self.stages.catalog.get_or_insert_with(|| Arc::new(Functions::new(self.subject))).clone()
     }
 
-    pub fn solutions(&mut self) -> &mut Solutions {
-        &mut self.stages.solutions
+    /// Before the pass, with those of the first pass.
+    pub fn start_from(&mut self, solutions: Solutions) {
+        self.stages.shares =
+            solutions.0.values().filter(|solution| solution.has_doubtful_alarms).count() as u64;
+        self.stages.solutions = solutions;
+    }
+
+    pub fn take_solutions(&mut self) -> Solutions {
+        std::mem::take(&mut self.stages.solutions)
     }
 
     pub(super) fn end_stages(&mut self) {
@@ -114,46 +121,5 @@ impl<'a> Engine<'a> {
     /// Whether a call from here does what it would do in an engine that knows nothing of its callers.
     fn is_self_contained(&self) -> bool {
         !self.is_exiting && !self.is_in_callback && !self.has_live_setjmp()
-    }
-
-    fn run_series(&mut self, schedule: &Schedule<'a>, paths: &mut Paths, point: u32, frame: Frame) -> u32 {
-        let (series, mut done) = (schedule.series_from(point), 0);
-        while done < series.len() && self.stop.is_none() && self.is_worth_trying(&series[done]) {
-            let Some(mut path) = self.join_all(paths.drain(..), frame) else { break };
-            let batch = series[done..].iter().take(BATCH).take_while(|stage| self.is_worth_trying(stage));
-            let batch = &series[done..done + batch.count()];
-            let solved = self.run_batch(schedule, batch, &mut path);
-            paths.push(path);
-            done += solved;
-            if let Some(failed) = batch.get(solved) {
-                *self.stages.failures.entry(failed.point).or_default() += 1;
-                break;
-            }
-        }
-        done as u32
-    }
-
-    fn is_worth_trying(&self, stage: &Stage) -> bool {
-        self.stages.failures.get(&stage.point).is_none_or(|&count| count < MOST_FAILURES)
-    }
-
-    /// Returns how many stages were solved before the first that could not be.
-    fn run_batch(&mut self, schedule: &Schedule<'a>, stages: &[Stage<'a>], path: &mut Path) -> usize {
-        let batch = self.project(schedule, stages, &path.state);
-        let results = pipeline::solve(&batch);
-        for (stage, (solution, counters)) in stages.iter().zip(&results) {
-            self.begin(path, stage.caller.id, stage.point);
-            solution.written().for_each(|parcel| path.state.unpack(parcel));
-            self.context.take_hints(&solution.hints);
-            self.replay_record(&solution.record);
-            self.end(stage.point, true);
-            self.stages.counters.add(counters);
-            // Each stage has had a budget of its own.
-            self.work_before_task += counters.work;
-            self.stages.solutions.0.insert(stage.point, solution.clone());
-        }
-        path.state.forget_outside_strings();
-        self.poll();
-        results.len()
     }
 }

@@ -7,250 +7,177 @@ use std::sync::Arc;
 
 use bitan_frontend::ir::{FunctionId, GlobalId};
 use bitan_memory::{BlockId, Parcel, Space, State};
-use rustc_hash::FxHashMap;
 
-use super::functions::Functions;
+use super::job::{Batch, Role, Slot, Source};
 use super::schedule::{LARGEST_STAGE, Schedule, Stage};
-use super::solver::Solution;
 use super::usage::Use;
-use crate::analysis::engine::{Engine, Reserved};
-use crate::analysis::plan::Plan;
-use crate::analysis::subject::Subject;
-use crate::libc::Objects;
+use crate::analysis::paged::Paged;
 
 /// The writable cells that a stage may need, for each of its statements and in any case. They are copied at each run.
 const CELLS_PER_STATEMENT: usize = 16;
 const SPARE_CELLS: usize = 2_048;
 
-/// Stages that follow one another, in a form that other threads can take.
-pub struct Batch<'a> {
-    pub subject: &'a Subject<'a>,
-    pub functions: Arc<Functions<'a>>,
-    pub settings_digest: u64,
-    pub library: Objects,
-    pub escaped: Vec<BlockId>,
-    pub jobs: Vec<Job<'a>>,
-}
+/// By the index of a static block.
+pub type Parcels = Paged<Option<Arc<Parcel>>, 128>;
 
-pub struct Job<'a> {
-    pub stage: &'a Stage<'a>,
-    /// Sorted by block.
-    pub slots: Vec<Slot>,
-    /// Sorted; with those that its pointers lead to.
-    pub functions: Vec<FunctionId>,
-    /// Only where the pass is to be more precise than the first.
-    pub refined_plan: Option<Plan>,
-    /// What the round before has found, or the first pass.
-    pub earlier: Option<Arc<Solution>>,
-}
-
-pub struct Slot {
-    pub block: BlockId,
-    pub role: Role,
-    pub source: Source,
-    /// Whether several parts of the loop write it, so that the loop's own widening needs its thresholds.
-    pub is_contended: bool,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Role {
-    Read,
-    /// It may be written, here and elsewhere in the loop.
-    Shared,
-    /// It may be written, and only here.
-    Own,
-    /// It is surely written, and what it held is not read.
-    Overwritten,
-}
-
-#[derive(Clone)]
-pub enum Source {
-    Given(Arc<Parcel>),
-    /// The last job before this one that may write it.
-    Job {
-        index: usize,
-        slot: usize,
-    },
-    Nothing,
+/// Takes the stages of a batch in their order.
+pub struct Projector<'a> {
+    batch: &'a Batch<'a>,
+    schedule: &'a Schedule<'a>,
+    state: State,
+    /// What the library and code outside the program can reach.
+    outside: Vec<BlockId>,
+    /// Of [`Role::Constant`]; they outlast the batch.
+    pub constants: Parcels,
+    variables: Parcels,
+    /// For each block: the last job so far that may write it, and its slot there.
+    writers: Paged<Option<(u32, u32)>, 128>,
+    jobs: u32,
 }
 
 /// What a stage can reach, while it is being found.
-#[derive(Default)]
 struct Reach {
-    blocks: FxHashMap<BlockId, Use>,
-    pending: Vec<(BlockId, Use)>,
+    /// Sorted. The use is `Address` also where a pointer leads to the block.
+    blocks: Vec<(BlockId, Use)>,
+    /// Blocks that pointers lead to.
+    pending: Vec<BlockId>,
     functions: Vec<FunctionId>,
     size: u32,
     cells: usize,
     calls_outside: bool,
 }
 
-/// The contents of a block before the batch, and where the next job gets it from.
-type Known = FxHashMap<BlockId, (Option<Arc<Parcel>>, Option<(usize, usize)>)>;
+impl<'a> Projector<'a> {
+    pub fn new(
+        batch: &'a Batch,
+        schedule: &'a Schedule,
+        state: State,
+        outside: Vec<BlockId>,
+        constants: Parcels,
+    ) -> Self {
+        let (variables, writers, jobs) = Default::default();
+        Projector { batch, schedule, state, outside, constants, variables, writers, jobs }
+    }
 
-impl<'a> Engine<'a> {
-    /// The jobs end before the first stage that can reach too much, or more than static blocks.
-    pub(super) fn project<'s>(
-        &mut self,
-        schedule: &Schedule,
-        stages: &'s [Stage<'a>],
-        state: &State,
-    ) -> Batch<'s> {
-        let (mut known, mut jobs) = (Known::default(), Vec::new());
-        for stage in stages {
-            let Some(mut reach) = self.reach(stage, state, &mut known) else { break };
-            let mut blocks: Vec<(BlockId, Use)> = reach.blocks.into_iter().collect();
-            blocks.sort_unstable();
-            let slot = |(slot, &(block, kind)): (usize, &(BlockId, Use))| {
-                let (parcel, writer) = known.entry(block).or_default();
-                let is_contended = schedule.has_several_writers(block.index() as usize);
-                let role = match parcel {
-                    Some(parcel) if parcel.is_read_only() => Role::Read,
-                    _ => role_of(stage, block, kind, is_contended || state.escaped.contains(block)),
-                };
-                let source = match (*writer, parcel) {
-                    _ if role == Role::Overwritten => Source::Nothing,
-                    (Some((index, slot)), _) => Source::Job { index, slot },
-                    (None, Some(parcel)) => Source::Given(parcel.clone()),
-                    (None, parcel) => Source::Given(parcel.insert(Arc::new(state.pack(block)?)).clone()),
-                };
-                if role != Role::Read {
-                    *writer = Some((jobs.len(), slot));
-                }
-                Some(Slot { block, role, source, is_contended })
+    /// The slots and the functions of the next job. `None` if it can reach too much, or more than static blocks.
+    pub fn project(&mut self, stage: &Stage) -> Option<(Vec<Slot>, Vec<FunctionId>)> {
+        let Reach { blocks, mut functions, .. } = self.reach(stage)?;
+        let mut slots = Vec::with_capacity(blocks.len());
+        for (block, kind) in blocks {
+            let (index, role) = (block.index() as usize, self.role(stage, block, kind));
+            let source = match self.writers.get(index) {
+                _ if role == Role::Overwritten => Source::Nothing,
+                Some(&Some((job, slot))) => Source::Job(job, slot),
+                _ => Source::Given(self.parcel(block)?.clone()),
             };
-            let Some(slots) = blocks.iter().enumerate().map(slot).collect::<Option<Vec<_>>>() else { break };
-            self.context.charge(slots.len() as u64 / 2);
-            let refined_plan = self.refined_plan(stage);
-            let earlier = self.stages.solutions.0.get(&stage.point);
-            let earlier = earlier.filter(|earlier| earlier.is_refined || refined_plan.is_none()).cloned();
-            reach.functions.sort_unstable();
-            jobs.push(Job { stage, slots, functions: reach.functions, refined_plan, earlier });
+            if role.may_write() {
+                *self.writers.get_mut(index) = Some((self.jobs, slots.len() as u32));
+            }
+            slots.push(Slot { block, role, source, is_contended: self.schedule.has_several_writers(index) });
         }
-        let escaped = state.escaped.as_slice().to_vec();
-        let (functions, settings_digest) = (
-            self.catalog(),
-            self.subject.settings.memo.as_ref().map_or(0, |_| super::digest::of_settings(self.subject)),
-        );
-        Batch {
-            subject: self.subject,
+        self.jobs += 1;
+        functions.sort_unstable();
+        Some((slots, functions))
+    }
+
+    fn role(&self, stage: &Stage, block: BlockId, kind: Use) -> Role {
+        let is_own = || {
+            let named = stage.globals.binary_search_by_key(&GlobalId(block.index()), |(global, _)| *global);
+            named.is_ok_and(|index| stage.globals[index].1 != Use::Read)
+                && !self.schedule.has_several_writers(block.index() as usize)
+                && !self.state.escaped.contains(block)
+        };
+        match kind {
+            _ if self.is_constant(block) => Role::Constant,
+            Use::Read => Role::Read,
+            Use::Write if is_overwritten(stage, block) => Role::Overwritten,
+            _ if is_own() => Role::Own,
+            _ => Role::Shared,
+        }
+    }
+
+    fn is_constant(&self, block: BlockId) -> bool {
+        self.batch.subject.is_constant(block)
+    }
+
+    fn parcel(&mut self, block: BlockId) -> Option<&Arc<Parcel>> {
+        let parcels = if self.is_constant(block) { &mut self.constants } else { &mut self.variables };
+        match parcels.get_mut(block.index() as usize) {
+            Some(parcel) => Some(parcel),
+            none => Some(none.insert(Arc::new(self.state.pack(block)?))),
+        }
+    }
+
+    fn reach(&mut self, stage: &Stage) -> Option<Reach> {
+        let named = stage.globals.iter().map(|&(global, kind)| {
+            let block = self.batch.subject.global_block(global);
+            (block, if self.state.escaped.contains(block) { Use::Address } else { kind })
+        });
+        let (blocks, functions) = (named.collect(), stage.functions.clone());
+        let mut reach = Reach {
+            blocks,
+            pending: Vec::new(),
             functions,
-            settings_digest,
-            library: self.library.for_stage(),
-            escaped,
-            jobs,
+            size: stage.size,
+            cells: 0,
+            calls_outside: false,
+        };
+        for index in 0..reach.blocks.len() {
+            self.look_into(reach.blocks[index].0, stage, &mut reach)?;
         }
-    }
-
-    fn refined_plan(&mut self, stage: &Stage) -> Option<Plan> {
-        let (focus, solutions) = (self.plan.focus.as_ref()?, &self.stages.solutions.0);
-        let is_open = |solution: &Arc<Solution>| solution.is_refined || solution.has_doubtful_alarms;
-        let shares = *self
-            .stages
-            .shares
-            .get_or_insert_with(|| solutions.values().filter(|&one| is_open(one)).count().max(1));
-        let is_wanted = solutions.get(&stage.point).is_some_and(is_open)
-            && stage.functions.iter().any(|function| focus[function.index()]);
-        is_wanted.then(|| self.plan.refined_stage(stage.size.into(), shares as u64))
-    }
-
-    fn reach(&mut self, stage: &Stage, state: &State, known: &mut Known) -> Option<Reach> {
-        let mut reach = Reach { functions: stage.functions.clone(), size: stage.size, ..Reach::default() };
-        reach.blocks.reserve(stage.globals.len());
-        reach.pending.extend(stage.globals.iter().map(|&(global, kind)| (self.global_block(global), kind)));
         if stage.calls_outside {
-            self.reach_outside(&mut reach, state);
+            self.reach_outside(&mut reach);
         }
-        while let Some((block, kind)) = reach.pending.pop() {
-            match block.space() {
-                Space::Static => {}
-                Space::Special => continue,
-                Space::Function => {
-                    self.reach_function(&mut reach, FunctionId(block.index()), state)?;
-                    continue;
+        while let Some(block) = reach.pending.pop() {
+            match (block.space(), reach.blocks.binary_search_by_key(&block, |(known, _)| *known)) {
+                (Space::Static, Ok(index)) => reach.blocks[index].1 = Use::Address,
+                (Space::Static, Err(index)) => {
+                    reach.blocks.insert(index, (block, Use::Address));
+                    self.look_into(block, stage, &mut reach)?;
                 }
-                Space::Stack | Space::Heap | Space::Summary => return None,
-            }
-            let kind = if state.escaped.contains(block) { Use::Address } else { kind };
-            if let Some(before) = reach.blocks.get_mut(&block) {
-                *before = kind.max(*before);
-                continue;
-            }
-            reach.blocks.insert(block, kind);
-            // The old contents of a number that is overwritten in this batch are read by no later job.
-            let (parcel, writer) = known.entry(block).or_default();
-            if parcel.is_none() && (writer.is_some() || is_overwritten(stage, block)) {
-                continue;
-            }
-            let parcel = match parcel {
-                Some(parcel) => parcel,
-                none => none.insert(self.parcel(state, block)?),
-            };
-            reach.pending.extend(parcel.targets().iter().map(|&target| (target, Use::Address)));
-            reach.cells += if parcel.is_read_only() { 0 } else { parcel.cell_count() };
-            if reach.cells.max(reach.blocks.len()) > SPARE_CELLS + CELLS_PER_STATEMENT * reach.size as usize {
-                return None;
+                (Space::Function, _) => self.reach_function(FunctionId(block.index()), &mut reach)?,
+                (Space::Special, _) => {}
+                (Space::Stack | Space::Heap | Space::Summary, _) => return None,
             }
         }
         Some(reach)
     }
 
-    fn parcel(&mut self, state: &State, block: BlockId) -> Option<Arc<Parcel>> {
-        if !state.block(block)?.is_read_only {
-            return state.pack(block).map(Arc::new);
+    fn look_into(&mut self, block: BlockId, stage: &Stage, reach: &mut Reach) -> Option<()> {
+        let index = block.index() as usize;
+        // No job reads the old contents of a number that this batch overwrites.
+        let is_replaced =
+            self.writers.get(index).is_some_and(Option::is_some) || is_overwritten(stage, block);
+        if !is_replaced || self.variables.get(index).is_some_and(Option::is_some) {
+            let is_constant = self.is_constant(block);
+            let parcel = self.parcel(block)?;
+            reach.pending.extend(parcel.targets());
+            reach.cells += if is_constant { 0 } else { parcel.cell_count() };
         }
-        if let Some(constant) = self.stages.constants.get(&block) {
-            return Some(constant.clone());
-        }
-        let parcel = Arc::new(state.pack(block)?);
-        self.stages.constants.insert(block, parcel.clone());
-        Some(parcel)
+        (reach.cells <= SPARE_CELLS + CELLS_PER_STATEMENT * reach.size as usize).then_some(())
     }
 
-    fn reach_function(&self, reach: &mut Reach, function: FunctionId, state: &State) -> Option<()> {
-        let (catalog, before) = (self.stages.catalog.as_deref()?, reach.functions.len());
+    fn reach_function(&self, function: FunctionId, reach: &mut Reach) -> Option<()> {
+        let (catalog, before) = (&self.batch.functions, reach.functions.len());
         reach.size += catalog.reach(function, &mut reach.functions, LARGEST_STAGE - reach.size)?;
         for index in before..reach.functions.len() {
             let added = reach.functions[index];
             let globals = catalog.usage(added).globals.iter();
-            reach.pending.extend(globals.map(|&(global, _)| (self.global_block(global), Use::Address)));
+            reach.pending.extend(globals.map(|&(global, _)| self.batch.subject.global_block(global)));
             if catalog.may_call_outside(added) {
-                self.reach_outside(reach, state);
+                self.reach_outside(reach);
             }
         }
         Some(())
     }
 
-    /// Adds what the library and code outside the program can reach.
-    fn reach_outside(&self, reach: &mut Reach, state: &State) {
+    fn reach_outside(&self, reach: &mut Reach) {
         if !std::mem::replace(&mut reach.calls_outside, true) {
-            let reserved = Reserved::ALL.into_iter().filter(|which| *which != Reserved::Arguments);
-            let library =
-                reserved.map(|which| self.reserved(which)).filter(|&block| state.block(block).is_some());
-            let variables = self.library.variables().map(|global| self.global_block(global));
-            let all = library.chain(variables).chain(state.escaped.as_slice().iter().copied());
-            reach.pending.extend(all.map(|block| (block, Use::Address)));
+            reach.pending.extend(self.outside.iter().rev());
         }
     }
-}
-
-fn named_use(stage: &Stage, block: BlockId) -> Option<Use> {
-    let index = stage.globals.binary_search_by_key(&GlobalId(block.index()), |(global, _)| *global).ok()?;
-    Some(stage.globals[index].1)
 }
 
 fn is_overwritten(stage: &Stage, block: BlockId) -> bool {
     stage.overwritten.binary_search(&GlobalId(block.index())).is_ok()
-}
-
-/// `kind` is `Address` also where a pointer leads to the block.
-fn role_of(stage: &Stage, block: BlockId, kind: Use, has_other_writers: bool) -> Role {
-    match kind {
-        Use::Read => Role::Read,
-        Use::Write if is_overwritten(stage, block) => Role::Overwritten,
-        _ if has_other_writers || named_use(stage, block).is_none_or(|named| named == Use::Read) => {
-            Role::Shared
-        }
-        _ => Role::Own,
-    }
 }

@@ -5,8 +5,7 @@ use std::sync::Arc;
 use bitan_frontend::ir::FunctionId;
 use bitan_memory::{BlockId, Space};
 
-use super::projection::Job;
-use super::solver::Blocks;
+use super::job::{Blocks, Job};
 use crate::analysis::Site;
 use crate::analysis::engine::Engine;
 

@@ -6,12 +6,13 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use bitan_frontend::ir::FunctionId;
-use bitan_memory::{Block, BlockId, Context, Frame, Hints, Parcel, Space, State, Value, Widening};
+use bitan_memory::{Block, BlockId, Context, Env, Frame, Parcel, Space, State, Value, Widening};
 use rustc_hash::FxHashMap;
 
-use super::projection::{Batch, Job, Role, Slot};
+use super::job::{Batch, Blocks, Job, Role, Slot};
+use super::pipeline::Solved;
 use super::record::Record;
-use super::renumbering::Renumbering;
+use super::solution::Solution;
 use crate::analysis::Site;
 use crate::analysis::engine::control::partition::{Paths, Trace};
 use crate::analysis::engine::observers::origins::place_of;
@@ -19,54 +20,14 @@ use crate::analysis::engine::{Activation, Counters, Engine};
 use crate::analysis::plan::Plan;
 use crate::analysis::record::Log;
 
-/// The contents of a job's slots. There are none for a block that is yet to be overwritten, or that is only read.
-pub type Blocks = Arc<[Option<Arc<Parcel>>]>;
-
 /// After this many runs a stage counts as settled, and the loop's own fixpoint does the rest.
 const MOST_RUNS: u32 = 64;
-/// A read-only block with more cells is unpacked once for all the jobs of a thread.
+/// A constant block with more cells is unpacked once for all the jobs of a thread.
 const LONG_TABLE: usize = 64;
-
-/// The last run of a stage.
-#[derive(Debug)]
-pub struct Solution {
-    /// The blocks that it started from, each with its role.
-    start: Blocks,
-    roles: Vec<Role>,
-    pub escaped: Vec<BlockId>,
-    pub outputs: Blocks,
-    is_written: Vec<bool>,
-    pub is_refined: bool,
-    pub has_doubtful_alarms: bool,
-    pub record: Record,
-    pub hints: Hints,
-}
-
-impl Solution {
-    pub fn renumbered(&self, map: &Renumbering, batch: &Batch) -> Option<Solution> {
-        Some(Solution {
-            start: map.blocks(&self.start)?,
-            roles: self.roles.clone(),
-            escaped: batch.escaped.clone(),
-            outputs: map.blocks(&self.outputs)?,
-            is_written: self.is_written.clone(),
-            record: self.record.renumbered(map)?,
-            hints: self.hints.renamed(|block| map.block(block))?,
-            ..*self
-        })
-    }
-
-    pub fn written(&self) -> impl Iterator<Item = &Parcel> {
-        self.outputs
-            .iter()
-            .zip(&self.is_written)
-            .filter_map(|(parcel, &is_written)| parcel.as_deref().filter(|_| is_written))
-    }
-}
 
 /// What the jobs of one thread share. None of it changes a result.
 pub struct Workshop<'a> {
-    pub batch: &'a Batch<'a>,
+    batch: &'a Batch<'a>,
     /// Has no blocks.
     blank: State,
     tables: FxHashMap<BlockId, Rc<Block>>,
@@ -79,28 +40,12 @@ impl<'a> Workshop<'a> {
         Workshop { batch, blank, tables: FxHashMap::default() }
     }
 
-    /// Whether a solution from an earlier round holds for these inputs, and a new one would gain nothing.
-    pub fn serves(&self, earlier: &Solution, job: &Job, inputs: &Blocks) -> bool {
-        let is_served = |(index, input): (usize, &Option<Arc<Parcel>>)| match (&earlier.start[index], input) {
-            (start, input) if start == input => {
-                input.is_some()
-                    || earlier.outputs[index]
-                        .as_ref()
-                        .is_some_and(|output| output.id() == job.slots[index].block)
-            }
-            // What the run has not written, it has passed on as it was given.
-            (Some(start), Some(input)) if earlier.roles[index] == Role::Own && earlier.is_written[index] => {
-                start.covers(input, &self.blank.env)
-            }
-            _ => false,
-        };
-        earlier.roles.iter().eq(job.slots.iter().map(|slot| &slot.role))
-            && earlier.escaped == self.batch.escaped
-            && inputs.iter().enumerate().all(is_served)
+    pub fn env(&self) -> &Env {
+        &self.blank.env
     }
 
     fn unpack(&mut self, parcel: &Parcel, state: &mut State) {
-        if parcel.is_read_only() && parcel.cell_count() > LONG_TABLE {
+        if self.batch.subject.is_constant(parcel.id()) && parcel.cell_count() > LONG_TABLE {
             state.insert_unpacked(
                 self.tables.entry(parcel.id()).or_insert_with(|| Rc::new(parcel.to_block())).clone(),
             );
@@ -119,6 +64,8 @@ pub struct Solver<'a> {
     head: State,
     widening: Widening,
     may_narrow: bool,
+    /// Whether the head has covered what the latest run left.
+    is_stable: bool,
     runs: u32,
     latest: Option<Run>,
     outputs: Blocks,
@@ -149,6 +96,7 @@ impl<'a> Solver<'a> {
             inputs: None,
             widening: Widening::for_stage(),
             may_narrow: true,
+            is_stable: false,
             runs: 0,
             latest: None,
             outputs: job.slots.iter().map(|_| None).collect(),
@@ -161,7 +109,7 @@ impl<'a> Solver<'a> {
     /// One run. Returns what it leaves in the blocks, and whether another on the same inputs would add nothing.
     pub fn step(&mut self, workshop: &mut Workshop, inputs: &Blocks) -> (Blocks, bool) {
         self.take_inputs(workshop, inputs);
-        self.runs += 1;
+        (self.runs, self.is_stable) = (self.runs + 1, false);
         self.engine.counters.stage_runs += 1;
         self.latest = self.is_closed(inputs).then(|| self.run()).flatten();
         let packed = self.latest.as_ref().and_then(|run| self.pack_outputs(run, inputs));
@@ -243,7 +191,7 @@ impl<'a> Solver<'a> {
             is_written[self.slot_of(block)?] = is_write;
         }
         let is_as_planned = |(slot, &is_written): (&Slot, &bool)| match slot.role {
-            Role::Read => !is_written,
+            Role::Constant | Role::Read => !is_written,
             Role::Overwritten => is_written,
             Role::Shared | Role::Own => true,
         };
@@ -258,7 +206,7 @@ impl<'a> Solver<'a> {
 
     fn pack_outputs(&self, run: &Run, inputs: &Blocks) -> Option<Blocks> {
         let output = |(index, slot): (usize, &Slot)| match slot.role {
-            Role::Read => Some(None),
+            Role::Constant | Role::Read => Some(None),
             _ if !run.is_written[index] => Some(inputs[index].clone()),
             // An unchanged parcel is kept, since readers compare addresses first.
             _ => match self.outputs[index].as_ref().filter(|old| run.exit.holds(old)) {
@@ -286,6 +234,7 @@ impl<'a> Solver<'a> {
             self.widening.next_round();
             return true;
         }
+        self.is_stable = true;
         let may_pay =
             self.widening.has_lost_a_bound || (self.widening.has_overshot && log.has_doubtful_alarms());
         if !may_pay || !std::mem::take(&mut self.may_narrow) {
@@ -301,7 +250,7 @@ impl<'a> Solver<'a> {
     }
 
     /// `None` if the latest run cannot stand for the call.
-    pub fn finish(mut self, batch: &Batch) -> Option<(Arc<Solution>, Counters)> {
+    pub fn finish(mut self, batch: &Batch) -> Option<Solved> {
         self.engine.activations.clear();
         let (run, inputs, slots) = (self.latest.take()?, self.inputs.take()?, &self.job.slots);
         let start = |(index, input): (usize, &Option<Arc<Parcel>>)| match slots[index].role {
@@ -322,6 +271,7 @@ impl<'a> Solver<'a> {
                 .hints(|block| self.slot_of(block).is_some_and(|slot| slots[slot].is_contended)),
             outputs: self.outputs.clone(),
             has_doubtful_alarms: run.log.has_doubtful_alarms(),
+            is_stable: self.is_stable,
             is_written: run.is_written,
             is_refined: self.job.refined_plan.is_some(),
         };
