@@ -15,6 +15,8 @@ pub struct Plan {
     pub unrolling: u64,
     /// Iterations that are unrolled even if nothing says that the loop will end.
     pub undecided_iterations: u32,
+    /// Within this many searches for a fixpoint, a frugal pass does not unroll a long loop again.
+    pub deep_nest: u32,
     /// States that may stay apart at one point.
     pub partitions: usize,
     /// Extra rounds of plain joins before widening.
@@ -55,6 +57,7 @@ impl Plan {
             limit: 25_000_000 + 300 * size,
             unrolling: 8_000,
             undecided_iterations: 1,
+            deep_nest: 3,
             partitions: 1,
             patience: 0,
             narrowings: 1,
@@ -70,7 +73,7 @@ impl Plan {
     /// All the runs of one stage, which has `size` statements and can reach so many `cells`.
     pub fn stage(size: u64, cells: u64) -> Plan {
         let budget = 2_000 + 100 * size + WORK_PER_CELL * cells;
-        Plan { budget, limit: 2_000_000 + 3 * budget, ..Plan::quick(0) }
+        Plan { budget, limit: 2_000_000 + 3 * budget, deep_nest: 2, ..Plan::quick(0) }
     }
 
     /// For a stage that has an open alarm: this plan's means, and a share of its budget beyond the usual.

@@ -65,9 +65,9 @@ impl<'a> Engine<'a> {
     fn enter_loop(&mut self, code: Code<'a>, head: u32, mut entries: Edges, out: &mut Edges) {
         let (frame, key) = (code.graph.frame_at(head), (self.here().function, head));
         // A first iteration by itself doubles the cost at each level of a nest.
+        let is_deep = self.fixpoint_depth >= self.plan.deep_nest && self.is_frugal();
         if self.is_hasty()
-            && (self.undecided_loops.contains(&key)
-                || self.is_frugal() && self.exhausted_loops.contains(&key))
+            && (self.undecided_loops.contains(&key) || is_deep && self.exhausted_loops.contains(&key))
             && entries.iter().all(|edge| edge.to == head)
         {
             return self.solve_loop(code, head, entries.into_iter().map(|edge| edge.path).collect(), out);
