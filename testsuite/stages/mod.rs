@@ -172,3 +172,33 @@ fn an_alarm_in_a_stage_has_its_callers() {
     let calls = run.json()["alarms"][0]["call_stack"].to_string();
     assert!(calls.contains("main") && calls.contains(&source.lines().count().to_string()), "{calls}");
 }
+
+/// What a stage can reach without naming it: each of these has one real division by zero.
+#[test]
+fn effects_beyond_the_blocks_of_a_stage_are_seen() {
+    let escaped = "int *window, *lend(int *); void set_up(int *object) { window = lend(object); }";
+    let at_exit =
+        "void exit(int); int spare; __attribute__((destructor)) void end(void) { spare = 1 / spare; }";
+    let jump = "#include <setjmp.h>\njmp_buf back; int zero;";
+    for (declarations, last, start, check_after) in [
+        (escaped, "if (window) *window = 0;", "int local = 1; set_up(&local);", "table[0] = 1 / local;"),
+        (
+            escaped,
+            "if (window) *window = 0;",
+            "int *one = __builtin_malloc(4); if (!one) return 0; set_up(one); *one = 1;",
+            "table[0] = 1 / *one;",
+        ),
+        (at_exit, "if (out60 == 7) exit(0);", "", ""),
+        (jump, "if (out60 == 7) longjmp(back, 1);", "if (setjmp(back)) return 1 / zero;", ""),
+    ] {
+        let source = format!("{declarations}\n{}", chain(60, last))
+            .replace("for (;;)", &format!("{start} for (;;)"))
+            .replace("last(); }", &format!("last(); {check_after} }}"));
+        let alarms = check(&source, "--effort quick").exits(1).alarms();
+        assert_eq!(
+            alarms.iter().filter(|alarm| alarm.contains("division-by-zero")).count(),
+            1,
+            "{last}: {alarms:?}"
+        );
+    }
+}

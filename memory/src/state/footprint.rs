@@ -185,7 +185,9 @@ impl State {
                 .filter_map(|cell| cell.value.loose_set())
                 .all(|set| set.blocks().all(is_present))
             {
-                self.put(*id, Some(merged));
+                // No write: the caller goes on from the state as it was.
+                self.recent.forget(*id);
+                self.redescribe(*id, |block, _| *block = Rc::unwrap_or_clone(merged));
             }
         }
     }

@@ -25,6 +25,9 @@ const MOST_RUNS: u32 = 64;
 /// A constant block with more cells is unpacked once for all the jobs of a thread.
 const LONG_TABLE: usize = 64;
 
+/// Stands for the blocks of the heap and of the caller's stack that have escaped. A run that touches it fails.
+const OUT_OF_REACH: BlockId = BlockId::new(Space::Heap, 0, 1);
+
 /// What the jobs of one thread share. None of it changes a result.
 pub struct Workshop<'a> {
     batch: &'a Batch<'a>,
@@ -36,7 +39,10 @@ pub struct Workshop<'a> {
 impl<'a> Workshop<'a> {
     pub fn new(batch: &'a Batch<'a>) -> Workshop<'a> {
         let mut blank = State::new(Rc::new(Context::new(batch.subject.machine(), batch.subject.domains())));
-        batch.escaped.iter().for_each(|&block| _ = blank.escaped.insert(block));
+        for &block in &*batch.escaped {
+            let is_everywhere = matches!(block.space(), Space::Static | Space::Function);
+            blank.escaped.insert(if is_everywhere { block } else { OUT_OF_REACH });
+        }
         Workshop { batch, blank, tables: FxHashMap::default() }
     }
 
@@ -187,7 +193,9 @@ impl<'a> Solver<'a> {
             && engine.allocation_sites.origins.is_empty();
         let exit = exit.filter(|exit| is_plain && exit.state.escaped == self.head.escaped)?.state;
         let mut is_written = vec![false; self.job.slots.len()];
-        for (block, is_write) in touched.blocks().filter(|(block, _)| block.space() == Space::Static) {
+        let is_foreign =
+            |block: BlockId| matches!(block.space(), Space::Static | Space::Heap | Space::Summary);
+        for (block, is_write) in touched.blocks().filter(|(block, _)| is_foreign(*block)) {
             is_written[self.slot_of(block)?] = is_write;
         }
         let is_as_planned = |(slot, &is_written): (&Slot, &bool)| match slot.role {
