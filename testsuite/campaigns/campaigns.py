@@ -148,6 +148,7 @@ KINDS = {
 }
 # After any other alarm the analysis drops the executions that faulted.
 SURVIVABLE = {"signed-overflow", "float-to-int", "uninitialized", "misaligned", "pointer-comparison"}
+DEFINITION = re.compile(r"static .*\b(func_\d+)\(.*\)$")
 SANITIZER_REPORT = re.compile(r"program\.c:(\d+):\d+: runtime error: (.*)|address (\d+) (.*)")
 
 
@@ -181,15 +182,20 @@ class Faults(NativeFirst):
         report = self.analyzer.check(case.source, self.options(case.seed))
         for line, message in sorted(faults):
             kinds = next((kinds for words, kinds in KINDS.items() if words in message), MEMORY)
-            if not self.covers(report, line, kinds):
+            if not self.covers(report, case.source.splitlines(), line, kinds):
                 return Verdict(Outcome.FAILED, f"missed {'|'.join(sorted(kinds))}", f"line {line}: {message}")
         return Verdict(Outcome.PASSED)
 
     @staticmethod
-    def covers(report: Report, line: int, kinds: set[str]) -> bool:
-        """In another order of evaluation, a certain and fatal fault of the statement, or of its calls, comes first."""
+    def covers(report: Report, lines: list[str], line: int, kinds: set[str]) -> bool:
+        """In another order of evaluation, a certain and fatal fault comes first.
+
+        It may be in the faulting statement, in one of its calls, or in a statement that calls the faulting function.
+        """
         fatal = [alarm for alarm in report.alarms if alarm.is_certain and alarm.kind not in SURVIVABLE]
         is_preceded = any(line in (alarm.line, *alarm.calling_lines) for alarm in fatal)
+        function = next(filter(None, map(DEFINITION.match, reversed(lines[:line]))), None)
+        is_preceded |= function is not None and any(f"{function[1]}(" in lines[alarm.line - 1] for alarm in fatal)
         # The sanitizers let a `memcpy` onto itself pass.
         is_preceded |= any(alarm.kind == "overlap" and alarm.line < line for alarm in fatal)
         return is_preceded or any(alarm.line == line and alarm.kind in kinds for alarm in report.alarms)
