@@ -230,7 +230,7 @@ class Program:
             case 0:
                 self.loop_body([], "while (input() & 3)")
             case 1:
-                self.loop_body([], "do", f"}} while ({e.condition(0)} && input() % 8);")
+                self.loop_body([], "do", f"}} while (HERE {e.condition(0)} && input() % 8);")
             case 2:
                 self.loop_body([i, n], f"for (s32 {i} = 0, {n} = {bound}; {i} {e.pick('<', '<=', '!=')} {n}; {i}++)")
             case 3:

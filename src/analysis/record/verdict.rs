@@ -195,6 +195,7 @@ impl Findings {
                 let is_open = |kind: &AlarmKind| self.alarms.contains_key(&(site, *kind));
                 is_open(&kind) || (ADDRESS_FAULTS.contains(&kind) && ADDRESS_FAULTS.iter().any(is_open))
             });
+            self.keep_confirmed_names(&mut later);
             for (check, alarm) in std::mem::take(&mut self.alarms) {
                 match (&alarm.certainty, later.alarms.get_mut(&check)) {
                     (Certainty::Confirmed(_), Some(again)) => {
@@ -222,6 +223,21 @@ impl Findings {
             later.assumptions = distinct([std::mem::take(&mut self.assumptions), later.assumptions].concat());
         }
         *self = later;
+    }
+
+    /// Where a later pass calls a confirmed bad address something else, this pass's alarms for it stand.
+    fn keep_confirmed_names(&self, later: &mut Findings) {
+        for (check @ (site, kind), alarm) in &self.alarms {
+            let checks = ADDRESS_FAULTS.map(|kind| (*site, kind));
+            let is_renamed = matches!(alarm.certainty, Certainty::Confirmed(_))
+                && ADDRESS_FAULTS.contains(kind)
+                && !later.alarms.contains_key(check)
+                && checks.iter().any(|other| later.alarms.contains_key(other));
+            for other in checks.into_iter().filter(|_| is_renamed) {
+                later.alarms.remove(&other);
+                later.alarms.extend(self.alarms.get(&other).map(|known| (other, known.clone())));
+            }
+        }
     }
 
     pub fn into_outcome(self, subject: &Subject) -> Outcome {

@@ -45,12 +45,14 @@ union word {
 unsigned long long __VERIFIER_nondet_ulonglong(void);
 #define input() __VERIFIER_nondet_ulonglong()
 
-/* Notes the line, which is far quicker than having a sanitizer look it up. */
+/* Notes the line, which is far quicker than having a sanitizer look it up. `HERE` starts a condition. */
 #ifdef __BITAN__
 #define AT
+#define HERE
 #else
 extern int current_line;
 #define AT current_line = __LINE__;
+#define HERE current_line = __LINE__,
 #endif
 
 #endif
