@@ -90,9 +90,13 @@ impl State {
         }
     }
 
+    pub fn is_recorded(&self) -> bool {
+        self.env.context.barrier.get() > 0
+    }
+
     /// Tells the calls that are being recorded of blocks that have been read elsewhere.
     pub fn note_reads(&self, blocks: impl Iterator<Item = BlockId>) {
-        if self.env.context.barrier.get() > 0 {
+        if self.is_recorded() {
             blocks.for_each(|id| self.note_use(id, false));
         }
     }

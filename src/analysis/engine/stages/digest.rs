@@ -15,6 +15,23 @@ use crate::analysis::engine::Engine;
 use crate::analysis::subject::Subject;
 use crate::analysis::{Settings, Site};
 
+/// Gathers many small pieces, since SipHash takes them far sooner as one.
+#[derive(Default)]
+struct Digest(Vec<u8>);
+
+impl Hasher for Digest {
+    #[inline]
+    fn write(&mut self, bytes: &[u8]) {
+        self.0.extend_from_slice(bytes);
+    }
+
+    fn finish(&self) -> u64 {
+        let mut hasher = DefaultHasher::new();
+        hasher.write(&self.0);
+        hasher.finish()
+    }
+}
+
 pub fn of_settings(subject: &Subject) -> u64 {
     let Settings {
         entries,
@@ -35,7 +52,7 @@ pub fn of_settings(subject: &Subject) -> u64 {
         memo: _,
     } = subject.settings;
     let rules = (entries, interrupts, conventions, checks, disabled_domains, volatile, memory);
-    let mut hasher = DefaultHasher::new();
+    let mut hasher = Digest::default();
     format!("{:?}", (rules, allocation_may_fail, ranges, watch, is_audit, &subject.program.target))
         .hash(&mut hasher);
     hasher.finish()
@@ -44,7 +61,7 @@ pub fn of_settings(subject: &Subject) -> u64 {
 /// With the places of its text.
 pub fn of_body(body: &Body, usage: &Usage) -> u64 {
     let Body { span, parameters, registers, locals, nodes, sites } = body;
-    let mut hasher = DefaultHasher::new();
+    let mut hasher = Digest::default();
     (span, parameters, registers, locals, sites, nodes.len()).hash(&mut hasher);
     for mut node in nodes.iter().cloned() {
         let mut rank = |expr: &mut Expr| rank_names(expr, usage);
@@ -66,7 +83,7 @@ fn rank_names(expr: &mut Expr, usage: &Usage) {
 
 pub fn of_job(batch: &Batch, job: &Job) -> u64 {
     let Job { stage: _, slots, functions, refined_plan, earlier: _ } = job;
-    let (mut hasher, subject) = (DefaultHasher::new(), batch.subject);
+    let (mut hasher, subject) = (Digest::default(), batch.subject);
     let is_escaped = |block| batch.escaped.binary_search(&block).is_ok();
     let plan = refined_plan.as_ref().map(|plan| format!("{plan:?}"));
     (batch.settings_digest, plan, batch.escaped.len(), functions.len(), slots.len()).hash(&mut hasher);

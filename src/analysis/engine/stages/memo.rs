@@ -33,18 +33,33 @@ struct Course {
 }
 
 impl Course {
+    /// Whether the step with this number has these inputs, given that the one before had those of `last`.
+    fn takes(&self, number: usize, inputs: &Blocks, last: Option<&Step>) -> bool {
+        let Some(step) = self.steps.get(number) else { return false };
+        let is_kept = |now: &Blocks, before: &Step, slot: usize| {
+            now[slot].as_ref().map(Arc::as_ptr) == before.inputs[slot].as_ref().map(Arc::as_ptr)
+        };
+        let was_compared = |slot| {
+            last.is_some_and(|last| {
+                is_kept(inputs, last, slot) && is_kept(&step.inputs, &self.steps[number - 1], slot)
+            })
+        };
+        (0..inputs.len()).all(|slot| was_compared(slot) || inputs[slot] == step.inputs[slot])
+    }
+
     /// For a job with the same digest.
     fn renumbered(self: Arc<Course>, batch: &Batch, job: &Job) -> Option<Arc<Course>> {
         let names = Names::of(job);
         if names == self.names && self.solution.escaped == batch.escaped {
             return Some(self);
         }
-        let map = Renumbering { old: &self.names, new: &names };
+        let map = Renumbering::new(&self.names, &names);
         let step = |step: &Step| {
             Some(Step { inputs: map.blocks(&step.inputs)?, outputs: map.blocks(&step.outputs)?, ..*step })
         };
         let steps = self.steps.iter().map(step).collect::<Option<_>>()?;
         let solution = Arc::new(self.solution.renumbered(&map, batch)?);
+        drop(map);
         Some(Arc::new(Course { names, steps, solution, counters: self.counters }))
     }
 }
@@ -129,8 +144,8 @@ impl<'a> Recall<'a> {
         if let Some(last) = self.steps.last().filter(|last| last.is_settled && last.inputs == inputs) {
             return (last.outputs.clone(), true);
         }
-        let number = self.steps.len();
-        self.courses.retain(|course| course.steps.get(number).is_some_and(|step| step.inputs == inputs));
+        let (number, last) = (self.steps.len(), self.steps.last());
+        self.courses.retain(|course| course.takes(number, &inputs, last));
         let (outputs, is_settled) = match self.courses.first().map(|course| &course.steps[number]) {
             Some(known) => (known.outputs.clone(), known.is_settled),
             None => self.solver(workshop, &inputs).step(workshop, &inputs),

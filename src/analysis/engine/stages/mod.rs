@@ -18,6 +18,7 @@ mod pipeline;
 mod projection;
 mod record;
 mod renumbering;
+mod repetition;
 mod schedule;
 mod series;
 mod solution;
@@ -34,6 +35,7 @@ use rustc_hash::FxHashMap;
 
 use self::functions::Functions;
 use self::projection::Parcels;
+use self::repetition::Repetition;
 use self::schedule::{LARGE_LOOP, Schedule};
 use self::solution::Solution;
 use super::control::partition::Paths;
@@ -58,6 +60,8 @@ pub(super) struct Stages<'a> {
     /// How many stages share the budget of a refining pass.
     shares: u64,
     constants: Parcels,
+    /// Of long series, by the number of their first statement.
+    repetitions: FxHashMap<u32, Rc<Repetition>>,
 }
 
 /// The latest of each stage, by the number of the calling statement. They hold in every pass over one program.

@@ -88,7 +88,7 @@ impl<'a> Pipeline<'a> {
     /// The index of a job that the caller must `run`. They are taken in order and never put aside, so whatever one
     /// waits for is already under way.
     pub fn take(&self) -> Option<usize> {
-        (!self.has_failed.load(Relaxed))
+        (!self.has_failed.load(Relaxed) && !self.batch.subject.is_cancelled())
             .then(|| self.taken.fetch_add(1, Relaxed))
             .filter(|&index| index < self.posts.len())
     }

@@ -1,9 +1,12 @@
 //! From the numbers that a job's blocks and functions had before an edit to those that they have now.
 
+use std::cell::RefCell;
+use std::collections::hash_map::Entry;
 use std::sync::Arc;
 
 use bitan_frontend::ir::FunctionId;
-use bitan_memory::{BlockId, Space};
+use bitan_memory::{BlockId, Parcel, Space};
+use rustc_hash::FxHashMap;
 
 use super::job::{Blocks, Job};
 use crate::analysis::Site;
@@ -24,11 +27,30 @@ impl Names {
 
 /// Between two jobs with one digest. It keeps the order, and gives `None` for what is not the job's.
 pub struct Renumbering<'a> {
-    pub old: &'a Names,
-    pub new: &'a Names,
+    old: &'a Names,
+    new: &'a Names,
+    /// By the address of the old one. Most are in every step.
+    parcels: RefCell<FxHashMap<*const Parcel, Arc<Parcel>>>,
 }
 
-impl Renumbering<'_> {
+impl<'a> Renumbering<'a> {
+    pub fn new(old: &'a Names, new: &'a Names) -> Renumbering<'a> {
+        Renumbering { old, new, parcels: RefCell::default() }
+    }
+
+    fn parcel(&self, parcel: &Arc<Parcel>) -> Option<Arc<Parcel>> {
+        let mut names = parcel.targets().iter().copied().chain([parcel.id()]);
+        if names.all(|block| self.block(block) == Some(block)) {
+            return Some(parcel.clone());
+        }
+        Some(match self.parcels.borrow_mut().entry(Arc::as_ptr(parcel)) {
+            Entry::Occupied(known) => known.get().clone(),
+            Entry::Vacant(place) => {
+                place.insert(Arc::new(parcel.renamed(|block| self.block(block))?)).clone()
+            }
+        })
+    }
+
     pub fn function(&self, function: FunctionId) -> Option<FunctionId> {
         self.new.functions.get(self.old.functions.binary_search(&function).ok()?).copied()
     }
@@ -47,7 +69,7 @@ impl Renumbering<'_> {
 
     pub fn blocks(&self, blocks: &Blocks) -> Option<Blocks> {
         let renumbered = blocks.iter().map(|parcel| match parcel {
-            Some(parcel) => parcel.renamed(|block| self.block(block)).map(|parcel| Some(Arc::new(parcel))),
+            Some(parcel) => self.parcel(parcel).map(Some),
             None => Some(None),
         });
         renumbered.collect()

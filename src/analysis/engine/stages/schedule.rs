@@ -80,6 +80,11 @@ impl<'a> Schedule<'a> {
         }
     }
 
+    /// Only a few series can be long.
+    pub fn is_long(&self, series: &[Stage]) -> bool {
+        4 * series.len() >= self.stages.len()
+    }
+
     pub fn has_several_writers(&self, global: usize) -> bool {
         self.writers.get(global).is_some_and(|&count| count > 1)
     }

@@ -1,5 +1,6 @@
 //! Running a series of stages on a state.
 
+use std::rc::Rc;
 use std::sync::Arc;
 
 use bitan_memory::{BlockId, Frame, State};
@@ -7,6 +8,7 @@ use bitan_memory::{BlockId, Frame, State};
 use super::job::{Batch, Job};
 use super::pipeline::{Finally, Pipeline, Solved};
 use super::projection::Projector;
+use super::repetition::Repetition;
 use super::schedule::{Schedule, Stage};
 use super::solution::Solution;
 use super::solver::Workshop;
@@ -36,6 +38,15 @@ impl<'a> Engine<'a> {
             return 0;
         }
         let Some(mut path) = self.join_all(paths.drain(..), frame) else { return 0 };
+        if let Some(known) =
+            self.stages.repetitions.get(&point).cloned().filter(|known| known.apply(&mut path.state))
+        {
+            series
+                .iter()
+                .zip(&known.solutions)
+                .for_each(|(stage, solution)| self.observe(stage, solution, &Counters::hit(), &mut path));
+            done = series.len();
+        }
         while let Some(stage) =
             series.get(done).filter(|stage| self.stop.is_none() && self.is_worth_trying(stage))
         {
@@ -54,6 +65,11 @@ impl<'a> Engine<'a> {
                 *self.stages.failures.entry(series[done].point).or_default() += 1;
                 break;
             }
+        }
+        if done == series.len() && schedule.is_long(series) {
+            let solutions =
+                series.iter().map(|stage| self.stages.solutions.0[&stage.point].clone()).collect();
+            self.stages.repetitions.insert(point, Rc::new(Repetition::new(solutions, path.state.clone())));
         }
         paths.push(path);
         done as u32
@@ -144,8 +160,14 @@ impl<'a> Engine<'a> {
     }
 
     fn take_result(&mut self, stage: &Stage, (solution, counters): &Solved, path: &mut Path) {
-        self.begin(path, stage.caller.id, stage.point);
         solution.apply(&mut path.state);
+        self.observe(stage, solution, counters, path);
+    }
+
+    /// Records a stage whose effect the state already has.
+    fn observe(&mut self, stage: &Stage, solution: &Arc<Solution>, counters: &Counters, path: &mut Path) {
+        self.begin(path, stage.caller.id, stage.point);
+        self.context.charge(solution.blocks.len() as u64 / 2);
         self.replay_record(&solution.record);
         self.end(stage.point, true);
         self.stages.counters.add(counters);

@@ -10,7 +10,8 @@ use super::renumbering::Renumbering;
 
 #[derive(Debug)]
 pub struct Solution {
-    /// The blocks that it started from.
+    /// The slots of its job, and what they held at the start.
+    pub blocks: Vec<BlockId>,
     pub start: Blocks,
     pub roles: Vec<Role>,
     pub escaped: Arc<[BlockId]>,
@@ -36,9 +37,7 @@ impl Solution {
             (Some(start), Some(input)) => {
                 start == input || self.has_widened(slot) && start.covers(input, env)
             }
-            (None, None) => {
-                self.outputs[slot].as_ref().is_some_and(|output| output.id() == job.slots[slot].block)
-            }
+            (None, None) => self.blocks[slot] == job.slots[slot].block,
             _ => false,
         };
         self.roles.iter().eq(job.slots.iter().map(|slot| &slot.role))
@@ -48,30 +47,38 @@ impl Solution {
 
     /// As `serves`, as far as that can be seen at a glance.
     pub fn plainly_serves(&self, state: &State) -> bool {
-        let is_left = |slot: usize| self.outputs[slot].as_ref().is_some_and(|output| state.holds(output));
-        *self.escaped == *state.escaped.as_slice()
-            && self.variable_inputs().all(|(slot, start)| {
-                self.is_stable && self.has_widened(slot) && is_left(slot) || state.holds(start)
-            })
+        *self.escaped == *state.escaped.as_slice() && self.is_served_by(|_, parcel| state.holds(parcel))
     }
 
-    fn variable_inputs(&self) -> impl Iterator<Item = (usize, &Parcel)> {
+    /// Whether each block that it reads `holds` what it started from, or what it has left there if that is stable.
+    pub fn is_served_by(&self, holds: impl Fn(BlockId, &Arc<Parcel>) -> bool) -> bool {
+        self.variable_inputs().all(|(slot, start)| {
+            let left = self.outputs[slot].as_ref().filter(|_| self.is_stable && self.has_widened(slot));
+            left.is_some_and(|left| holds(self.blocks[slot], left)) || holds(self.blocks[slot], start)
+        })
+    }
+
+    fn variable_inputs(&self) -> impl Iterator<Item = (usize, &Arc<Parcel>)> {
         let given = self.start.iter().enumerate().filter(|(slot, _)| self.roles[*slot] != Role::Constant);
-        given.filter_map(|(slot, start)| Some((slot, start.as_deref()?)))
+        given.filter_map(|(slot, start)| Some((slot, start.as_ref()?)))
+    }
+
+    pub fn written(&self) -> impl Iterator<Item = (BlockId, &Arc<Parcel>)> {
+        let slots = (0..self.blocks.len()).filter(|&slot| self.is_written[slot]);
+        slots.filter_map(|slot| Some((self.blocks[slot], self.outputs[slot].as_ref()?)))
     }
 
     /// Does to a state that it serves what the call does.
     pub fn apply(&self, state: &mut State) {
-        state.note_reads(self.variable_inputs().map(|(_, start)| start.id()));
-        let written = self.outputs.iter().zip(&self.is_written).filter(|(_, is_written)| **is_written);
-        written.filter_map(|(output, _)| output.as_ref()).for_each(|output| state.unpack(output));
+        state.note_reads(self.variable_inputs().map(|(slot, _)| self.blocks[slot]));
+        self.written().for_each(|(_, output)| state.unpack(output));
         state.forget_outside_strings();
         state.env.context.take_hints(&self.hints);
-        state.env.context.charge(self.roles.len() as u64 / 2);
     }
 
     pub fn renumbered(&self, map: &Renumbering, batch: &Batch) -> Option<Solution> {
         Some(Solution {
+            blocks: self.blocks.iter().map(|&block| map.block(block)).collect::<Option<_>>()?,
             start: map.blocks(&self.start)?,
             roles: self.roles.clone(),
             escaped: batch.escaped.clone(),

@@ -269,6 +269,7 @@ impl<'a> Solver<'a> {
             _ => input.clone(),
         };
         let solution = Solution {
+            blocks: slots.iter().map(|slot| slot.block).collect(),
             start: inputs.iter().enumerate().map(start).collect(),
             roles: slots.iter().map(|slot| slot.role).collect(),
             escaped: batch.escaped.clone(),
