@@ -202,3 +202,13 @@ fn effects_beyond_the_blocks_of_a_stage_are_seen() {
         );
     }
 }
+
+#[test]
+fn a_value_that_flows_backwards_reaches_its_reader() {
+    let source = format!(
+        "extern int table[]; int late; void first(void) {{ table[late] = 1; }}\n{}",
+        chain(60, "late = port % 1001;")
+    )
+    .replace("link1();", "first(); link1();");
+    assert_eq!(check(&source, "--effort quick").exits(1).alarms(), ["1 out-of-bounds"]);
+}
