@@ -212,3 +212,20 @@ fn a_value_that_flows_backwards_reaches_its_reader() {
     .replace("link1();", "first(); link1();");
     assert_eq!(check(&source, "--effort quick").exits(1).alarms(), ["1 out-of-bounds"]);
 }
+
+#[test]
+#[ignore = "needs half a minute in a debug build"]
+fn a_huge_program_refines_the_stages_that_have_alarms() {
+    let last = "static int is_first = 1, gain, count;
+        if (is_first) gain = 5, is_first = 0;
+        if (count < 1000) count++;
+        table[count] = 100 / gain;";
+    let dear = "static int sum; for (int i = 0, x = port & 7; i < 9999; i++) x = (x + i) & 7;";
+    let source = chain(400, last).replace("static int sum;", dear);
+    let [quick, auto] =
+        ["quick", "auto"].map(|effort| check(&source, &format!("--effort {effort} --stats")).exits(1));
+    let runs = |run: &crate::support::Run| run.json()["stats"]["runs of stages"].as_u64().unwrap();
+    assert_eq!(quick.alarms().len(), 2);
+    assert!(matches!(&auto.alarms()[..], [alarm] if alarm.ends_with("out-of-bounds")), "{:?}", auto.alarms());
+    assert!(runs(&auto) > runs(&quick), "the loop was refined as a whole");
+}

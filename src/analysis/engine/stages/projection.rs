@@ -60,11 +60,13 @@ impl<'a> Projector<'a> {
     }
 
     /// The slots and the functions of the next job. `None` if it can reach too much, or more than static blocks.
-    pub fn project(&mut self, stage: &Stage) -> Option<(Vec<Slot>, Vec<FunctionId>)> {
+    /// A job that is not repeated has no block of its own.
+    pub fn project(&mut self, stage: &Stage, is_repeated: bool) -> Option<(Vec<Slot>, Vec<FunctionId>)> {
         let Reach { blocks, mut functions, .. } = self.reach(stage)?;
         let mut slots = Vec::with_capacity(blocks.len());
         for (block, kind) in blocks {
             let (index, role) = (block.index() as usize, self.role(stage, block, kind));
+            let role = if role == Role::Own && !is_repeated { Role::Shared } else { role };
             let source = match self.writers.get(index) {
                 _ if role == Role::Overwritten => Source::Nothing,
                 Some(&Some((job, slot))) => Source::Job(job, slot),

@@ -113,11 +113,13 @@ impl<'a> Engine<'a> {
             let mut add_jobs = |this: &Self, until: usize| {
                 while added < until.min(stages.len()) {
                     let stage = &stages[added];
-                    let Some((slots, functions)) = projector.project(stage) else {
+                    let (earlier, refined_plan) = this.earlier_solution(stage);
+                    // Refinement keeps apart the first iteration, in which many tasks initialise themselves.
+                    let is_repeated = refined_plan.is_none() || this.fixpoint_depth > 0;
+                    let Some((slots, functions)) = projector.project(stage, is_repeated) else {
                         added = stages.len();
                         return pipeline.close();
                     };
-                    let (earlier, refined_plan) = this.earlier_solution(stage);
                     pipeline.add(added, Job { stage, slots, functions, refined_plan, earlier });
                     added += 1;
                 }
