@@ -4,7 +4,7 @@ use std::sync::OnceLock;
 use std::sync::atomic::Ordering;
 
 use bitan_domains::Integers;
-use bitan_frontend::ir::{Body, Function, FunctionId, GlobalId, Program};
+use bitan_frontend::ir::{Body, Function, FunctionId, Global, GlobalId, Program};
 use bitan_frontend::source::Span;
 use bitan_memory::{BlockId, Domains, Machine, Space};
 
@@ -29,12 +29,23 @@ pub struct Subject<'p> {
     /// Empty outside an audit.
     pub wrap_sites: Catalog,
     pub concurrency: Setup,
-    /// The block of each global that the program defines.
-    pub defined_blocks: Vec<Option<BlockId>>,
-    /// For each global: its block, and whether it is read-only and initialised.
-    globals: Vec<(BlockId, bool)>,
+    globals: Vec<Static>,
     graphs: Vec<OnceLock<Graph>>,
     models: Vec<Option<Model>>,
+}
+
+/// What every access to a global asks of it, kept close together.
+struct Static {
+    block: BlockId,
+    is_defined: bool,
+    is_read_only: bool,
+}
+
+impl Static {
+    fn new(index: u32, global: &Global) -> Static {
+        let block = BlockId::new(Space::Static, index, global.align);
+        Static { block, is_defined: global.initializer.is_some(), is_read_only: global.is_read_only }
+    }
 }
 
 impl<'p> Subject<'p> {
@@ -53,21 +64,7 @@ impl<'p> Subject<'p> {
             wrap_sites: if settings.is_audit { Catalog::new(program) } else { Catalog::default() },
             models: (0..).map(FunctionId).zip(&program.functions).map(model).collect(),
             concurrency,
-            globals: (0..)
-                .zip(&program.globals)
-                .map(|(index, global)| {
-                    (
-                        BlockId::new(Space::Static, index, global.align),
-                        global.is_read_only && global.initializer.is_some(),
-                    )
-                })
-                .collect(),
-            defined_blocks: (0..)
-                .zip(&program.globals)
-                .map(|(index, global)| {
-                    global.initializer.is_some().then(|| BlockId::new(Space::Static, index, global.align))
-                })
-                .collect(),
+            globals: (0..).zip(&program.globals).map(|(index, global)| Static::new(index, global)).collect(),
             graphs: program.functions.iter().map(|_| OnceLock::new()).collect(),
             program,
             settings,
@@ -95,12 +92,21 @@ impl<'p> Subject<'p> {
 
     #[inline]
     pub fn global_block(&self, id: GlobalId) -> BlockId {
-        self.globals[id.index()].0
+        self.globals[id.index()].block
+    }
+
+    /// `None` unless the program defines it.
+    #[inline]
+    pub fn defined_block(&self, id: GlobalId) -> Option<BlockId> {
+        let global = &self.globals[id.index()];
+        global.is_defined.then_some(global.block)
     }
 
     /// Whether a static block is the same in every state. Tests can narrow a read-only one that no file defines.
     pub fn is_constant(&self, block: BlockId) -> bool {
-        self.globals.get(block.index() as usize).is_some_and(|(_, is_constant)| *is_constant)
+        self.globals
+            .get(block.index() as usize)
+            .is_some_and(|global| global.is_read_only && global.is_defined)
     }
 
     pub fn model(&self, id: FunctionId) -> Option<Model> {

@@ -151,7 +151,7 @@ impl Engine<'_> {
 
     #[inline]
     pub(super) fn global_address(&mut self, id: GlobalId) -> Value {
-        if let Some(block) = self.subject.defined_blocks[id.index()] {
+        if let Some(block) = self.subject.defined_block(id) {
             return Value::address(block, 0);
         }
         let global = &self.subject.program.globals[id.index()];

@@ -116,8 +116,10 @@ impl<'a> Engine<'a> {
     /// Runs the stages that follow one another from the statement at `point`, and returns their number.
     #[inline]
     pub(super) fn run_stages(&mut self, paths: &mut Paths, point: u32, frame: Frame) -> u32 {
-        match self.stages.active.clone() {
-            Some(schedule) if self.is_self_contained() => self.run_series(&schedule, paths, point, frame),
+        match &self.stages.active {
+            Some(schedule) if !schedule.series_from(point).is_empty() && self.is_self_contained() => {
+                self.run_series(&schedule.clone(), paths, point, frame)
+            }
             _ => 0,
         }
     }
