@@ -24,8 +24,6 @@ pub struct Plan {
     /// Descending rounds after widening.
     pub narrowings: u32,
     pub is_relational: bool,
-    /// Whether each function is analysed apart from its callers.
-    pub is_apart: bool,
     /// Whether a large loop is solved stage by stage.
     pub has_stages: bool,
     /// Whether a variable with few values splits a path, or the head of a loop.
@@ -62,7 +60,6 @@ impl Plan {
             patience: 0,
             narrowings: 1,
             is_relational: false,
-            is_apart: false,
             has_stages: false,
             splits_values: false,
             focus: None,
@@ -80,11 +77,6 @@ impl Plan {
     pub fn refined_stage(&self, size: u64, shares: u64) -> Plan {
         let budget = Plan::stage(size, 0).budget + self.budget / shares;
         Plan { budget, limit: 2_000_000 + 3 * budget, has_stages: false, focus: None, ..*self }
-    }
-
-    /// The last resort, when the first pass is past its limit. The budget is for each function.
-    pub fn apart() -> Plan {
-        Plan { budget: 20_000, limit: u64::MAX, unrolling: 2_000, is_apart: true, ..Plan::quick(0) }
     }
 
     /// Runs every loop whose course is decided, within `budget`. The first pass has cost `first`.

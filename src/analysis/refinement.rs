@@ -54,19 +54,16 @@ pub fn analyse_and_confirm(
 ) -> Result<Outcome, Failure> {
     let subject = Subject::new(program, settings, monitor)?;
     let mut solutions = Solutions::default();
-    let (mut first, mut counters) = run_pass(&subject, Plan::first(&subject), &mut solutions);
+    let (first, counters) = run_pass(&subject, Plan::first(&subject), &mut solutions);
     if let (Ok(_), Some(memo)) = (&first, &settings.memo) {
         memo.drop_unused();
     }
-    let is_apart = matches!(first, Err(Stop::OverBudget));
-    if is_apart {
-        let (findings, more) = run_pass(&subject, Plan::apart(), &mut solutions);
-        first = findings.map(Findings::without_proof);
-        counters.add(&more);
-    }
     let findings = first.map_err(|stop| match stop {
         Stop::Cancelled => Failure::Cancelled,
-        _ => Failure::Incomplete {
+        Stop::OverBudget => {
+            Failure::Incomplete { message: "the first pass is past its limit of work".into(), span: None }
+        }
+        Stop::OutOfTime => Failure::Incomplete {
             message: "the time limit came before the first pass had finished".into(),
             span: None,
         },
@@ -80,7 +77,7 @@ pub fn analyse_and_confirm(
         total: counters,
         search_stats: Vec::new(),
     };
-    if settings.effort != Effort::Quick && !is_apart {
+    if settings.effort != Effort::Quick {
         if refinement.open_alarms().next().is_some() {
             refinement.confirm(confirm, false)?;
         }
@@ -214,45 +211,5 @@ impl Refinement<'_> {
         }
         self.findings.take_back(outcome);
         Ok(())
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use bitan_frontend::options::Unit;
-    use bitan_frontend::source::{MemoryFiles, SourceMap};
-    use bitan_frontend::target::Target;
-
-    use super::*;
-    use crate::analysis::AlarmKind;
-
-    #[test]
-    fn functions_apart_cover_threads_handlers_and_changed_globals() {
-        let source = "#include <pthread.h>
-            #include <signal.h>
-            int divisor = 1, table[4];
-            void clear(int depth) { if (depth > 0) clear(depth - 1); else divisor = 0; }
-            void handle(int number) { table[number] = 1; }
-            void *work(void *argument) { table[0] = 1 << divisor; return argument; }
-            int main(void) {
-              pthread_t thread;
-              signal(SIGINT, handle);
-              pthread_create(&thread, 0, work, 0);
-              divisor = 1;
-              clear(9);
-              return 100 / divisor;
-            }";
-        let (files, units) =
-            (MemoryFiles::new().with("main.c", source), [Unit { path: "main.c".into(), ..Unit::default() }]);
-        let target = Target::builtin("x86_64").unwrap();
-        let program =
-            bitan_frontend::compile(&units, &target, &files, &SourceMap::default()).program.unwrap();
-        let (settings, monitor) = (Settings::default(), Monitor::default());
-        let subject = Subject::new(&program, &settings, &monitor).unwrap();
-
-        let findings = run_pass(&subject, Plan::apart(), &mut Solutions::default()).0.unwrap();
-        for kind in [AlarmKind::OutOfBounds, AlarmKind::InvalidShift, AlarmKind::DivisionByZero] {
-            assert!(findings.alarms.keys().any(|(_, found)| *found == kind), "{kind:?}");
-        }
     }
 }

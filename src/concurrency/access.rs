@@ -37,7 +37,7 @@ impl Engine<'_> {
             if !self.world_mut().touch(object) {
                 return;
             }
-            let size = state.block(block).map_or(0, |block| block.extent() / 8);
+            let size = state.header(block).map_or(0, |block| block.extent() / 8);
             let offsets = match offsets.as_i128() {
                 Some(offset) if (0..i128::from(size)).contains(&offset) => offsets.clone(),
                 _ => state.env.z().meet(offsets, &Int::range(0, i128::from(size) - 1)),
@@ -260,7 +260,8 @@ impl Engine<'_> {
     fn read_back(&self, state: &State, write: &Write) -> Option<Value> {
         self.context.charge(1);
         let (object, Layout { bit, ty, .. }) = (write.key.object, write.key.layout?);
-        let size = state.block(object).filter(|block| block.id == object && object.is_single())?.extent() / 8;
+        let size =
+            state.header(object).filter(|block| block.id == object && object.is_single())?.extent() / 8;
         let inside = Int::range(0, i128::from(size) - i128::from(write.bytes.length));
         let offsets =
             Some(state.env.z().meet(&write.bytes.offsets, &inside)).filter(|set| !set.is_empty())?;

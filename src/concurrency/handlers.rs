@@ -99,15 +99,6 @@ impl Setup {
         })
     }
 
-    /// Whether a call of the function starts or stops a thread or a handler.
-    pub fn starts_or_stops(&self, function: bitan_frontend::ir::FunctionId) -> bool {
-        use super::models::Role::{Cancel, Create, CreateTask, Install, StartScheduler};
-        matches!(
-            self.roles[function.index()],
-            Some(Create(_) | Install(_) | Cancel(_) | CreateTask(_) | StartScheduler)
-        )
-    }
-
     pub fn is_concurrent(&self) -> bool {
         self.has_threads || self.has_handlers()
     }

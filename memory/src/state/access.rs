@@ -44,7 +44,8 @@ impl State {
     /// Reads at bit `start` of a block that stands for one object. The cells that it reads get names.
     #[inline]
     pub fn load_at(&mut self, id: BlockId, start: u64, ty: CellType) -> Value {
-        let cell = self.block(id).expect("the block exists").contents.at(start);
+        let cell =
+            self.block_part(id, start..start + ty.bits()).expect("the block exists").contents.at(start);
         if cell.ty == ty
             && cell.has_element_at(start)
             && !cell.value.initialized().is_some_and(|value| self.env.is_anonymous(value))
@@ -137,7 +138,7 @@ impl State {
     pub fn place_of(&self, pointer: &Value, bytes: u64) -> Place {
         let set = self.env.set(pointer).to_pointer();
         let inside = |(id, offsets): &(BlockId, Int)| {
-            let last = i128::from(self.block(*id)?.extent() / 8) - i128::from(bytes);
+            let last = i128::from(self.header(*id)?.extent() / 8) - i128::from(bytes);
             Some((*id, self.env.z().meet(offsets, &Int::range(0, last))))
                 .filter(|(_, offsets)| !offsets.is_empty())
         };
@@ -166,7 +167,7 @@ impl State {
 
     /// The size of a block in bytes, as an operand.
     pub fn size_of(&mut self, id: BlockId) -> Value {
-        let size = self.block(id).expect("the block exists").size.clone();
+        let size = self.header(id).expect("the block exists").size.clone();
         if !self.env.is_anonymous(&size) {
             return self.env.simplest(&size);
         }
@@ -179,7 +180,7 @@ impl State {
 
     #[inline]
     pub fn store_at(&mut self, id: BlockId, start: u64, ty: CellType, value: Value) {
-        self.write(id, |block, env| {
+        self.write_part(id, start..start + ty.bits(), |block, env| {
             block.note_stored(&value);
             if value.as_i128() != Some(0) {
                 block.note_overwritten(start, start + ty.bits());
@@ -210,9 +211,10 @@ impl State {
         let unknown = Cell::fill(0, ty.bits(), Value::Unknown);
         let elsewhere = place.may_be_elsewhere.then(|| read(&self.env, std::iter::once(&unknown), 0, ty));
         let values = place.targets.iter().map(|(id, offsets)| {
-            self.note_use(*id, false);
+            let positions = Positions::new(offsets, bit);
+            self.note_part(*id, positions.first..positions.last + ty.bits(), false);
             let block = self.peek(*id).expect("the block exists");
-            self.env.context.table_reads.borrow_mut().read(block, &self.env, Positions::new(offsets, bit), ty)
+            self.env.context.table_reads.borrow_mut().read(block, &self.env, positions, ty)
         });
         let all = values.chain(elsewhere).reduce(|all, value| join_values(&self.env, &all, &value));
         self.env.anonymous(&all.expect("a place has a target"))
@@ -230,7 +232,7 @@ impl State {
         for (id, offsets) in &place.targets {
             let positions = Positions::new(offsets, bit);
             let is_sure = place.targets.len() == 1 && id.is_single() && !place.may_be_elsewhere;
-            self.write(*id, |block, env| {
+            self.write_part(*id, positions.first..positions.last + ty.bits(), |block, env| {
                 block.note_stored(&anonymous);
                 if !is_zero {
                     block.note_overwritten(positions.first, positions.last + ty.bits());

@@ -68,7 +68,7 @@ impl State {
     fn copied_terminator(&self, to: &Place, from: &Place, bytes: u64) -> Option<(BlockId, Terminator)> {
         let ((source, start), (target, at)) = (from.exact()?, to.exact()?);
         let zero =
-            self.block(source)?.terminator.filter(|zero| start <= zero.low && zero.high < start + bytes)?;
+            self.peek(source)?.terminator.filter(|zero| start <= zero.low && zero.high < start + bytes)?;
         Some((target, Terminator { low: zero.low - start + at, high: zero.high - start + at, ..zero }))
     }
 
@@ -77,7 +77,7 @@ impl State {
         let (z, size) = (self.env.z(), (ty.bits() / 8) as i128);
         let steps = z.progression(0, (bits / 8) as i128 - size, size);
         let reach = |(id, offsets): &(BlockId, Int)| {
-            let last = (self.block(*id).map_or(0, Block::extent) / 8) as i128 - size;
+            let last = (self.header(*id).map_or(0, Block::extent) / 8) as i128 - size;
             (*id, z.meet(&z.binary(IntOp::Add, offsets, &steps), &Int::range(0, last)))
         };
         let targets: smallvec::SmallVec<_> =
@@ -92,7 +92,8 @@ impl State {
     /// Cells from bit 0 that cover up to `bits` bits from each of a few places.
     fn image(&self, from: &Place, bits: u64) -> Vec<Cell> {
         let mut parts = from.targets.iter().flat_map(|(id, offsets)| {
-            let block = self.block(*id).expect("the block exists");
+            let Positions { first, last, .. } = Positions::new(offsets, 0);
+            let block = self.block_part(*id, first..last + bits).expect("the block exists");
             let part = move |at: u64| {
                 shifted(block.contents.extract(&self.env, at..block.extent().min(at + bits)), at, 0)
             };
@@ -137,7 +138,8 @@ impl State {
         let source = Contents::from_cells(image.iter().cloned());
         let sure = if to.exact().is_some() { least } else { 0 };
         for (id, offsets) in &to.targets {
-            self.write(*id, |block, env| {
+            let Positions { first, last, .. } = Positions::new(offsets, 0);
+            self.write_part(*id, first..last + most, |block, env| {
                 image.iter().for_each(|cell| block.note_stored(&cell.value));
                 for at in Positions::new(offsets, 0).iter() {
                     let end = most.min(source.extent()).min(block.extent() - at);
@@ -174,7 +176,7 @@ impl State {
             |start: u64, end: u64| Cell { start, count: (end - start) / ty.bits(), ty, value: value.clone() };
         for (id, offsets) in to.targets.iter().filter(|_| most > 0) {
             let positions = Positions::new(offsets, 0);
-            self.write(*id, |block, env| {
+            self.write_part(*id, positions.first..positions.last + most, |block, env| {
                 let end = block.extent().min(positions.last + most);
                 block.note_stored(&value);
                 if value.as_i128() != Some(0) {

@@ -4,16 +4,25 @@
 //! is read. The call therefore relies on the sets in the blocks that it touches and on nothing else,
 //! and its result holds wherever those blocks are covered.
 
+use std::ops::Range;
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
+use super::ranges::{Ranges, WHOLE};
 use super::{BlockSet, State, Widening};
 use crate::store::{Block, BlockId, Merger, Space, covers};
 
 /// The blocks that a call has touched, and whether it wrote each.
 #[derive(Debug, Default)]
-pub struct Footprint(FxHashMap<BlockId, bool>);
+pub struct Footprint(FxHashMap<BlockId, Touch>);
+
+/// The bits of one block that a call has touched. It depends on the block's header in any case.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Touch {
+    pub read: Ranges,
+    pub written: Ranges,
+}
 
 #[derive(Debug)]
 pub struct Recording {
@@ -39,7 +48,7 @@ pub struct Effect {
 impl Footprint {
     /// In no particular order.
     pub fn blocks(&self) -> impl Iterator<Item = (BlockId, bool)> + '_ {
-        self.0.iter().map(|(&id, &is_written)| (id, is_written))
+        self.0.iter().map(|(&id, touch)| (id, !touch.written.is_empty()))
     }
 }
 
@@ -57,10 +66,9 @@ impl Recording {
 
     /// The stack blocks with indices in `own_stack` belong to the call.
     pub fn finish(self, own_stack: std::ops::Range<u32>) -> Inputs {
-        let Footprint(touched) = self.end();
+        let touched = self.end();
         let is_outside = |id: &BlockId| id.space() != Space::Stack || !own_stack.contains(&id.index());
-        let mut touched: Vec<(BlockId, bool)> =
-            touched.into_iter().filter(|(id, _)| is_outside(id)).collect();
+        let mut touched: Vec<(BlockId, bool)> = touched.blocks().filter(|(id, _)| is_outside(id)).collect();
         touched.sort_unstable();
         touched.iter().for_each(|&(id, is_written)| self.entry.note_use(id, is_written));
         Inputs {
@@ -83,10 +91,16 @@ impl Inputs {
 impl State {
     #[inline]
     pub(super) fn note_use(&self, id: BlockId, is_write: bool) {
+        self.note_part(id, WHOLE, is_write);
+    }
+
+    #[inline]
+    pub(super) fn note_part(&self, id: BlockId, bits: Range<u64>, is_write: bool) {
         if self.env.context.barrier.get() > 0
             && let Some(Footprint(touched)) = self.env.context.footprints.borrow_mut().last_mut()
         {
-            *touched.entry(id).or_default() |= is_write;
+            let touch = touched.entry(id).or_default();
+            if is_write { &mut touch.written } else { &mut touch.read }.insert(bits);
         }
     }
 

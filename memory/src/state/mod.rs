@@ -14,6 +14,7 @@ mod lifetime;
 mod loop_head;
 mod parcel;
 mod partial;
+mod ranges;
 mod recent;
 mod recursion;
 mod segment;
@@ -24,6 +25,7 @@ mod tables;
 mod thresholds;
 mod widening;
 
+use std::ops::Range;
 use std::rc::Rc;
 
 pub use access::Place;
@@ -134,9 +136,23 @@ impl State {
         *self.registers.values.get_mut(index) = value;
     }
 
+    /// The running call then depends on all of the block, which makes its result harder to reuse.
     #[inline]
     pub fn block(&self, id: BlockId) -> Option<&Block> {
         self.note_use(id, false);
+        self.peek(id).map(|block| &**block)
+    }
+
+    /// As `block`, for a caller that looks at its size, life and flags, but at nothing of its contents.
+    #[inline]
+    pub fn header(&self, id: BlockId) -> Option<&Block> {
+        self.block_part(id, 0..0)
+    }
+
+    /// As `block`, for a caller that looks at the header and at the cells of some bits.
+    #[inline]
+    fn block_part(&self, id: BlockId, bits: Range<u64>) -> Option<&Block> {
+        self.note_part(id, bits, false);
         self.peek(id).map(|block| &**block)
     }
 
@@ -165,7 +181,18 @@ impl State {
     /// Changes a block that exists.
     #[inline]
     fn write<R>(&mut self, id: BlockId, change: impl FnOnce(&mut Block, &Env) -> R) -> R {
-        self.note_use(id, true);
+        self.write_part(id, ranges::WHOLE, change)
+    }
+
+    /// As `write`, for a change to nothing but the contents of some bits.
+    #[inline]
+    fn write_part<R>(
+        &mut self,
+        id: BlockId,
+        bits: Range<u64>,
+        change: impl FnOnce(&mut Block, &Env) -> R,
+    ) -> R {
+        self.note_part(id, bits, true);
         self.recent.forget(id);
         if self.escaped.contains(id) {
             self.forget_outside_strings();
@@ -204,24 +231,11 @@ impl State {
         blocks
     }
 
-    /// Gives a writable block unknown contents.
-    pub fn forget_contents(&mut self, id: BlockId) {
-        if let Some(block) = self.block(id).filter(|block| !block.is_read_only) {
-            self.insert(Block::new(id, block.size.clone(), Value::Unknown, &self.env));
-        }
-    }
-
     /// The static blocks that are not as in `base`.
     pub fn changed_statics(&self, base: &State) -> Vec<BlockId> {
         let mut changed = Vec::new();
         self.for_each_changed(base, |id, _, _| changed.extend((id.space() == Space::Static).then_some(id)));
         changed
-    }
-
-    /// Takes the static blocks of `base`, whose contents are unknown or constant.
-    pub fn restore_statics(&mut self, base: &State) {
-        self.blocks[0] = base.blocks[0].clone();
-        self.forget_recent_accesses();
     }
 
     /// Whether nothing in memory has been written, or even named, since the two parted.

@@ -89,10 +89,10 @@ impl State {
 
     /// Writes an anonymous cell; if not `is_sure`, perhaps.
     pub fn lay(&mut self, id: BlockId, mut cell: Cell, is_sure: bool) {
-        let room = self.block(id).map_or(0, Block::extent).saturating_sub(cell.start);
+        let room = self.header(id).map_or(0, Block::extent).saturating_sub(cell.start);
         cell.count = cell.count.min(room / cell.ty.bits());
         if cell.count > 0 {
-            self.write(id, |block, env| {
+            self.write_part(id, cell.start..cell.end(), |block, env| {
                 note_written(block, &cell.value, cell.start..cell.end());
                 if is_sure { block.contents.overwrite(env, vec![cell]) } else { weaken(block, env, &[cell]) }
             });
@@ -101,12 +101,12 @@ impl State {
 
     /// Covers a write of an anonymous value at any number of the offsets, or at none.
     pub fn admit(&mut self, id: BlockId, offsets: &Int, bit: u8, ty: CellType, value: &Value) {
-        let extent = i128::from(self.block(id).map_or(0, Block::extent));
+        let extent = i128::from(self.header(id).map_or(0, Block::extent));
         let last = (extent - i128::from(ty.bits()) - i128::from(bit)).div_euclid(8);
         let offsets = self.env.z().meet(offsets, &Int::range(0, last));
         if !offsets.is_empty() {
             let positions = Positions::new(&offsets, bit);
-            self.write(id, |block, env| {
+            self.write_part(id, positions.first..positions.last + ty.bits(), |block, env| {
                 note_written(block, value, positions.first..positions.last + ty.bits());
                 write_any(block, env, positions, ty, value);
             });

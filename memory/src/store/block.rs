@@ -173,6 +173,12 @@ impl Block {
         self.contents.from(start)
     }
 
+    /// Whether anything is known of its contents beyond what the cells say. A call that touches such a block
+    /// depends on all of it.
+    pub fn has_notes(&self) -> bool {
+        self.terminator.is_some() || self.segment.is_some()
+    }
+
     /// The greatest size, in bits.
     pub fn extent(&self) -> u64 {
         self.contents.extent()

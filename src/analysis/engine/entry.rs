@@ -4,7 +4,7 @@ use bitan_domains::{Int, IntOp};
 use bitan_frontend::ir::{FunctionId, ScalarType, ValueType};
 use bitan_memory::{Block, BlockId, Place, Scalar, Space, State, Value};
 
-use super::globals::Origin;
+use super::allocation::Origin;
 use super::observers::leaks::Moment;
 use super::{Argument, Engine, Reserved};
 use crate::analysis::convert::{unknown, width};

@@ -1,21 +1,16 @@
-//! The blocks that exist from the start, and the names of those that are allocated later.
+//! The blocks that exist from the start.
 
 use std::hash::BuildHasher;
 
 use bitan_domains::{Int, Num};
-use bitan_frontend::ir::{Expr, FunctionId, Global, GlobalId, InitialValue, LocalId};
+use bitan_frontend::ir::{Expr, FunctionId, Global, GlobalId, InitialValue};
 use bitan_frontend::source::Span;
 use bitan_memory::{Block, BlockId, Cell, CellType, Space, State, Value};
-use rustc_hash::FxHashMap;
-use smallvec::SmallVec;
 
 use super::Engine;
 use super::operations::expr::float_constant;
+use crate::analysis::Remark;
 use crate::analysis::convert::cell_type;
-use crate::analysis::{Remark, Site};
-
-/// How many of the innermost calls tell allocations apart.
-const CALLS_PER_ALLOCATION_SITE: usize = 6;
 
 /// Static blocks that belong to the C library or to the start-up code.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -70,72 +65,7 @@ impl Reserved {
     }
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Origin {
-    /// The innermost calls, the allocating one first.
-    Calls(SmallVec<[Site; CALLS_PER_ALLOCATION_SITE]>),
-    /// A local of recursive calls; past the last local, the variable arguments.
-    Local(FunctionId, LocalId),
-    /// The strings of `argv`.
-    Arguments,
-}
-
-#[derive(Debug, Default)]
-pub(super) struct AllocationSites {
-    numbers: FxHashMap<Origin, u32>,
-    pub origins: Vec<Origin>,
-}
-
-impl AllocationSites {
-    pub fn number(&mut self, origin: Origin) -> u32 {
-        *self.numbers.entry(origin).or_insert_with_key(|origin| {
-            self.origins.push(origin.clone());
-            self.origins.len() as u32 - 1
-        })
-    }
-
-    pub fn is_stack(&self, site: u32) -> bool {
-        matches!(self.origins[site as usize], Origin::Local(..))
-    }
-}
-
 impl Engine<'_> {
-    /// The allocation site of the running statement. Wrappers around `malloc` keep their callers apart.
-    pub fn allocation_site(&mut self) -> u32 {
-        let mut calls = SmallVec::new();
-        for activation in self.activations.iter().rev().take(CALLS_PER_ALLOCATION_SITE) {
-            // The depth of a recursion is no part of the name.
-            if calls.iter().any(|call: &Site| call.function == activation.function) {
-                break;
-            }
-            calls.push(Site { function: activation.function, id: activation.site });
-        }
-        // No two tasks give one name to blocks of their own.
-        if let Some(&call) = calls.first().filter(|_| self.stack_base > 0) {
-            calls.push(Site { id: bitan_frontend::ir::SiteId(self.stack_base), ..call });
-        }
-        self.allocation_sites.number(Origin::Calls(calls))
-    }
-
-    /// Whether a heap or summary block comes from `malloc` or its like.
-    pub fn is_allocated(&self, block: BlockId) -> bool {
-        let site = self.context.heap_site(block);
-        matches!(self.allocation_sites.origins[site as usize], Origin::Calls(_))
-            && !self.library.special.contains_key(&site)
-    }
-
-    /// The function and the local that a stack block belongs to.
-    pub(super) fn owner(&self, block: BlockId) -> Option<(FunctionId, LocalId)> {
-        let activation =
-            self.activations.iter().rev().find(|activation| activation.stack.contains(&block.index()))?;
-        Some((activation.function, LocalId(block.index() - activation.stack.start)))
-    }
-
-    pub(super) fn stack_site(&mut self, block: BlockId) -> u32 {
-        let (function, local) = self.owner(block).expect("a live stack block belongs to a running call");
-        self.allocation_sites.number(Origin::Local(function, local))
-    }
-
     pub fn reserved(&self, which: Reserved) -> BlockId {
         BlockId::new(
             Space::Static,
@@ -167,7 +97,6 @@ impl Engine<'_> {
         if function.is_weak && function.body.is_none() && !function.is_system {
             return self.absent_weak_symbol(&function.name, function.span);
         }
-        self.queue_apart(id);
         Value::address(Self::function_block(id), 0)
     }
 

@@ -2,6 +2,7 @@
 //!
 //! A function that takes a state and returns `None` has found that no execution goes on.
 
+mod allocation;
 mod calls;
 mod control;
 mod entry;
@@ -149,8 +150,7 @@ pub struct Engine<'a> {
     stages: stages::Stages<'a>,
     summaries: Vec<calls::recursion::Summary>,
     jumps: Vec<calls::jumps::Jump>,
-    allocation_sites: globals::AllocationSites,
-    apart: calls::apart::Apart,
+    allocation_sites: allocation::AllocationSites,
     origins: observers::origins::Origins,
     /// The operands of the last undecided test that led to an assertion.
     last_asserted: Option<[bitan_memory::Value; 2]>,
@@ -210,8 +210,7 @@ impl<'a> Engine<'a> {
             undecided_loops: FxHashSet::default(),
             summaries: Vec::new(),
             jumps: Vec::new(),
-            allocation_sites: globals::AllocationSites::default(),
-            apart: calls::apart::Apart::default(),
+            allocation_sites: allocation::AllocationSites::default(),
             origins: observers::origins::Origins::default(),
             last_asserted: None,
             selectors: Vec::new(),
@@ -233,9 +232,7 @@ impl<'a> Engine<'a> {
     }
 
     pub fn run(&mut self) -> Result<&Journal, Stop> {
-        if self.plan.is_apart {
-            self.run_functions_apart();
-        } else if self.subject.concurrency.is_concurrent() {
+        if self.subject.concurrency.is_concurrent() {
             self.run_tasks();
         } else {
             self.run_program();

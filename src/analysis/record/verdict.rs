@@ -149,16 +149,6 @@ impl Findings {
         }
     }
 
-    /// Makes sure that the findings are not taken for a proof, which their assumptions cannot bear.
-    pub fn without_proof(mut self) -> Findings {
-        if self.alarms.is_empty() {
-            let message =
-                "no alarm was found, but only with each function analysed apart from its callers".into();
-            self.incomplete.push(Remark { message, span: None });
-        }
-        self
-    }
-
     pub fn is_complete(&self) -> bool {
         self.incomplete.is_empty()
     }

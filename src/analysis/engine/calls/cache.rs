@@ -18,6 +18,8 @@ use crate::analysis::engine::control::partition::Trace;
 use crate::analysis::engine::{Engine, Path, Returns};
 use crate::analysis::record::Log;
 
+/// In statements.
+const SMALL_FUNCTION: u32 = 24;
 const ENTRIES_PER_FUNCTION: usize = 24;
 /// After this many misses in a row, a pass that is not frugal tries only now and then.
 const MISSES_BEFORE_BACKING_OFF: u32 = 16;
@@ -75,7 +77,26 @@ impl Engine<'_> {
         self.histories.get(function.index()).map_or(0, |history| history.active)
     }
 
-    pub(super) fn call_or_reuse(
+    /// Calls a function that has a body.
+    pub(super) fn invoke(&mut self, path: Path, function: FunctionId, arguments: Arguments) -> Returns {
+        self.counters.calls += 1;
+        let is_summarized =
+            self.active_calls(function) > 0 && self.must_summarize(&path.state, function, &arguments);
+        // A small helper is as precise as its caller.
+        let size =
+            self.subject.first_point[function.index() + 1] - self.subject.first_point[function.index()];
+        let is_in_focus = self
+            .plan
+            .focus
+            .as_ref()
+            .is_none_or(|focus| focus[function.index()] || (self.is_in_focus && size <= SMALL_FUNCTION));
+        let outer = self.set_focus(is_in_focus);
+        let returns = self.call_or_reuse(path, function, arguments, is_summarized);
+        self.set_focus(outer);
+        returns
+    }
+
+    fn call_or_reuse(
         &mut self,
         path: Path,
         function: FunctionId,
@@ -101,7 +122,6 @@ impl Engine<'_> {
             || history.calls.is_multiple_of(64);
         let is_cached = (is_dear || is_summarized)
             && is_worth_trying
-            && !self.plan.is_apart
             && (self.summaries.is_empty() || !history.has_met_summary)
             // Its alarms stand at the caller's line, so they are not the same for every call.
             && !self.subject.function(function).is_system

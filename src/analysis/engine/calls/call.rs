@@ -13,9 +13,6 @@ use crate::analysis::engine::control::partition::{Paths, Tag};
 use crate::analysis::engine::{Engine, Mode, Path};
 use crate::audit::Use;
 
-/// In statements.
-const SMALL_FUNCTION: u32 = 24;
-
 /// For an aggregate, the value is its address, which has been checked.
 #[derive(Clone, Debug)]
 pub struct Argument {
@@ -192,9 +189,7 @@ impl<'a> Engine<'a> {
             (std::mem::take(&mut path.state.registers), std::mem::take(&mut path.tag), self.jumps.len());
         self.keep_for_leaks(&registers);
         let returns = match callee.filter(|&callee| {
-            self.subject.model(callee).is_none()
-                && self.subject.function(callee).body.is_some()
-                && !self.is_called_apart(callee)
+            self.subject.model(callee).is_none() && self.subject.function(callee).body.is_some()
         }) {
             Some(callee) => {
                 let signature = &self.subject.function(callee).signature;
@@ -271,25 +266,6 @@ impl<'a> Engine<'a> {
             Destination::Register(register) => state.set_register(register.0, value),
             Destination::Local(local) => state.store_at(self.local_block(local), 0, cell, value),
         }
-    }
-
-    /// Calls a function that has a body.
-    pub(super) fn invoke(&mut self, path: Path, function: FunctionId, arguments: Arguments) -> Returns {
-        self.counters.calls += 1;
-        let is_summarized =
-            self.active_calls(function) > 0 && self.must_summarize(&path.state, function, &arguments);
-        // A small helper is as precise as its caller.
-        let size =
-            self.subject.first_point[function.index() + 1] - self.subject.first_point[function.index()];
-        let is_in_focus = self
-            .plan
-            .focus
-            .as_ref()
-            .is_none_or(|focus| focus[function.index()] || (self.is_in_focus && size <= SMALL_FUNCTION));
-        let outer = self.set_focus(is_in_focus);
-        let returns = self.call_or_reuse(path, function, arguments, is_summarized);
-        self.set_focus(outer);
-        returns
     }
 
     /// Calls any function on behalf of code that is not in the IR, and joins its ways out.

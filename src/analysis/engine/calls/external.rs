@@ -45,11 +45,8 @@ impl Engine<'_> {
         if self.world.is_some() {
             self.before_outside_call(&mut path.state, arguments);
         }
-        // Apart from their callers, threads and handlers are functions like any other.
-        let modelled = callee
-            .filter(|&callee| !(self.plan.is_apart && self.subject.concurrency.starts_or_stops(callee)));
         let (inputs, place) = (self.counters.inputs, self.context.place.get());
-        let mut returns = match modelled.and_then(|callee| Some((callee, self.subject.model(callee)?))) {
+        let mut returns = match callee.and_then(|callee| Some((callee, self.subject.model(callee)?))) {
             Some((callee, model)) => {
                 LibraryCall::run(self, path, callee, arguments, result, registers, model)
             }
@@ -83,20 +80,13 @@ impl Engine<'_> {
     ) -> Option<()> {
         let function = callee.map(|callee| self.subject.function(callee));
         self.counters.inputs += 1;
-        callee.into_iter().for_each(|callee| self.queue_apart(callee));
-        let is_defined = function.is_some_and(|function| function.body.is_some());
-        if is_defined || function.is_none() {
-            self.lose_globals(state);
-        }
-        if !is_defined {
-            self.assume("bodiless", callee.map_or(u64::MAX, |callee| callee.0.into()), || {
+        self.assume("bodiless", callee.map_or(u64::MAX, |callee| callee.0.into()), || {
             let name = function.map_or("a function pointer from outside the program".into(), |function| format!("`{}` has no body: it", function.name));
             let has_pointers = arguments.iter().any(|argument| argument.value.may_point());
             let writes = if has_pointers { ", may write any value through its non-`const` pointer arguments, and initialises what they point to" } else { "" };
             let pointer = if result == Some(ValueType::Scalar(ScalarType::Pointer)) { "; a pointer that it returns is null or valid" } else { "" };
             format!("{name} has no fault, returns any value{writes}{pointer}")
         });
-        }
         self.note_possible_start(state, callee, arguments);
         let mut written = Vec::new();
         for (index, argument) in arguments.iter().enumerate() {
@@ -165,9 +155,6 @@ impl Engine<'_> {
             escaped.filter(|&function| self.subject.function(function).body.is_some()).collect();
         if callbacks.is_empty() {
             return;
-        }
-        if self.plan.is_apart {
-            return self.lose_globals(state);
         }
         if self.is_in_callback {
             return self.assume("reentry", 0, || {

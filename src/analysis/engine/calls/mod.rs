@@ -1,6 +1,5 @@
 //! Calls of every kind: with a body, cached, recursive, outside the program, and left by `longjmp`.
 
-pub mod apart;
 pub mod cache;
 pub mod call;
 pub mod external;

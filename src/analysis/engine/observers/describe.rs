@@ -7,7 +7,7 @@ use bitan_frontend::ir::{Expr, FunctionId, LocalId, Name, ScalarType, SiteId};
 use bitan_frontend::source::Span;
 use bitan_memory::{BlockId, Scalar, Space, State, Value, View};
 
-use crate::analysis::engine::globals::Origin;
+use crate::analysis::engine::allocation::Origin;
 use crate::analysis::engine::{Engine, Reserved};
 use crate::analysis::record::Observed;
 

@@ -5,7 +5,7 @@ use std::rc::Rc;
 use bitan_memory::{Block, BlockId, Life, Registers, Space, State, Value};
 use rustc_hash::FxHashSet;
 
-use crate::analysis::engine::globals::Origin;
+use crate::analysis::engine::allocation::Origin;
 use crate::analysis::engine::{Engine, Returns};
 use crate::analysis::{Alarm, AlarmKind, Certainty};
 use crate::libc::Special;

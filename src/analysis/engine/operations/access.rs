@@ -255,7 +255,7 @@ fn plain_address(
     mode: Mode,
 ) -> Option<(BlockId, u64)> {
     let &Value::Set(Scalar::Address(id, offset)) = pointer else { return None };
-    let (block, offset) = (state.block(id)?, u64::try_from(offset).ok()?);
+    let (block, offset) = (state.header(id)?, u64::try_from(offset).ok()?);
     let is_valid = i128::from(offset + bytes) <= block.size.as_i128()?
         && block.life == Life::Live
         && (offset | u64::from(id.align())) & u64::from(align - 1) == 0

@@ -120,7 +120,7 @@ impl Engine<'_> {
             }
         }
         for (id, offsets) in &set.targets {
-            let block = match (id.space(), state.block(*id)) {
+            let block = match (id.space(), state.header(*id)) {
                 _ if *id == BlockId::UNKNOWN => {
                     place.may_be_elsewhere = true;
                     continue;
@@ -291,7 +291,7 @@ pub(super) fn extent_terms(
     bytes: &Value,
 ) -> Option<(Value, Value, Value)> {
     let (block, _) = state.env.set(pointer).single_target()?;
-    state.block(block).filter(|block| block.id.is_single() && block.life != Life::Freed)?;
+    state.header(block).filter(|block| block.id.is_single() && block.life != Life::Freed)?;
     let start = state.env.offset_of(pointer);
     let end = state.env.binary(IntOp::Add, &start, bytes);
     Some((start, end, state.size_of(block)))
