@@ -17,7 +17,7 @@ pub(super) enum Origin {
     Calls(SmallVec<[Site; CALLS_PER_ALLOCATION_SITE]>),
     /// A local of recursive calls; past the last local, the variable arguments.
     Local(FunctionId, LocalId),
-    /// The strings of `argv`.
+    /// The strings of `argv`, and those that the library returns.
     Arguments,
 }
 

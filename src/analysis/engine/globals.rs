@@ -21,8 +21,10 @@ pub enum Reserved {
     ExitHandlers,
     /// Where `strtok` goes on.
     Tokenizer,
-    /// What `gmtime` and `localtime` return.
+    /// What `gmtime`, `ctime`, `getpwnam` and their like return.
     Calendar,
+    /// Pointers to the program's memory that the library goes on using, as after `putenv`.
+    Kept,
     /// newlib's state for one thread.
     Reentrancy,
     /// glibc's tables for `ctype.h`, and the pointers to them.
@@ -35,12 +37,13 @@ pub enum Reserved {
 }
 
 impl Reserved {
-    pub(super) const ALL: [Reserved; 11] = [
+    pub(super) const ALL: [Reserved; 12] = [
         Reserved::Arguments,
         Reserved::Errno,
         Reserved::ExitHandlers,
         Reserved::Tokenizer,
         Reserved::Calendar,
+        Reserved::Kept,
         Reserved::Reentrancy,
         Reserved::ClassTable,
         Reserved::LowerTable,
@@ -55,8 +58,8 @@ impl Reserved {
             Reserved::Errno => "errno",
             Reserved::ExitHandlers => "the exit handlers",
             Reserved::Tokenizer => "(the state of strtok)",
-            Reserved::Calendar => "(the library's struct tm)",
-            Reserved::Reentrancy => "(the library's state)",
+            Reserved::Calendar => "(a static result of the library)",
+            Reserved::Reentrancy | Reserved::Kept => "(the library's state)",
             Reserved::ClassTable | Reserved::LowerTable | Reserved::UpperTable | Reserved::TableAddresses => {
                 "(a table of ctype.h)"
             }

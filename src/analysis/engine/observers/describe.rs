@@ -46,7 +46,7 @@ impl<'a> Engine<'a> {
                         format!("(a block allocated in {})", self.subject.function(calls[0].function).name)
                     }
                     Origin::Local(function, local) => self.local_name(*function, *local),
-                    Origin::Arguments => "(a string of argv)".into(),
+                    Origin::Arguments => "(a string of argv or of the library)".into(),
                 }
             }
         }
