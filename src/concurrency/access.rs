@@ -276,6 +276,7 @@ impl Engine<'_> {
             ty: ir::ScalarType::Bool,
             bit_field: None,
             align: 1,
+            enclosing: None,
             is_volatile: false,
             is_atomic: true,
             order: AtomicOrder::Ordered,

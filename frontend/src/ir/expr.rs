@@ -173,8 +173,17 @@ pub struct Access {
     pub bit_field: Option<BitField>,
     /// What the address must be a multiple of: less than the type's alignment for a packed member.
     pub align: u32,
+    /// Of the struct that a pointer claims to lead to, where that asks for more than `align`.
+    pub enclosing: Option<Enclosing>,
     pub is_volatile: bool,
     pub is_atomic: bool,
     pub order: AtomicOrder,
     pub site: SiteId,
+}
+
+/// A struct that starts `offset` bytes before an access, at a multiple of `align`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Enclosing {
+    pub align: u32,
+    pub offset: u32,
 }

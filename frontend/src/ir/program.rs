@@ -95,6 +95,12 @@ pub struct Global {
     pub is_thread_local: bool,
     /// When no unit defines it, its address may be null.
     pub is_weak: bool,
+    /// The input section that an attribute names.
+    pub section: Option<String>,
+    /// It has an assembler name or an address, by which other code may know it.
+    pub has_fixed_name: bool,
+    /// It is no object: the linker makes it the name of some place in memory.
+    pub is_linker_symbol: bool,
     /// `None` when no unit defines it. Sorted and disjoint; what is not listed is zero.
     pub initializer: Option<Vec<Initial>>,
 }

@@ -136,9 +136,14 @@ fn globals_match(old: &Global, new: &Global) -> bool {
         is_read_only,
         is_thread_local,
         is_weak,
+        section,
+        has_fixed_name,
+        is_linker_symbol,
         initializer,
     } = old;
     (shape, *size, *align, initializer) == (&new.shape, new.size, new.align, &new.initializer)
+        && (section, *has_fixed_name, *is_linker_symbol)
+            == (&new.section, new.has_fixed_name, new.is_linker_symbol)
         && [*is_external, *is_system, *is_read_only, *is_thread_local, *is_weak]
             == [new.is_external, new.is_system, new.is_read_only, new.is_thread_local, new.is_weak]
         && names_match(name, &new.name)

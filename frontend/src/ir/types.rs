@@ -78,6 +78,10 @@ pub struct Field {
     pub offset: u64,
     pub bit_field: Option<BitField>,
     pub shape: Arc<Shape>,
+    /// Set for pointers.
+    pub pointee: Option<Pointee>,
+    /// The member that holds the number of its elements.
+    pub counted_by: Option<String>,
 }
 
 /// Bits are counted in the target's order from the start of the addressed byte: from its least
@@ -104,12 +108,50 @@ pub struct Parameter {
     pub ty: ValueType,
     /// Set for pointers.
     pub pointee: Option<Pointee>,
+    /// Of what it points to. Not kept for the functions of system headers.
+    pub pointee_shape: Option<Arc<Shape>>,
+    pub promise: Promise,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Pointee {
     pub is_const: bool,
     pub is_function: bool,
+    pub is_void: bool,
+    /// Neither `signed char` nor `unsigned char`.
+    pub is_plain_char: bool,
     /// `None` for `void`, functions and incomplete types.
     pub size: Option<u64>,
+    pub align: u32,
+}
+
+/// What the declarations of a function say about a parameter, beyond its type.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Promise {
+    pub name: Option<String>,
+    /// From an array declarator or from the attribute `access`.
+    pub count: Option<Count>,
+    /// Whether `count` binds callers, as `[static 4]` does and `[4]` does not.
+    pub is_binding: bool,
+    pub is_nonnull: bool,
+    /// From the attribute `access`.
+    pub usage: Option<Usage>,
+    pub is_string: bool,
+}
+
+/// A number of elements.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Count {
+    Fixed(u64),
+    /// The value of the parameter at this index.
+    Parameter(usize),
+}
+
+/// What a function does with the object that it is given.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Usage {
+    Nothing,
+    Read,
+    Write,
+    ReadWrite,
 }

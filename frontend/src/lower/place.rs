@@ -2,7 +2,8 @@
 
 use super::{Lowerer, offset};
 use crate::ir::{
-    self, Access, Destination, GlobalId, LocalId, Operand, Region, RegisterId, ScalarType, StatementKind,
+    self, Access, Destination, Enclosing, GlobalId, LocalId, Operand, Region, RegisterId, ScalarType,
+    StatementKind,
 };
 use crate::source::Span;
 use crate::types::Type;
@@ -21,12 +22,13 @@ pub struct Memory {
     bit: u64,
     ty: Type,
     max_align: u32,
+    enclosing: Option<Enclosing>,
     span: Span,
 }
 
 impl Memory {
     fn local(local: LocalId, ty: Type, span: Span) -> Memory {
-        Memory { address: ir::Expr::Local(local), bit: 0, ty, max_align: u32::MAX, span }
+        Memory { address: ir::Expr::Local(local), bit: 0, ty, max_align: u32::MAX, enclosing: None, span }
     }
 }
 
@@ -48,7 +50,8 @@ impl Lowerer<'_, '_> {
     /// Where an object is, or where the value of an aggregate can be read.
     fn memory(&mut self, expr: &Expr) -> Memory {
         let (ty, span) = (expr.ty, expr.span);
-        let at = |address, bit| Memory { address, bit, ty, max_align: expr.max_align(), span };
+        let at =
+            |address, bit| Memory { address, bit, ty, max_align: expr.max_align(), enclosing: None, span };
         match &expr.kind {
             ExprKind::Variable(_) => match self.place(expr) {
                 Place::Memory(memory) => memory,
@@ -56,7 +59,10 @@ impl Lowerer<'_, '_> {
             },
             ExprKind::Global(id) => at(ir::Expr::Global(GlobalId(id.0)), 0),
             ExprKind::Function(id) => at(ir::Expr::Function(ir::FunctionId(id.0)), 0),
-            ExprKind::Deref { pointer, .. } => at(self.value(pointer), 0),
+            ExprKind::Deref { pointer, max_align } => {
+                let align = self.types.access_align(ty).min(*max_align);
+                Memory { enclosing: Some(Enclosing { align, offset: 0 }), ..at(self.value(pointer), 0) }
+            }
             ExprKind::Member { object, bit_offset, align, .. } => {
                 let object = self.memory(object);
                 let address = match (object.address, (bit_offset / 8) as i64) {
@@ -65,7 +71,11 @@ impl Lowerer<'_, '_> {
                     }
                     (base, bytes) => offset(base, ir::Expr::Int(bytes)),
                 };
-                Memory { max_align: object.max_align.min(*align), ..at(address, bit_offset % 8) }
+                let enclosing = object.enclosing.map(|whole| Enclosing {
+                    offset: ((u64::from(whole.offset) + bit_offset / 8) % u64::from(whole.align)) as u32,
+                    ..whole
+                });
+                Memory { max_align: object.max_align.min(*align), enclosing, ..at(address, bit_offset % 8) }
             }
             ExprKind::Literal { variable, initializer } => {
                 self.pass_declaration(*variable, span);
@@ -147,7 +157,7 @@ impl Lowerer<'_, '_> {
     }
 
     fn access(&mut self, memory: Memory) -> Box<Access> {
-        let Memory { address, bit, ty, max_align, span } = memory;
+        let Memory { address, bit, ty, max_align, enclosing, span } = memory;
         let bit_field = self.types.bit_field(ty, bit);
         let align = if bit_field.is_some() { 1 } else { self.types.access_align(ty).min(max_align) };
         let site = self.site(span);
@@ -156,6 +166,7 @@ impl Lowerer<'_, '_> {
             ty: self.scalar(ty),
             bit_field,
             align,
+            enclosing: enclosing.filter(|whole| whole.align > align),
             is_volatile: ty.is_volatile,
             is_atomic: ty.is_atomic,
             order: ty.order,

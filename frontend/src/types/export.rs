@@ -2,8 +2,10 @@
 
 use std::sync::Arc;
 
-use super::{FunctionType, Kind, Length, Type, Types};
-use crate::ir::{BitField, Field, IntType, Parameter, Pointee, ScalarType, Shape, Signature, ValueType};
+use super::{Class, FunctionType, Kind, Length, Type, Types};
+use crate::ir::{
+    BitField, Field, IntType, Parameter, Pointee, Promise, ScalarType, Shape, Signature, ValueType,
+};
 use crate::token::Interner;
 
 impl Types<'_> {
@@ -13,14 +15,31 @@ impl Types<'_> {
         (!self.is_void(ty)).then(|| self.scalar(ty).map_or_else(aggregate, ValueType::Scalar))
     }
 
+    fn exported_pointee(&self, pointer: Type) -> Option<Pointee> {
+        self.pointee(pointer).map(|to| Pointee {
+            is_const: self.innermost(to).is_const,
+            is_function: self.as_function(to).is_some(),
+            is_void: self.is_void(to),
+            is_plain_char: matches!(self.kind(to), Kind::Int(_, Class::PlainChar)),
+            size: self.size(to),
+            align: self.access_align(to),
+        })
+    }
+
+    /// Adds to the signature of a function of type `ty` the shapes of what its pointers lead to.
+    pub fn add_pointee_shapes(&mut self, signature: &mut Signature, ty: Type, names: &Interner) {
+        let Some(function) = self.as_function(ty).cloned() else { return };
+        let parameters = signature.parameters.iter_mut().zip(function.parameters);
+        for (parameter, ty) in parameters.chain(signature.result.as_mut().zip(Some(function.result))) {
+            let to = self.pointee(self.passed_as(ty)).filter(|&to| self.size(to).is_some());
+            parameter.pointee_shape = to.map(|to| self.shape(to, names));
+        }
+    }
+
     pub fn signature(&self, function: &FunctionType) -> Signature {
         let parameter = |ty| {
-            let pointee = self.pointee(ty).map(|to| Pointee {
-                is_const: self.innermost(to).is_const,
-                is_function: self.as_function(to).is_some(),
-                size: self.size(to),
-            });
-            self.value_type(ty).map(|ty| Parameter { ty, pointee })
+            let (pointee, promise) = (self.exported_pointee(ty), Promise::default());
+            self.value_type(ty).map(|ty| Parameter { ty, pointee, pointee_shape: None, promise })
         };
         Signature {
             parameters: function.parameters.iter().filter_map(|&ty| parameter(self.passed_as(ty))).collect(),
@@ -69,6 +88,8 @@ impl Types<'_> {
                     offset: member.bit_offset / 8,
                     bit_field: self.bit_field(member.ty, member.bit_offset),
                     shape: self.shape(member.ty, names),
+                    pointee: self.exported_pointee(member.ty),
+                    counted_by: member.counted_by.map(|name| names.text(name).into()),
                 });
                 Shape::Record { fields: fields.collect(), is_union }
             }

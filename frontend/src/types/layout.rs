@@ -13,6 +13,7 @@ pub struct MemberSpec {
     pub width: Option<u8>,
     pub is_packed: bool,
     pub align: Option<u32>,
+    pub counted_by: Option<Symbol>,
 }
 
 pub struct RecordSpec {
@@ -147,7 +148,8 @@ impl Types<'_> {
             }
             if member.name.is_some() || member.width.is_none() {
                 let ty = member.width.map_or(member.ty, |width| self.bit_field_type(member.ty, width));
-                self.add_member(index, Member { name: member.name, ty, bit_offset, align });
+                let MemberSpec { name, counted_by, .. } = *member;
+                self.add_member(index, Member { name, ty, bit_offset, align, counted_by });
             }
         }
         self.records[index].layout =

@@ -138,6 +138,7 @@ pub struct Member {
     pub ty: Type,
     pub bit_offset: u64,
     pub align: u32,
+    pub counted_by: Option<Symbol>,
 }
 
 #[derive(Debug)]
@@ -195,7 +196,8 @@ impl<'a> Types<'a> {
 
     fn make_va_list(&mut self) -> Type {
         let Layout { size, align } = self.target.va_list;
-        let cursor = Member { name: None, ty: self.pointer(self.void), bit_offset: 0, align };
+        let cursor =
+            Member { name: None, ty: self.pointer(self.void), bit_offset: 0, align, counted_by: None };
         let tag = Some("__va_list".into());
         let record = self.record(Record {
             tag,

@@ -1,8 +1,10 @@
-//! Inline assembly: it reads its inputs, and its outputs get unknown values.
+//! Inline assembly: it reads its inputs, and its outputs get unknown values. Without instructions it is only a
+//! barrier to the optimiser, and an output that is also an input keeps its value.
 
 use super::tree::{Assembly, Case, Expr, ExprKind, Stmt, StmtKind};
 use super::{Checked, Checker, error};
 use crate::syntax::ast::{Asm, AsmOperand};
+use crate::types::Type;
 
 /// Whether the operand can only be in memory, so that the code gets its address and not its value.
 fn is_in_memory(operand: &AsmOperand) -> bool {
@@ -16,8 +18,17 @@ impl Checker<'_> {
         let mut assembly =
             Assembly { text: asm.template.clone(), inputs: Vec::new(), outputs: Vec::new(), clobbers_memory };
         let (mut before, mut after) = (Vec::new(), Vec::new());
-        for output in &asm.outputs {
+        let (is_barrier, mut results) = (asm.template.trim().is_empty(), vec![None; asm.outputs.len()]);
+        for (index, output) in asm.outputs.iter().enumerate() {
             let place = self.output_place(output, &mut before)?;
+            if is_barrier && output.constraint.contains('+') {
+                assembly.inputs.push(match place.root().kind {
+                    ExprKind::Variable(_) if self.types.scalar(place.ty).is_some() => place.load(),
+                    _ if self.types.bit_width(place.ty).is_some() => place.load(),
+                    _ => self.address(place),
+                });
+                continue;
+            }
             if self.types.size(place.ty).is_none() {
                 assembly.inputs.push(self.address(place));
                 assembly.clobbers_memory = true;
@@ -30,6 +41,7 @@ impl Checker<'_> {
             if let ExprKind::Variable(id) = result.kind {
                 assembly.outputs.push(id);
             }
+            results[index] = Some(result.clone());
             after.push(Expr::assign(place, result.load(), span));
         }
         for input in &asm.inputs {
@@ -42,7 +54,17 @@ impl Checker<'_> {
             if self.types.is_void(value.ty) {
                 return error(value.span, "an input of assembly must have a value");
             }
-            assembly.inputs.push(value);
+            let tied = input.constraint.parse().ok().and_then(|index: usize| results.get(index)?.clone());
+            match tied.filter(|result| is_barrier && self.keeps_bits(value.ty, result.ty)) {
+                Some(result) => {
+                    assembly
+                        .outputs
+                        .retain(|&id| !matches!(result.kind, ExprKind::Variable(own) if own == id));
+                    let value = self.cast(value, result.ty, span)?;
+                    before.push(Expr::assign(result, value, span));
+                }
+                None => assembly.inputs.push(value),
+            }
         }
         let choice = (!asm.labels.is_empty()).then(|| self.add_variable(None, self.types.int));
         assembly.outputs.extend(choice);
@@ -62,6 +84,13 @@ impl Checker<'_> {
             );
         }
         Ok(())
+    }
+
+    /// Whether a cast between the two types leaves the contents of a register as they are.
+    fn keeps_bits(&self, from: Type, to: Type) -> bool {
+        let is_plain =
+            |ty| (self.types.is_integer(ty) || self.types.is_pointer(ty)) && !self.types.is_bool(ty);
+        is_plain(from) && is_plain(to) && self.types.bit_size(from) == self.types.bit_size(to)
     }
 
     /// The output as a place that may be named twice.

@@ -1,9 +1,11 @@
-//! The attributes that change what a program does. The rest are promises or hints, and are not relied on.
+//! The attributes that change what a program does, or describe what it is given. The rest are not relied on.
 
+use super::promises::Promises;
 use super::{Checked, Checker, error, unsupported};
 use crate::ir::IntType;
 use crate::source::Span;
 use crate::syntax::ast::{self, Attribute, ExprKind, FloatKind, Name};
+use crate::token::Symbol;
 use crate::types::{Kind, Type};
 
 /// That of a constructor or destructor that names none: after all that do.
@@ -27,6 +29,9 @@ pub struct Attributes {
     pub alias: Option<String>,
     pub asm_label: Option<String>,
     pub address: Option<i128>,
+    pub section: Option<String>,
+    pub promises: Promises,
+    pub counted_by: Option<Symbol>,
     pub cleanup: Option<Name>,
     mode: Option<Name>,
     vector: Option<Vector>,
@@ -52,6 +57,16 @@ impl Attributes {
         self.alias = self.alias.take().or(other.alias);
         self.asm_label = self.asm_label.take().or(other.asm_label);
         self.address = self.address.or(other.address);
+        self.section = self.section.take().or(other.section);
+        self.promises.merge(other.promises);
+    }
+
+    /// avr-gcc's start-up code falls through the sections `.init0` to `.init8` before it calls `main`.
+    fn place_in(&mut self, section: String) {
+        self.is_noinit |= section.contains("noinit");
+        let step = section.strip_prefix(".init").and_then(|digit| digit.parse().ok());
+        self.constructor = self.constructor.or(step.filter(|&step| step < 9));
+        self.section = Some(section);
     }
 }
 
@@ -84,7 +99,12 @@ impl Checker<'_> {
             ("interrupt" | "signal" | "isr" | "interrupt_handler", _) => all.is_interrupt = true,
             ("gnu_inline", _) => all.is_gnu_inline = true,
             ("noinit" | "persistent", _) => all.is_noinit = true,
-            ("section", _) => all.is_noinit |= text.is_some_and(|section| section.contains("noinit")),
+            ("section", _) => text.into_iter().for_each(|section| all.place_in(section)),
+            ("progmem", _) => all.section = all.section.take().or(Some(".progmem.data".into())),
+            ("nonnull" | "access" | "null_terminated_string_arg", _) => {
+                self.promising_attribute(&mut all.promises, attribute)?
+            }
+            ("counted_by", _) => all.counted_by = word.map(|name| name.symbol),
             ("constructor", _) => all.constructor = Some(self.priority(argument)?),
             ("destructor", _) => all.destructor = Some(self.priority(argument)?),
             ("alias", _) if text.is_some() => all.alias = text,

@@ -61,7 +61,13 @@ impl Checker<'_> {
                 self.first_of(arguments, Some(pointer))?
             }
             ("speculation_safe_value", [_, ..]) => self.first_of(arguments, None)?,
-            ("prefetch" | "va_end", [operand, ..]) => {
+            ("va_end", [list]) => {
+                // A null cursor makes any later use of the list a fault.
+                let (cursor, list) = (self.types.pointer(self.types.void), self.list_address(list)?);
+                let list = Expr::deref(list, self.types.innermost(self.types.va_list), span);
+                self.discarded(Expr::assign(list.part(0, cursor, 1), Expr::int(0, cursor, span), span))
+            }
+            ("prefetch", [operand, ..]) => {
                 let operand = self.expr(operand)?;
                 if operand.effects.any {
                     self.decay(operand).map(|value| self.discarded(value))?

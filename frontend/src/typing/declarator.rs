@@ -1,6 +1,7 @@
 //! From specifiers and declarators to types.
 
 use super::attributes::Attributes;
+use super::promises::Promises;
 use super::scope::{Binding, Declared};
 use super::tree::Expr;
 use super::{Checked, Checker, Context, error};
@@ -31,6 +32,7 @@ pub struct Prototype {
     pub variables: Vec<VariableId>,
     pub declared: Declared,
     pub lengths: Vec<Expr>,
+    promises: Promises,
 }
 
 impl Checker<'_> {
@@ -129,6 +131,9 @@ impl Checker<'_> {
         let span = declarator.name.map_or(declarator.span, |name| name.span);
         let mut attributes = self.attributes(base.attributes.clone(), &declarator.attributes)?;
         attributes.asm_label = declarator.asm_label.map(|label| self.text(label.symbol).into());
+        // Some chips' headers place a register by giving it its address as a name.
+        let digits = attributes.asm_label.as_deref().and_then(|label| label.strip_prefix("0x"));
+        attributes.address = attributes.address.or(digits.and_then(|hex| i128::from_str_radix(hex, 16).ok()));
         let mut ty = self.resized(base.ty, &attributes, span)?;
         let mut prototype = Prototype::default();
         for derivation in declarator.derivations.iter().rev() {
@@ -151,6 +156,7 @@ impl Checker<'_> {
                 }
             };
         }
+        attributes.promises.merge(std::mem::take(&mut prototype.promises));
         Ok(Declarator { ty, attributes, prototype })
     }
 
@@ -204,13 +210,19 @@ impl Checker<'_> {
         let Parameters::Prototype { parameters, is_variadic } = parameters else {
             return Ok((function, Prototype::default()));
         };
+        let mut promises = Promises::default();
         let ((variables, declared), lengths) = self.with_lengths(|this| {
             this.scoped(span, |this| {
                 let mut variables = Vec::new();
                 for parameter in parameters {
                     let base = this.specifiers(&parameter.specifiers)?;
-                    let ty = this.parameter_type(&base, &parameter.declarator)?;
+                    let declared = this.declarator(&base, &parameter.declarator)?.ty;
+                    let ty = this.adjusted(declared, &parameter.declarator);
                     if !this.types.is_void(ty) {
+                        promises.add(
+                            variables.len(),
+                            this.promise_of(&parameter.declarator, declared, parameters),
+                        );
                         variables.push(this.declare_parameter(parameter.declarator.name, ty)?);
                     } else if parameters.len() > 1 || parameter.declarator.name.is_some() {
                         return error(parameter.span, "a parameter cannot have the type `void`");
@@ -222,16 +234,21 @@ impl Checker<'_> {
         function.parameters =
             variables.iter().map(|id| self.function.variables[id.0].ty.unqualified()).collect();
         (function.is_variadic, function.has_prototype) = (*is_variadic, true);
-        Ok((function, Prototype { variables, declared, lengths }))
+        Ok((function, Prototype { variables, declared, lengths, promises }))
     }
 
     pub(super) fn parameter_type(&mut self, base: &Base, declarator: &ast::Declarator) -> Checked<Type> {
         let declared = self.declarator(base, declarator)?.ty;
+        Ok(self.adjusted(declared, declarator))
+    }
+
+    /// The type of a parameter that is declared with the type `declared`.
+    fn adjusted(&mut self, declared: Type, declarator: &ast::Declarator) -> Type {
         let ty = self.decayed_type(declared);
-        Ok(match declarator.derivations.first() {
+        match declarator.derivations.first() {
             Some(Derivation::Array { qualifiers, .. }) => self.qualified(ty, *qualifiers),
             _ => ty,
-        })
+        }
     }
 
     pub(super) fn declare_parameter(&mut self, name: Option<Name>, ty: Type) -> Checked<VariableId> {

@@ -215,6 +215,7 @@ impl Checker<'_> {
         };
         let own_name = entity.name.as_ref().filter(|name| name.scope.is_none()).map(|name| name.text.clone());
         // A library's headers rename its functions to versions that behave as the C name does.
+        let has_fixed_name = entity.attributes.asm_label.is_some() || entity.attributes.address.is_some();
         let label = entity.attributes.asm_label.take().filter(|_| !entity.is_system);
         Ok(Symbol {
             name: label.or(own_name),
@@ -223,13 +224,15 @@ impl Checker<'_> {
             constructor: entity.attributes.constructor,
             destructor: entity.attributes.destructor,
             item: match self.types.as_function(entity.ty) {
-                Some(function) => Item::Function(export_function(self.types.signature(function), entity)),
-                None => Item::Global(self.export_object(entity)?),
+                Some(function) => {
+                    Item::Function(self.export_function(self.types.signature(function), entity))
+                }
+                None => Item::Global(self.export_object(entity, has_fixed_name)?),
             },
         })
     }
 
-    fn export_object(&mut self, mut entity: Entity) -> Checked<ir::Global> {
+    fn export_object(&mut self, mut entity: Entity, has_fixed_name: bool) -> Checked<ir::Global> {
         let is_tentative = matches!(entity.definition, Definition::Tentative);
         if let (true, Kind::Array(element, Length::Unknown)) = (is_tentative, self.types.kind(entity.ty)) {
             self.warn(entity.span, "this array is never given a length, so it has one element");
@@ -258,25 +261,32 @@ impl Checker<'_> {
             is_read_only: entity.is_read_only || self.types.innermost(entity.ty).is_const,
             is_thread_local: entity.is_thread_local,
             is_weak: entity.attributes.is_weak,
+            section: entity.attributes.section,
+            has_fixed_name,
+            is_linker_symbol: false,
             initializer,
         })
     }
-}
 
-fn export_function(declared: Signature, entity: Entity) -> ir::Function {
-    let (signature, body) = match entity.definition {
-        Definition::Code(code) => (code.0, Some(code.1.into())),
-        _ => (declared, None),
-    };
-    ir::Function {
-        name: entity.name.map_or_else(String::new, |name| name.text),
-        span: entity.span,
-        signature,
-        body,
-        is_external: entity.is_external,
-        is_system: entity.is_system,
-        is_noreturn: entity.attributes.is_noreturn,
-        is_weak: entity.attributes.is_weak,
-        is_interrupt: entity.attributes.is_interrupt,
+    fn export_function(&mut self, declared: Signature, entity: Entity) -> ir::Function {
+        let (mut signature, body) = match entity.definition {
+            Definition::Code(code) => (code.0, Some(code.1.into())),
+            _ => (declared, None),
+        };
+        entity.attributes.promises.apply(&mut signature);
+        if !entity.is_system {
+            self.types.add_pointee_shapes(&mut signature, entity.ty, self.names);
+        }
+        ir::Function {
+            name: entity.name.map_or_else(String::new, |name| name.text),
+            span: entity.span,
+            signature,
+            body,
+            is_external: entity.is_external,
+            is_system: entity.is_system,
+            is_noreturn: entity.attributes.is_noreturn,
+            is_weak: entity.attributes.is_weak,
+            is_interrupt: entity.attributes.is_interrupt,
+        }
     }
 }

@@ -52,7 +52,7 @@ impl Checker<'_> {
         definition: &ast::FunctionDefinition,
     ) -> Checked<(FunctionType, tree::Function)> {
         let span = definition.span;
-        let Prototype { mut variables, declared, mut lengths } = prototype;
+        let Prototype { mut variables, declared, mut lengths, .. } = prototype;
         self.scopes.redeclare(declared);
         let mut ty = self.types.as_function(ty).expect("the parser requires a function").clone();
         if let Some(Derivation::Function(Parameters::Names(names))) =

@@ -19,6 +19,7 @@ mod initializer;
 mod literal;
 mod operators;
 mod place;
+mod promises;
 mod prototypes;
 pub mod real;
 mod scope;

@@ -83,6 +83,7 @@ impl Checker<'_> {
                             width: None,
                             is_packed,
                             align,
+                            counted_by: None,
                         });
                     }
                     for field in fields {
@@ -157,6 +158,7 @@ impl Checker<'_> {
             width,
             is_packed: attributes.is_packed,
             align: attributes.align,
+            counted_by: attributes.counted_by,
         })
     }
 
