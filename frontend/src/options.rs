@@ -17,6 +17,8 @@ pub struct Flags {
     pub quote_folders: Vec<PathBuf>,
     pub include_folders: Vec<PathBuf>,
     pub system_folders: Vec<PathBuf>,
+    /// Searched after the bundled headers.
+    pub last_folders: Vec<PathBuf>,
     pub no_bundled_headers: bool,
     pub forced_includes: Vec<PathBuf>,
     /// In command-line order.

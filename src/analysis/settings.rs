@@ -58,7 +58,7 @@ impl Default for Settings {
             effort: Effort::Auto,
             checks: KindSet::defaults(),
             disabled_domains: Vec::new(),
-            volatile: Volatile::Any,
+            volatile: Volatile::Auto,
             memory: Vec::new(),
             allocation_may_fail: true,
             ranges: Vec::new(),
@@ -80,6 +80,8 @@ pub enum Effort {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Volatile {
+    /// As `Program` for the objects that the program writes and keeps to itself, and as `Any` for the rest.
+    Auto,
     /// A volatile read is any value.
     Any,
     /// Volatile objects that the program defines change only by its own writes.

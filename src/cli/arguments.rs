@@ -5,6 +5,7 @@ use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
+use bitan_frontend::target::{Floats, Shifts};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand};
 
@@ -107,7 +108,7 @@ pub struct IrArguments {
 #[derive(Args)]
 #[command(next_help_heading = "Input")]
 pub struct InputArguments {
-    /// C files; by default those of `bitan.toml` or `compile_commands.json`
+    /// C and assembly files; by default those of `bitan.toml` or `compile_commands.json`
     #[arg(value_name = "FILE")]
     files: Vec<PathBuf>,
     /// A `compile_commands.json`, or its folder
@@ -122,6 +123,9 @@ pub struct InputArguments {
     /// x86_64 (default), i386, aarch64, arm32, riscv32, powerpc32, avr, msp430, or a TOML file
     #[arg(long, value_name = "NAME", value_parser = parse::target)]
     target: Option<TargetChoice>,
+    /// Ask this compiler for its headers, although it is not on PATH or lies in the project
+    #[arg(long, value_name = "FILE")]
+    allow_compiler: Vec<PathBuf>,
     /// Use this file rather than the nearest `bitan.toml`
     #[arg(long, value_name = "FILE")]
     pub config: Option<PathBuf>,
@@ -144,9 +148,15 @@ pub struct AnalysisArguments {
     /// A handler that may run between any two accesses
     #[arg(long, value_name = "FUNCTION")]
     interrupt: Vec<String>,
-    /// What a volatile object that the program defines may hold: any value (default), or what the program wrote
+    /// What a volatile object that the program defines may hold: any value, what the program wrote, or either by how it is used [default: auto]
     #[arg(long, value_name = "MODE", value_parser = choices(parse::VOLATILES))]
     volatile: Option<Volatile>,
+    /// With gcc, a left shift of a negative value or into the sign bit is defined [default: iso]
+    #[arg(long, value_name = "RULE", value_parser = choices(parse::SHIFTS))]
+    shifts: Option<Shifts>,
+    /// With ieee, infinities and NaN are values, and making one is no fault [default: finite]
+    #[arg(long, value_name = "RULE", value_parser = choices(parse::FLOATS))]
+    floats: Option<Floats>,
     /// Addresses that may be read and written, such as 0x20000000-0x2001ffff
     #[arg(long, value_name = "START-END", value_parser = parse::memory)]
     memory: Vec<RangeInclusive<u64>>,
@@ -193,6 +203,7 @@ impl InputArguments {
             exclude: Vec::new(),
             stub: Vec::new(),
             target,
+            allow_compiler: Vec::new(),
             config: None,
             no_config: true,
             jobs: None,
@@ -207,7 +218,8 @@ impl InputArguments {
             files_as_typed: true,
             database: self.compile_commands,
             stubs: self.stub,
-            flags: self.compiler.flags(),
+            flags: self.compiler.flags(folder).map_err(ProjectError::new)?,
+            allowed_compilers: self.allow_compiler.iter().map(|path| folder.join(path)).collect(),
             target: self.target,
             jobs: self.jobs,
             ..Options::default()
@@ -227,6 +239,8 @@ impl AnalysisArguments {
             entries: self.entry,
             interrupts: self.interrupt,
             volatile: self.volatile,
+            shifts: self.shifts,
+            floats: self.floats,
             memory: self.memory,
             allocation_succeeds: self.assume_allocation_succeeds,
             checks: enabled.chain(self.disable.into_iter().map(|kind| (kind, false))).collect(),

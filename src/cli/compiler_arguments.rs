@@ -1,16 +1,45 @@
 //! The options that are spelled as for a compiler.
 
 use std::ffi::OsString;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use bitan_frontend::options::MacroFlag;
+use bitan_frontend::source::Disk;
 use clap::{Arg, ArgAction, ArgMatches, Args, Command, FromArgMatches};
 
-use crate::project::{CompilerFlags, Dialect, parse};
+use crate::project::{self, CompilerFlags, Dialect, parse};
 
 /// Long options that compilers spell with one dash, and the value attached or not.
 const WITH_VALUE: &[&str] = &["include", "isystem", "iquote", "std"];
-const SWITCHES: &[&str] = &["nostdinc", "fwrapv", "fsigned-char", "funsigned-char", "fshort-enums"];
+
+/// How a compiler's other flags start. None of bitan's own options does.
+const STARTS: &[&str] = &[
+    "-m",
+    "-f",
+    "-O",
+    "-W",
+    "-g",
+    "-M",
+    "-T",
+    "-L",
+    "-l",
+    "-x",
+    "-X",
+    "-i",
+    "-no",
+    "-pedantic",
+    "-save-temps",
+    "-static",
+    "-specs",
+    "--specs",
+    "--sysroot",
+    "--param",
+    "-target",
+    "-arch",
+    "@",
+];
+const WHOLE: &[&str] =
+    &["-c", "-w", "-s", "-ansi", "-pipe", "-pthread", "-pie", "-pg", "-shared", "-rdynamic"];
 
 #[derive(Args)]
 #[command(next_help_heading = "Compiler flags (one dash will do, as in -isystem DIR or -std=c99)")]
@@ -47,11 +76,21 @@ pub struct CompilerArguments {
     /// An enum is as small as its values allow
     #[arg(long)]
     fshort_enums: bool,
+    /// A linker script, for its memory regions, sections and symbols
+    #[arg(short = 'T', value_name = "SCRIPT")]
+    scripts: Vec<String>,
+    /// Any other flag of the build. Those of GCC, such as -mcpu=cortex-m4, -mmcu=atmega328p or -Os, need no `--flag`
+    #[arg(long = "flag", value_name = "FLAG", allow_hyphen_values = true)]
+    others: Vec<String>,
 }
 
 impl CompilerArguments {
-    pub fn flags(self) -> CompilerFlags {
-        CompilerFlags {
+    /// `folder` is the current one.
+    pub fn flags(self, folder: &Path) -> Result<CompilerFlags, String> {
+        let scripts = self.scripts.into_iter().flat_map(|script| ["-T".to_owned(), script]);
+        let others: Vec<_> = self.others.into_iter().chain(scripts).collect();
+        let others = project::expand_response_files(&others, folder, &Disk)?;
+        Ok(CompilerFlags::parse(&others, folder, &Disk)?.then(CompilerFlags {
             quote_folders: self.iquote,
             include_folders: self.include_folders,
             system_folders: self.isystem,
@@ -62,8 +101,8 @@ impl CompilerArguments {
             char_is_signed: (self.fsigned_char || self.funsigned_char).then_some(self.fsigned_char),
             short_enums: self.fshort_enums.then_some(true),
             signed_wraps: self.fwrapv.then_some(true),
-            others: Vec::new(),
-        }
+            ..CompilerFlags::default()
+        }))
     }
 }
 
@@ -101,18 +140,29 @@ impl FromArgMatches for Macros {
     }
 }
 
-/// Gives a compiler's long options the second dash that `clap` needs.
+/// Spells a compiler's flags as `clap` needs them: with a second dash, or after `--flag`.
 pub fn respell(arguments: impl IntoIterator<Item = OsString>) -> impl Iterator<Item = OsString> {
-    let mut only_files_follow = false;
+    let (mut only_files_follow, mut value_follows, mut is_value) = (false, false, false);
     arguments.into_iter().map(move |argument| {
         only_files_follow |= argument == "--";
-        let name = argument.to_str().filter(|_| !only_files_follow).and_then(|text| text.strip_prefix('-'));
-        name.and_then(long_option).map_or(argument.clone(), OsString::from)
+        let is_kept = only_files_follow || std::mem::replace(&mut is_value, argument == "--flag");
+        let Some(text) = argument.to_str().filter(|_| !is_kept) else { return argument };
+        if std::mem::take(&mut value_follows) {
+            return format!("--flag={text}").into();
+        }
+        if let Some(long) = text.strip_prefix('-').and_then(long_option) {
+            return long.into();
+        }
+        if WHOLE.contains(&text) || STARTS.iter().any(|start| text.starts_with(start)) {
+            value_follows = project::WITH_VALUE.contains(&text);
+            return format!("--flag={text}").into();
+        }
+        argument
     })
 }
 
 fn long_option(name: &str) -> Option<String> {
-    if SWITCHES.contains(&name) || WITH_VALUE.contains(&name) {
+    if WITH_VALUE.contains(&name) {
         return Some(format!("--{name}"));
     }
     let (option, value) = WITH_VALUE.iter().find_map(|option| Some((option, name.strip_prefix(option)?)))?;

@@ -3,6 +3,7 @@
 use std::cmp::Ordering;
 
 use bitan_frontend::ir::{CompareKind, CompareOp, Expr, FloatFormat, FloatOp, IntType, SiteId, WrapOrigin};
+use bitan_frontend::target::{Floats, Shifts};
 
 use super::float::{self, Class};
 use super::value::{ADDRESS_MATTERS, Kind, Value, limits};
@@ -117,13 +118,20 @@ impl Machine<'_, '_> {
             WrapOrigin::Conversion => AlarmKind::LossyConversion,
             WrapOrigin::Cast | WrapOrigin::Promotion | WrapOrigin::Address => return Ok(result),
         };
-        let unsigned_only =
-            kind == AlarmKind::SignedOverflow && matches!(operand, Expr::Shift { left: true, .. });
+        let is_shift = kind == AlarmKind::SignedOverflow && matches!(operand, Expr::Shift { left: true, .. });
+        let is_gcc_shift = is_shift && self.state.program.target.arithmetic.shifts == Shifts::Gcc;
+        let unsigned = IntType { signed: false, ..ty };
         self.approach(site, || {
             let (low, high) = limits(ty);
-            margins(value.to_number(), (if unsigned_only { 0 } else { low }, high))
+            let range =
+                if is_gcc_shift { (low, limits(unsigned).1) } else { (if is_shift { 0 } else { low }, high) };
+            margins(value.to_number(), range)
         });
-        if changed || unsigned_only && value.bits < 0 {
+        let is_fault = match is_gcc_shift {
+            true => changed && integer::wrap(value, unsigned, &self.state.memory)?.1,
+            false => changed || is_shift && value.bits < 0,
+        };
+        if is_fault {
             self.mild_fault(site, kind)?;
         }
         Ok(result)
@@ -205,7 +213,7 @@ impl Machine<'_, '_> {
         site: SiteId,
     ) -> Step<Value> {
         let (left, right) = (self.eval(&operands[0])?, self.eval(&operands[1])?);
-        if op == FloatOp::Div {
+        if op == FloatOp::Div && self.state.program.target.arithmetic.floats == Floats::Finite {
             self.approach(site, || [f64::INFINITY, right.to_number().to_f64()]);
             if float::classify(right)? == Class::Zero {
                 return Err(self.fault(site, AlarmKind::DivisionByZero));

@@ -42,6 +42,7 @@ struct Config {
     undefine: Vec<String>,
     std: Option<Text>,
     flags: Option<Spanned<Vec<String>>>,
+    linker_scripts: Vec<Text>,
     entry: Vec<String>,
     interrupt: Vec<String>,
     priority: BTreeMap<String, i64>,
@@ -50,6 +51,8 @@ struct Config {
     task: Vec<TaskFunction>,
     lock: Vec<LockFunctions>,
     volatile: Option<Text>,
+    shifts: Option<Text>,
+    floats: Option<Text>,
     memory: Vec<Text>,
     range: Vec<Spanned<Range>>,
     assume_allocation_succeeds: bool,
@@ -160,6 +163,9 @@ impl Reader<'_> {
             stubs: files(&config.stubs)?.concat(),
             flags: self.flags(&config)?,
             target,
+            allowed_compilers: Vec::new(),
+            shifts: self.one(&config.shifts, |text| parse::choice("`shifts` mode", text, parse::SHIFTS))?,
+            floats: self.one(&config.floats, |text| parse::choice("`floats` mode", text, parse::FLOATS))?,
             volatile: self
                 .one(&config.volatile, |text| parse::choice("`volatile` mode", text, parse::VOLATILES))?,
             memory: self.each(&config.memory, parse::memory)?,
@@ -203,12 +209,14 @@ impl Reader<'_> {
             dialect: self.one(&config.std, parse::dialect)?,
             ..CompilerFlags::default()
         };
+        named.linking.scripts = self
+            .each(&config.linker_scripts, |pattern| globs::expand(self.folder, pattern, self.fs))?
+            .concat();
         for name in &config.include {
             named.force_include(name, self.folder, self.fs);
         }
         let Some(flags) = &config.flags else { return Ok(named) };
-        let mut pasted = self.check(flags, |flags| CompilerFlags::parse(flags, self.folder, self.fs))?;
-        super::toolchain::add_defaults("", &mut pasted);
+        let pasted = self.check(flags, |flags| CompilerFlags::parse(flags, self.folder, self.fs))?;
         Ok(pasted.then(named))
     }
 

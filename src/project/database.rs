@@ -6,7 +6,8 @@ use bitan_frontend::source::FileSystem;
 use rustc_hash::{FxHashMap, FxHashSet};
 use serde::Deserialize;
 
-use super::{CompilerFlags, Options, ProjectError, paths, read_text, toolchain};
+use super::toolchain::Compiler;
+use super::{CompilerFlags, Linking, Options, ProjectError, paths, read_text};
 
 const FILE_NAME: &str = "compile_commands.json";
 
@@ -26,8 +27,37 @@ struct Record {
 pub struct Entry {
     /// Absolute.
     pub file: PathBuf,
-    pub compiler: String,
+    pub language: Language,
+    pub compiler: Compiler,
     pub flags: CompilerFlags,
+}
+
+/// What an entry's file is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Language {
+    C,
+    Assembly,
+    Cpp,
+    /// The entry links a program.
+    Linked,
+    Other,
+}
+
+impl Language {
+    pub fn of_file(path: &Path) -> Language {
+        Language::named(path.extension().and_then(|extension| extension.to_str()).unwrap_or_default())
+    }
+
+    /// By an extension, or by what follows `-x`.
+    fn named(name: &str) -> Language {
+        match name {
+            "c" | "i" | "cpp-output" => Language::C,
+            "c++" | "cc" | "cpp" | "cxx" | "C" | "cp" | "ii" | "CPP" | "cppm" | "ino" => Language::Cpp,
+            "assembler" | "assembler-with-cpp" | "s" | "S" | "sx" | "asm" => Language::Assembly,
+            "" | "o" | "obj" | "a" | "elf" | "axf" | "out" | "exe" => Language::Linked,
+            _ => Language::Other,
+        }
+    }
 }
 
 #[derive(Debug, Default)]
@@ -61,7 +91,7 @@ impl Database {
         find_database(root, fs).map_or(Ok(Database::default()), |path| Database::read(&path, fs))
     }
 
-    /// One entry for each C file that the options ask for, by path. What is left out goes to `assumptions`.
+    /// One entry for each C or assembly file that the options ask for, by path. What is left out goes to `assumptions`.
     pub fn select(
         &self,
         options: &Options,
@@ -73,6 +103,7 @@ impl Database {
         let is_wanted = |entry: &&Entry| {
             (named.is_empty() || !options.files_as_typed || named.contains(&entry.file))
                 && !options.excludes(&entry.file)
+                && entry.language != Language::Linked
         };
         let mut wanted: Vec<_> = self.entries.iter().filter(is_wanted).collect();
         // Bear lists the entries as they happened to finish, and a report should not depend on that.
@@ -80,8 +111,9 @@ impl Database {
         let mut first_flags = FxHashMap::default();
         wanted.retain(|entry| {
             let name = shorten(&entry.file);
-            if let Some(language) = entry.other_language() {
-                assumptions.push(format!("{} is {language} and is left out", name.display()));
+            if !matches!(entry.language, Language::C | Language::Assembly) {
+                let what = if entry.language == Language::Cpp { "C++" } else { "not a C source" };
+                assumptions.push(format!("{} is {what} and is left out", name.display()));
                 return false;
             }
             let Some(&first) = first_flags.get(&entry.file) else {
@@ -96,6 +128,14 @@ impl Database {
         assumptions.dedup();
         wanted
     }
+
+    /// What the link steps say, and the commands of `entries`, which may compile and link at once.
+    pub fn linking(&self, entries: &[&Entry]) -> Linking {
+        let links = self.entries.iter().filter(|entry| entry.language == Language::Linked);
+        let mut linking = Linking::default();
+        links.chain(entries.iter().copied()).for_each(|entry| linking.add(entry.flags.linking.clone()));
+        linking
+    }
 }
 
 impl Entry {
@@ -107,27 +147,25 @@ impl Entry {
             (None, Some(command)) => split(command)?,
             (None, None) => return Err("there is neither `command` nor `arguments`".into()),
         };
-        let (compiler, arguments) =
-            toolchain::split_compiler(&command).ok_or("the command names no compiler")?;
-        let mut entry = Entry { file, compiler, flags: CompilerFlags::default() };
-        let is_forced_c = arguments.iter().any(|word| word == "-xc")
-            || arguments.windows(2).any(|pair| pair == ["-x", "c"]);
+        let (compiler, arguments) = Compiler::of_command(&command).ok_or("the command names no compiler")?;
+        let forced =
+            arguments.iter().enumerate().rev().find_map(|(at, word)| match word.strip_prefix("-x")? {
+                "" => arguments.get(at + 1).map(String::as_str),
+                attached => Some(attached),
+            });
+        let language = match (Language::of_file(&file), forced) {
+            (Language::Linked, _) if arguments.iter().any(|word| word == "-c") => {
+                forced.map_or(Language::Other, Language::named)
+            }
+            (language @ Language::Linked, _) | (language, None | Some("none")) => language,
+            (_, Some(name)) => Language::named(name),
+        };
         // The flags of another language need not make sense here, nor its response files exist.
-        if entry.other_language().is_none() || is_forced_c {
-            entry.flags = CompilerFlags::parse(&expand_response_files(arguments, &folder, fs)?, &folder, fs)?;
-            toolchain::add_defaults(&entry.compiler, &mut entry.flags);
-        }
-        Ok(entry)
-    }
-
-    fn other_language(&self) -> Option<&'static str> {
-        let extension = self.file.extension().and_then(|extension| extension.to_str());
-        match self.flags.other("-x").filter(|&language| language != "none").or(extension) {
-            Some("c" | "i" | "cpp-output") => None,
-            Some("c++" | "cc" | "cpp" | "cxx" | "C" | "cp" | "ii" | "CPP" | "cppm" | "ino") => Some("C++"),
-            Some("assembler" | "assembler-with-cpp" | "s" | "S" | "sx" | "asm") => Some("assembly"),
-            _ => Some("not a C source"),
-        }
+        let flags = match language {
+            Language::Cpp | Language::Other => CompilerFlags::default(),
+            _ => CompilerFlags::parse(&expand_response_files(arguments, &folder, fs)?, &folder, fs)?,
+        };
+        Ok(Entry { file, language, compiler, flags })
     }
 }
 
@@ -136,7 +174,7 @@ fn split(command: &str) -> Result<Vec<String>, String> {
 }
 
 /// Replaces each `@file` by the arguments in that file.
-fn expand_response_files(
+pub fn expand_response_files(
     arguments: &[String],
     folder: &Path,
     fs: &dyn FileSystem,

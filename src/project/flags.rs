@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use bitan_frontend::options::{Flags, MacroFlag, Standard};
 use bitan_frontend::source::FileSystem;
 
-use super::{parse, paths};
+use super::{Linking, parse, paths};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Dialect {
@@ -19,6 +19,8 @@ pub struct CompilerFlags {
     pub quote_folders: Vec<PathBuf>,
     pub include_folders: Vec<PathBuf>,
     pub system_folders: Vec<PathBuf>,
+    /// Searched after the bundled headers.
+    pub last_folders: Vec<PathBuf>,
     pub no_bundled_headers: bool,
     pub forced_includes: Vec<PathBuf>,
     pub macros: Vec<MacroFlag>,
@@ -26,12 +28,13 @@ pub struct CompilerFlags {
     pub char_is_signed: Option<bool>,
     pub short_enums: Option<bool>,
     pub signed_wraps: Option<bool>,
+    pub linking: Linking,
     /// The remaining options, each with its value attached; the target is inferred from these.
     pub others: Vec<String>,
 }
 
 /// Options whose value is the next argument unless it is attached. No name starts with an earlier one.
-const WITH_VALUE: &[&str] = &[
+pub const WITH_VALUE: &[&str] = &[
     "-include-pch",
     "-include",
     "--include=",
@@ -47,6 +50,10 @@ const WITH_VALUE: &[&str] = &[
     "-MF",
     "-MT",
     "-MQ",
+    "--sysroot",
+    "--param",
+    "-specs",
+    "--specs",
     "-Xlinker",
     "-Xassembler",
     "-I",
@@ -54,16 +61,22 @@ const WITH_VALUE: &[&str] = &[
     "-U",
     "-x",
     "-o",
+    "-T",
+    "-L",
 ];
 
 impl CompilerFlags {
     /// Reads the arguments of a compiler that runs in `folder`.
     pub fn parse(arguments: &[String], folder: &Path, fs: &dyn FileSystem) -> Result<CompilerFlags, String> {
         let mut flags = CompilerFlags::default();
-        let mut after_system = Vec::new();
+        let mut for_linker = Vec::new();
         let mut rest = arguments.iter().flat_map(|argument| unwrap_forwarded(argument));
         while let Some(argument) = rest.next() {
             let argument = if argument == "--include" { "-include" } else { argument };
+            if let Some(list) = argument.strip_prefix("-Wl,") {
+                for_linker.extend(list.split(','));
+                continue;
+            }
             let Some(&option) = WITH_VALUE.iter().find(|option| argument.starts_with(*option)) else {
                 flags.switch(argument)?;
                 continue;
@@ -77,16 +90,26 @@ impl CompilerFlags {
                 "-I" => flags.include_folders.push(path()),
                 "-iquote" => flags.quote_folders.push(path()),
                 "-isystem" => flags.system_folders.push(path()),
-                "-idirafter" => after_system.push(path()),
+                "-idirafter" => flags.last_folders.push(path()),
                 "-include" | "--include=" | "-imacros" => flags.force_include(value, folder, fs),
                 "-D" => flags.macros.push(MacroFlag::Define(value.to_owned())),
                 "-U" => flags.macros.push(MacroFlag::Undefine(value.to_owned())),
                 "-target" | "--target=" | "-arch" => flags.others.push(format!("--target={value}")),
                 "-x" => flags.others.push(format!("-x{value}")),
+                "--sysroot" => {
+                    let root = paths::written_in(folder, value.trim_start_matches('='));
+                    flags.others.push(format!("--sysroot={}", root.display()));
+                }
+                "-specs" | "--specs" => {
+                    flags.others.push(format!("-specs={}", value.trim_start_matches('=')))
+                }
+                "-Xlinker" => for_linker.push(value),
+                "-T" | "-L" if argument == option => for_linker.extend([option, value]),
+                "-T" | "-L" => for_linker.push(argument),
                 _ => {}
             }
         }
-        flags.system_folders.append(&mut after_system);
+        flags.linking = Linking::parse(&for_linker, folder, fs)?;
         Ok(flags)
     }
 
@@ -116,11 +139,14 @@ impl CompilerFlags {
     }
 
     /// Lays `later` over `self`: its folders are searched first, and its macros and choices come last.
-    pub(super) fn then(self, later: CompilerFlags) -> CompilerFlags {
+    pub fn then(mut self, later: CompilerFlags) -> CompilerFlags {
+        self.linking.add(later.linking);
         CompilerFlags {
             quote_folders: [later.quote_folders, self.quote_folders].concat(),
             include_folders: [later.include_folders, self.include_folders].concat(),
             system_folders: [later.system_folders, self.system_folders].concat(),
+            last_folders: [later.last_folders, self.last_folders].concat(),
+            linking: self.linking,
             no_bundled_headers: self.no_bundled_headers || later.no_bundled_headers,
             forced_includes: [self.forced_includes, later.forced_includes].concat(),
             macros: [self.macros, later.macros].concat(),
@@ -139,6 +165,7 @@ impl CompilerFlags {
             quote_folders: shortened(self.quote_folders),
             include_folders: shortened(self.include_folders),
             system_folders: shortened(self.system_folders),
+            last_folders: shortened(self.last_folders),
             no_bundled_headers: self.no_bundled_headers,
             forced_includes: shortened(self.forced_includes),
             macros: self.macros,
@@ -153,6 +180,20 @@ impl CompilerFlags {
     /// The value of the last of `others` that starts with `prefix`.
     pub(super) fn other(&self, prefix: &str) -> Option<&str> {
         self.others.iter().rev().find_map(|flag| flag.strip_prefix(prefix))
+    }
+
+    pub(super) fn has(&self, flag: &str) -> bool {
+        self.others.iter().any(|other| other == flag)
+    }
+
+    /// Which of `rivals` has the last word.
+    pub(super) fn last_of(&self, rivals: &[&str]) -> Option<&str> {
+        self.others.iter().rev().map(String::as_str).find(|flag| rivals.contains(flag))
+    }
+
+    /// Whether `on` rather than `off` has the last word.
+    pub(super) fn switched(&self, on: &str, off: &str) -> Option<bool> {
+        self.last_of(&[on, off]).map(|flag| flag == on)
     }
 }
 

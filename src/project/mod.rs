@@ -6,10 +6,12 @@ mod database;
 mod error;
 mod flags;
 mod globs;
+mod linking;
 mod options;
 pub mod parse;
 pub mod paths;
 mod toolchain;
+mod units;
 
 #[cfg(test)]
 mod tests;
@@ -22,13 +24,16 @@ use bitan_frontend::target::Target;
 use rustc_hash::FxHashSet;
 
 pub use config::{find_config, read_config};
-pub use database::find_database;
+pub use database::{expand_response_files, find_database};
 pub use error::{ProjectError, read_text};
-pub use flags::{CompilerFlags, Dialect};
+pub use flags::{CompilerFlags, Dialect, WITH_VALUE};
+pub use linking::Linking;
 pub use options::{Format, Options, TargetChoice};
 
 use crate::analysis::Settings;
-use database::Database;
+use database::{Database, Language};
+use toolchain::{Compiler, Installed};
+use units::Source;
 
 #[derive(Clone, Debug)]
 pub struct Project {
@@ -37,6 +42,9 @@ pub struct Project {
     /// `folder`, or the folder above it that holds `bitan.toml`.
     pub root: PathBuf,
     pub units: Vec<Unit>,
+    /// The assembly files, each with the flags for its preprocessor.
+    pub assembly: Vec<Unit>,
+    pub linking: Linking,
     pub target: Target,
     pub settings: Settings,
     /// What was left out of the build or changed in it.
@@ -56,27 +64,22 @@ impl Project {
         let mut assumptions = Vec::new();
         let shorten = |path: &Path| paths::shorten(path, folder, root);
         let entries = database.select(options, folder, &mut assumptions, shorten);
-        let target = match &options.target {
-            Some(choice) => load_target(choice, fs)?,
-            None => load_target(&toolchain::common_target(&entries)?, fs)?,
-        };
-
-        let unit = |path: PathBuf, flags: &CompilerFlags, is_stub| Unit {
+        let source = |path: PathBuf, compiler: &Compiler, flags: &CompilerFlags| Source {
             path,
-            flags: flags.clone().then(options.flags.clone()).finish(shorten),
-            is_stub,
+            compiler: compiler.clone(),
+            flags: flags.clone().then(options.flags.clone()),
+            is_stub: false,
+            is_assembly: false,
         };
-        let plain = CompilerFlags::default();
-        let mut units = Vec::new();
-        // A stub is compiled like the first file of the build, whose headers it most likely needs.
-        let stub_flags = entries.first().map_or(&plain, |entry| &entry.flags);
-        let stubs = options.stubs.iter().map(|path| unit(shorten(path), stub_flags, true));
+        let unlisted = |path| source(path, &Compiler::default(), &CompilerFlags::default());
+        let (mut sources, mut assembly) = (Vec::new(), Vec::new());
         let mut seen: FxHashSet<_> = options.stubs.iter().map(|path| paths::absolute(folder, path)).collect();
-        for entry in &entries {
-            if seen.insert(entry.file.clone()) {
-                units.push(unit(shorten(&entry.file), &entry.flags, false));
-            }
+        for entry in entries.iter().filter(|entry| seen.insert(entry.file.clone())) {
+            let list = if entry.language == Language::Assembly { &mut assembly } else { &mut sources };
+            list.push(source(shorten(&entry.file), &entry.compiler, &entry.flags));
         }
+        // A stub is compiled like the first file of the build, whose headers it most likely needs.
+        let model = sources.first().cloned().unwrap_or_else(|| unlisted(PathBuf::new()));
         for path in &options.files {
             if !fs.list(path).is_empty() {
                 let example = path.join("*.c");
@@ -87,42 +90,43 @@ impl Project {
             }
             let absolute = paths::absolute(folder, path);
             if !options.excludes(&absolute) && seen.insert(absolute) {
-                units.push(unit(
-                    if options.files_as_typed { path.clone() } else { shorten(path) },
-                    &plain,
-                    false,
-                ));
+                let is_assembly = Language::of_file(path) == Language::Assembly;
+                let list = if is_assembly { &mut assembly } else { &mut sources };
+                list.push(unlisted(if options.files_as_typed { path.clone() } else { shorten(path) }));
             }
         }
-        if units.is_empty() {
-            units.extend(options.default_file.clone().map(|path| unit(path, &plain, false)));
+        if sources.is_empty() {
+            sources.extend(options.default_file.clone().map(unlisted));
         }
-        if units.is_empty() {
+        if sources.is_empty() {
             return Err(ProjectError::new("there are no C files to analyse")
                 .with_help("name them, give `-p compile_commands.json`, or set `files` in a `bitan.toml`"));
         }
-        units.extend(stubs);
-        assumptions.extend(toolchain::ignored_flags(
-            entries.iter().map(|entry| &entry.flags).chain([&options.flags]),
-        ));
+        let stub = |path: &PathBuf| Source { path: shorten(path), is_stub: true, ..model.clone() };
+        sources.extend(options.stubs.iter().map(stub));
+        let c_files = sources.len();
+        // An assembler's name says little about the machine, so the C files decide.
+        let assemble = |source| Source { compiler: model.compiler.clone(), is_assembly: true, ..source };
+        sources.extend(assembly.into_iter().map(assemble));
+
+        let mut installed = Installed::new(root, &options.allowed_compilers, fs);
+        let (target, mut units) =
+            units::resolve(sources, options, &mut installed, fs, shorten, &mut assumptions)?;
+        let mut linking = database.linking(&entries);
+        linking.add(options.flags.linking.clone());
+        linking.scripts.iter_mut().chain(&mut linking.folders).for_each(|path| *path = shorten(path));
+        assumptions.extend(options.arithmetic().assumptions().map(str::to_owned));
+        let mut said = FxHashSet::default();
+        assumptions.retain(|assumption| said.insert(assumption.clone()));
         Ok(Project {
             folder: folder.to_owned(),
             root: root.to_owned(),
+            assembly: units.split_off(c_files),
             units,
-            target,
+            linking,
+            target: Target { arithmetic: options.arithmetic(), ..target },
             settings: options.settings(),
             assumptions,
         })
-    }
-}
-
-fn load_target(choice: &TargetChoice, fs: &dyn FileSystem) -> Result<Target, ProjectError> {
-    match choice {
-        TargetChoice::Builtin(name) => {
-            Target::builtin(name).ok_or_else(|| ProjectError::new(format!("unknown target `{name}`")))
-        }
-        TargetChoice::File(path) => {
-            Target::from_toml(&read_text(path, fs)?).map_err(|cause| ProjectError::in_file(path, cause))
-        }
     }
 }

@@ -5,6 +5,8 @@ use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
+use bitan_frontend::target::{Arithmetic, Floats, Shifts};
+
 use super::CompilerFlags;
 use crate::analysis::{AlarmKind, Effort, InputRange, Settings, Volatile};
 use crate::concurrency::Conventions;
@@ -40,6 +42,10 @@ pub struct Options {
     pub stubs: Vec<PathBuf>,
     pub flags: CompilerFlags,
     pub target: Option<TargetChoice>,
+    /// Compilers that may be run to find their headers, wherever they lie. No project file can add to these.
+    pub allowed_compilers: Vec<PathBuf>,
+    pub shifts: Option<Shifts>,
+    pub floats: Option<Floats>,
     pub entries: Vec<String>,
     pub interrupts: Vec<String>,
     pub conventions: Conventions,
@@ -73,6 +79,9 @@ impl Options {
             stubs: [self.stubs, later.stubs].concat(),
             flags: self.flags.then(later.flags),
             target: later.target.or(self.target),
+            allowed_compilers: [self.allowed_compilers, later.allowed_compilers].concat(),
+            shifts: later.shifts.or(self.shifts),
+            floats: later.floats.or(self.floats),
             entries: if later.entries.is_empty() { self.entries } else { later.entries },
             interrupts: [self.interrupts, later.interrupts].concat(),
             conventions: self.conventions.then(later.conventions),
@@ -104,17 +113,25 @@ impl Options {
             .any(|pattern| absolute.ancestors().any(|path| super::globs::matches(pattern, path)))
     }
 
+    pub(super) fn arithmetic(&self) -> Arithmetic {
+        Arithmetic { shifts: self.shifts.unwrap_or_default(), floats: self.floats.unwrap_or_default() }
+    }
+
     /// The deadline is left to the caller, who knows when the run starts.
     pub(super) fn settings(&self) -> Settings {
         let defaults = Settings::default();
         let switch =
             |set: crate::analysis::KindSet, &(kind, on)| if on { set.with(kind) } else { set.without(kind) };
+        let mut checks = self.checks.iter().fold(defaults.checks, switch);
+        if self.floats == Some(Floats::Ieee) {
+            checks = checks.without(AlarmKind::FloatOverflow).without(AlarmKind::FloatInvalid);
+        }
         Settings {
             entries: distinct(&self.entries),
             interrupts: distinct(&self.interrupts),
             conventions: self.conventions.clone(),
             effort: self.effort.unwrap_or(defaults.effort),
-            checks: self.checks.iter().fold(defaults.checks, switch),
+            checks,
             disabled_domains: distinct(&self.disabled_domains),
             volatile: self.volatile.unwrap_or(defaults.volatile),
             memory: self.memory.clone(),

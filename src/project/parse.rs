@@ -4,14 +4,17 @@ use std::ops::RangeInclusive;
 use std::time::Duration;
 
 use bitan_frontend::options::Standard;
-use bitan_frontend::target::Target;
+use bitan_frontend::target::{Floats, Shifts, Target};
 
 use super::{Dialect, Format, TargetChoice};
 use crate::analysis::{AlarmKind, DOMAINS, Effort, Volatile};
 
 pub const EFFORTS: &[(&str, Effort)] =
     &[("quick", Effort::Quick), ("auto", Effort::Auto), ("max", Effort::Max)];
-pub const VOLATILES: &[(&str, Volatile)] = &[("any", Volatile::Any), ("program", Volatile::Program)];
+pub const VOLATILES: &[(&str, Volatile)] =
+    &[("auto", Volatile::Auto), ("any", Volatile::Any), ("program", Volatile::Program)];
+pub const SHIFTS: &[(&str, Shifts)] = &[("iso", Shifts::Iso), ("gcc", Shifts::Gcc)];
+pub const FLOATS: &[(&str, Floats)] = &[("finite", Floats::Finite), ("ieee", Floats::Ieee)];
 pub const FORMATS: &[(&str, Format)] = &[
     ("human", Format::Human),
     ("short", Format::Short),

@@ -39,7 +39,7 @@ max = 3
 
 const DATABASE: &str = r#"[
 {"directory": "/p/build", "file": "../src/b.c", "command": "ccache /opt/bin/cc -m32 -I ../inc \"-DNAME=\\\"é b\\\"\" @more.rsp -o -Dx.o -c ../src/b.c"},
-{"directory": "/p", "file": "src/a.c", "arguments": ["gcc", "-m32", "-DA", "-UA", "-std=c11", "-fwrapv", "-Wp,-DB", "-ffast-math"]},
+{"directory": "/p", "file": "src/a.c", "arguments": ["gcc", "-m32", "-DA", "-UA", "-std=c11", "-fwrapv", "-Wp,-DB", "-mms-bitfields"]},
 {"directory": "/p", "file": "src/a.c", "arguments": ["gcc", "-m32", "-DOTHER"]},
 {"directory": "/p", "file": "ui.cpp", "command": "g++ -std=c++20 @absent.modmap"},
 {"directory": "/p", "file": "start.S", "command": "gcc"}
@@ -147,10 +147,9 @@ fn a_database_gives_each_file_its_flags() {
         (&["inc".into()][..], &["my sdk".into()][..])
     );
     assert_eq!(b.char_is_signed, Some(false));
+    assert_eq!(project.assembly[0].path, Path::new("start.S"));
     let assumptions = project.assumptions.join("\n");
-    for expected in
-        ["ui.cpp is C++", "start.S is assembly", "src/a.c is built in several ways", "`-ffast-math`"]
-    {
+    for expected in ["ui.cpp is C++", "src/a.c is built in several ways", "`-mms-bitfields`"] {
         assert!(assumptions.contains(expected), "{assumptions}");
     }
 }
@@ -171,15 +170,20 @@ fn the_target_follows_from_the_compiler() {
         assert_eq!(built_by(command).unwrap().target.name, target, "{command}");
     }
     let avr = built_by("avr-gcc -mmcu=atmega328p").unwrap();
-    assert_eq!(avr.units[0].flags.macros, [MacroFlag::Define("__AVR_ATmega328P__".into())]);
+    assert!(avr.target.macros.contains_key("__AVR_ATmega328P__"));
     assert!(built_by("arm-none-eabi-gcc").unwrap().units[0].flags.short_enums);
 }
 
 #[test]
 fn an_unknown_machine_is_not_guessed() {
-    for command in
-        ["xtensa-esp32-elf-gcc", "riscv64-linux-gnu-gcc", "x86_64-w64-mingw32-gcc", "armeb-none-eabi-gcc"]
-    {
+    for command in [
+        "xtensa-esp32-elf-gcc",
+        "riscv64-linux-gnu-gcc",
+        "x86_64-w64-mingw32-gcc",
+        "iccrl78",
+        "iccstm8",
+        "C51.EXE",
+    ] {
         assert!(built_by(command).unwrap_err().message.contains("not a built-in target"), "{command}");
     }
     let mixed = DATABASE.replacen("-m32", "-m64", 1);

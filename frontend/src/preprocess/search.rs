@@ -42,7 +42,7 @@ pub(super) struct Search<'a> {
     fs: &'a dyn FileSystem,
     sources: &'a SourceMap,
     flags: &'a Flags,
-    /// `-iquote`, `-I`, `-isystem`, and last the bundled headers.
+    /// `-iquote`, `-I`, `-isystem`, the bundled headers, and `-idirafter`.
     folders: Vec<Folder>,
     /// Where the search for `<name>` starts.
     pub first_angle_folder: usize,
@@ -56,10 +56,11 @@ impl<'a> Search<'a> {
         // As in GCC, a repeated folder counts once, and `-isystem` wins over `-I`.
         let mut seen = FxHashSet::default();
         let system: Vec<_> = flags.system_folders.iter().filter(|path| seen.insert(*path)).collect();
+        let last: Vec<_> = flags.last_folders.iter().filter(|path| seen.insert(*path)).collect();
         let user = flags.include_folders.iter().filter(|path| seen.insert(*path));
         let bundled = PathBuf::from(BUNDLED);
         let paths = (flags.quote_folders.iter().chain(user).map(|path| (path, false)))
-            .chain(system.into_iter().chain([&bundled]).map(|path| (path, true)));
+            .chain(system.into_iter().chain([&bundled]).chain(last).map(|path| (path, true)));
         let folders = paths
             .enumerate()
             .map(|(index, (path, is_system))| Folder {

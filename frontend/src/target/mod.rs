@@ -1,6 +1,7 @@
 //! A target is data: sizes, alignments, byte order and how floats are evaluated.
 //! The built-in ones are the TOML files in `targets/`, in the format that users write too.
 
+mod arithmetic;
 mod c_int;
 mod file;
 mod validate;
@@ -9,6 +10,7 @@ use std::collections::BTreeMap;
 
 use serde::Deserialize;
 
+pub use self::arithmetic::{Arithmetic, Floats, Shifts};
 pub use self::c_int::{CInt, Rank};
 use crate::ir::{FloatFormat, IntType};
 
@@ -70,6 +72,9 @@ pub struct Target {
     pub types: LibraryTypes,
     /// The architecture's own predefined macros, with their bodies.
     pub macros: BTreeMap<String, String>,
+    /// From the user's options; no target file has it.
+    #[serde(skip)]
+    pub arithmetic: Arithmetic,
 }
 
 /// Which type stands behind each standard name. `intptr_t` is `ptrdiff_t`, and `intmax_t` is `int64_t`.

@@ -181,7 +181,7 @@ impl Engine<'_> {
                     .get(block.index() as usize)
                     .is_some_and(|global| global.initializer.is_none())
         };
-        self.subject.settings.volatile == Volatile::Any
+        self.subject.settings.volatile != Volatile::Program
             || place.may_be_elsewhere
             || place.targets.iter().any(|(block, _)| is_undefined(*block))
     }

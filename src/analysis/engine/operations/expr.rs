@@ -2,6 +2,7 @@
 
 use bitan_domains::{Comparison, Float, FloatOp, Int, IntOp, Num, Width};
 use bitan_frontend::ir::{BinaryOp, Expr, FloatFormat, IntType, RegisterId, ScalarType, SiteId, WrapOrigin};
+use bitan_frontend::target::{Floats, Shifts};
 use bitan_memory::{PointerPair, Scalar, State, Truth, Unary, Value};
 
 use crate::analysis::convert::{self, float_op, int_op, unknown, width};
@@ -74,6 +75,9 @@ impl Engine<'_> {
             Expr::Wrap { ty, origin, operand, site } => {
                 let exact = self.eval(state, operand)?;
                 if *origin == WrapOrigin::SignedArithmetic && matches!(**operand, Expr::Shift { .. }) {
+                    if self.subject.program.target.arithmetic.shifts == Shifts::Gcc {
+                        return self.keep_shifted_bits(state, exact, width(*ty), *site);
+                    }
                     self.check_shifted_sign(state, &exact, *site)?;
                 }
                 if matches!(state.env.set(&exact), Scalar::Int(int) if int.fits(width(*ty))) {
@@ -271,6 +275,35 @@ impl Engine<'_> {
         Some(())
     }
 
+    /// GCC's left shift: the result must fit the type, or else its unsigned form.
+    fn keep_shifted_bits(
+        &mut self,
+        state: &mut State,
+        exact: Value,
+        width: Width,
+        site: SiteId,
+    ) -> Option<Value> {
+        state.env.tighten(&exact).then_some(())?;
+        let z = state.env.z();
+        let kept = z.join(&Int::any(width), &Int::any(Width { signed: false, ..width }));
+        let numbers = state.env.int(&exact);
+        let has_alarm = !exact.may_point() && !numbers.is_subset(&kept);
+        if has_alarm {
+            self.suspect(&[&exact]);
+            self.alarm(site, AlarmKind::SignedOverflow, z.meet(&numbers, &kept).is_empty(), |_| {
+                (
+                    "the shift may lose bits",
+                    format!("the exact value {}, the bits hold {kept}", is_in(&numbers)),
+                )
+            });
+        }
+        let wrapped = self.wrap(state, exact, width, WrapOrigin::Cast, site)?;
+        if has_alarm {
+            self.blame(&state.env, &wrapped, site, AlarmKind::SignedOverflow);
+        }
+        Some(wrapped)
+    }
+
     fn divide(
         &mut self,
         state: &mut State,
@@ -365,7 +398,7 @@ impl Engine<'_> {
         site: SiteId,
     ) -> Option<Value> {
         let (mut result, mut faults) = state.env.float_binary(op, left, right);
-        if faults == Default::default() {
+        if faults == Default::default() || self.subject.program.target.arithmetic.floats == Floats::Ieee {
             return (op != FloatOp::Div || !self.context.relational.get() || state.env.tighten(&result))
                 .then_some(result);
         }
