@@ -128,6 +128,11 @@ impl LibraryCall<'_, '_> {
     /// Nothing in a state ties the bytes that are initialised to their count, so a program that keeps to
     /// the count would get alarms. It is trusted to, and that is listed.
     pub fn receive(&mut self, place: &Place, count: &Int) {
+        self.receive_as(place, count, &any_byte().into());
+    }
+
+    /// As [`LibraryCall::receive`], where each byte is as `byte` says.
+    pub fn receive_as(&mut self, place: &Place, count: &Int, byte: &Value) {
         let (least, most) = span(count);
         self.engine.counters.inputs += 1;
         let is_vague = least < most || place.exact().is_none();
@@ -137,9 +142,9 @@ impl LibraryCall<'_, '_> {
                 self.trust_reads_of_input();
                 let (first, last) = span(offsets);
                 let all = last - first + most;
-                self.state().fill(&Place::at(*id, first), &Value::Unknown, &between(all, all));
+                self.state().fill(&Place::at(*id, first), byte, &between(all, all));
             }
-            _ => self.state().fill(place, &Value::Unknown, count),
+            _ => self.state().fill(place, byte, count),
         }
     }
 

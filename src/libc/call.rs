@@ -58,6 +58,7 @@ impl<'c, 'a> LibraryCall<'c, 'a> {
             other_returns,
         };
         let value = match model.meaning {
+            _ if let Some(stub) = call.stub() => call.call_stub(stub),
             _ if !call.fits(model.parameters) => call.forget_arguments(),
             Meaning::Body(body) => body(&mut call),
             Meaning::Contract(contract) => contract::apply(&mut call, contract),

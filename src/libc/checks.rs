@@ -75,11 +75,42 @@ impl LibraryCall<'_, '_> {
         self.state().store(place, 0, ty, value);
     }
 
-    /// Checks and fills `bytes` bytes with values from outside the program.
+    /// Checks and fills `bytes` bytes with values that the library makes, so a pointer among them is null or valid.
     pub fn fill_unknown(&mut self, pointer: &Value, bytes: &Value) -> Option<()> {
+        self.fill_input(pointer, bytes, &Value::Unknown)
+    }
+
+    /// Checks and fills `bytes` bytes with any bytes at all.
+    pub fn fill_raw(&mut self, pointer: &Value, bytes: &Value) -> Option<()> {
+        self.fill_input(pointer, bytes, &super::bytes::any_byte().into())
+    }
+
+    fn fill_input(&mut self, pointer: &Value, bytes: &Value, byte: &Value) -> Option<()> {
         let (place, size) = (self.access(pointer, bytes, Mode::Write)?, self.size(bytes));
         self.engine.counters.inputs += 1;
-        self.state().fill(&place, &Value::Unknown, &size);
+        self.state().fill(&place, byte, &size);
         Some(())
+    }
+
+    /// Checks `bytes` bytes, and lets each change or stay as it is.
+    pub fn may_overwrite(&mut self, pointer: &Value, bytes: &Value) -> Option<()> {
+        let place = self.access(pointer, bytes, Mode::Write)?;
+        let most = super::bytes::span(&self.size(bytes)).1;
+        self.state().fill(&place, &Value::Unknown, &super::bytes::between(0, most));
+        Some(())
+    }
+
+    /// Reads the member at `offset` of an object, which must be initialised.
+    pub fn load_member(&mut self, object: &Value, offset: u64, ty: CellType) -> Option<Value> {
+        let member = self.path.state.env.offset(object, &Value::int(offset.into()));
+        let place = self.access_cell(&member, ty, Mode::Read)?;
+        Some(self.load(&place, ty))
+    }
+
+    /// Writes the member at `offset` of an object that has been checked.
+    pub fn set_member(&mut self, object: &Value, offset: u64, ty: CellType, value: Value) {
+        let state = self.state();
+        let place = state.place_of(&state.env.offset(object, &Value::int(offset.into())), ty.bits() / 8);
+        state.store(&place, 0, ty, value);
     }
 }

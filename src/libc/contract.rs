@@ -4,11 +4,21 @@ use bitan_domains::{Comparison, Float, Int, IntOp};
 use bitan_frontend::ir::{ScalarType, ValueType};
 use bitan_memory::{BlockId, CellType, Pointer, Scalar, Value};
 
-use super::bytes::{between, span};
+use super::bytes::{any_byte, between, span, without_zero};
+use super::kept::{Record, Slot};
 use super::objects::outside;
-use super::{LibraryCall, Meaning, Model, stdio};
+use super::platform::Libc;
+use super::string::{any_length, new_string};
+use super::writing::Output;
+use super::{LibraryCall, Meaning, Model, stream};
+use crate::analysis::AlarmKind;
 use crate::analysis::convert::{format, unknown};
 use crate::analysis::engine::Mode;
+
+/// The flag of `recv` that asks for the whole length of a datagram.
+const MSG_TRUNC: u128 = 0x20;
+/// The flag of `open` that needs a mode, on Linux.
+const O_CREAT: u128 = 0x40;
 
 /// How many bytes an argument points to.
 #[derive(Clone, Copy, Debug)]
@@ -31,26 +41,38 @@ pub enum Use {
     Plain,
     Str,
     Stream,
-    /// Is read, and may be partly uninitialised as a struct may.
+    /// Is read. Past its first member it may be uninitialised, as a struct may.
     In(Size),
     /// Is read, all of it.
     Sent(Size),
-    /// Is filled when the call succeeds.
+    /// So many pairs of seconds and a fraction are read.
+    Times(u64),
+    /// Is filled when the call succeeds; the pointers in it are null or valid.
     Out(Size),
-    /// Is changed in any way, even when the call fails.
+    /// Is filled with any bytes when the call succeeds.
+    Random(Size),
+    /// May be changed, even when the call fails.
     InOut(Size),
-    /// Gets at most so many bytes: as many as the result says, if that is a count.
+    /// Is read, all of it, and may be changed.
+    Updated(Size),
+    /// Gets the time that is left when a signal cuts the call short.
+    Remaining,
+    /// Gets at most so many bytes or objects: as many as the result says, if that is a count.
     Received(Size),
     /// Gets a string that fits.
     Named(Size),
-    /// Gets a pointer to memory of the library's.
+    /// Gets a pointer to a list, which a function with the result `Released` frees.
     Handle,
+    /// The flags of `open`, which may ask for one more argument.
+    OpenFlags,
     /// Leads to buffers that are read; their sizes are trusted.
     Gather,
     /// Leads to buffers that are written; their sizes are trusted.
     Scatter,
-    /// The library keeps it.
-    Kept,
+    /// A string that the library goes on using.
+    Kept(Slot),
+    /// The system keeps the pointers in it.
+    Registered,
     /// Null, or as given.
     Opt(&'static Use),
 }
@@ -59,8 +81,12 @@ pub enum Use {
 pub enum Gives {
     /// Any value of its type, or nothing; it does not fail.
     Any,
-    /// From the first number to the second; it does not fail.
+    /// From the first number to the second; it leaves `errno` alone.
     Between(i128, i128),
+    /// From the first number to the second.
+    Within(i128, i128),
+    /// 1, or 0.
+    Truth,
     /// 0, or -1.
     Status,
     /// 0, or any other number.
@@ -71,16 +97,26 @@ pub enum Gives {
     Count(usize),
     /// From 0 to 1, as a float.
     Fraction,
-    /// Memory of the library's.
-    Memory,
+    /// A string of the library's, which the next call may overwrite.
+    Text,
+    TextOrNull,
+    /// A string of the environment, or null.
+    Variable,
+    /// A static object of the library's, or null.
+    Static(Record),
+    /// Memory whose size and life are not followed, or null.
     MemoryOrNull,
     MemoryOrMinusOne,
-    /// The argument at this index, or null. If that argument is null, memory of the library's.
+    /// The argument at this index, or null. If that argument is null, a string of the library's.
     Same(usize),
+    /// Likewise, with a string that must be freed.
+    SameOrNew(usize),
     /// A stream that must be closed, or null.
     Opened,
     /// Closes its first argument.
     Closed,
+    /// Frees its first argument, unless that is null.
+    Released,
 }
 
 /// The names that share it, separated by spaces; a use for each argument that matters; the result.
@@ -99,7 +135,10 @@ pub fn apply(call: &mut LibraryCall, (_, uses, gives): &Contract) -> Option<Valu
         .iter()
         .take_while(|argument| !matches!(argument.ty, ValueType::Scalar(ScalarType::Float(_))));
     let uses: Vec<(usize, &Use)> = uses.iter().enumerate().take(given.count()).collect();
-    if call.name.starts_with("recv") && matches!(gives, Gives::Count(_)) && may_truncate(&call.int(3)) {
+    if call.name.starts_with("recv")
+        && matches!(gives, Gives::Count(_))
+        && call.flag(3, MSG_TRUNC) != Some(false)
+    {
         call.assume_here("no datagram is longer than the buffer, so `MSG_TRUNC` changes nothing");
     }
     for &(index, used) in &uses {
@@ -108,6 +147,7 @@ pub fn apply(call: &mut LibraryCall, (_, uses, gives): &Contract) -> Option<Valu
     if !matches!(gives, Gives::Between(..) | Gives::Fraction) {
         call.may_set_errno();
     }
+    call.disturb(super::system::variables_set_by(call.name));
     let has_output = uses.iter().any(|(_, used)| is_output(used));
     let failure = failure(call, *gives);
     if let Some(failure) = failure.clone().filter(|_| has_output) {
@@ -132,10 +172,20 @@ pub fn apply(call: &mut LibraryCall, (_, uses, gives): &Contract) -> Option<Valu
     for &(index, used) in &uses {
         write(call, index, call.value(index), used, count)?;
     }
+    if let Gives::Same(index) | Gives::SameOrNew(index) = *gives {
+        call.branch(|call| {
+            call.assume(call.value(index), Comparison::Eq, &Value::int(0))?;
+            if matches!(gives, Gives::Same(_)) {
+                return Some(call.rewritten_string());
+            }
+            let (chars, length) =
+                (without_zero(&call.path.state, &any_byte()), call.fresh(any_length(call, 1))?);
+            new_string(call, &Output { prefix: Vec::new(), chars, length })
+        });
+        call.assume(call.value(index), Comparison::Ne, &Value::int(0))?;
+    }
     match failure.filter(|_| !has_output) {
-        Some(failure) if count.is_some() || matches!(gives, Gives::Same(_)) => {
-            call.also_fail(Value::Set(failure))
-        }
+        Some(failure) if count.is_some() => call.also_fail(Value::Set(failure)),
         Some(failure) => {
             let env = &call.path.state.env;
             return Some(env.fresh(env.set(&result).join(&failure, &env.context)));
@@ -145,25 +195,28 @@ pub fn apply(call: &mut LibraryCall, (_, uses, gives): &Contract) -> Option<Valu
     Some(result)
 }
 
-/// Whether the flags of `recv` may ask for the whole length of a datagram.
-fn may_truncate(flags: &Int) -> bool {
-    const MSG_TRUNC: u128 = 0x20;
-    let (known, bits) = flags.known_bits(8);
-    (!known | bits) & MSG_TRUNC != 0
-}
-
 fn is_output(used: &Use) -> bool {
     match used {
         Use::Opt(used) => is_output(used),
-        _ => matches!(used, Use::Out(_) | Use::Received(_) | Use::Named(_) | Use::Handle),
+        _ => matches!(
+            used,
+            Use::Out(_) | Use::Random(_) | Use::Remaining | Use::Received(_) | Use::Named(_) | Use::Handle
+        ),
     }
 }
 
 fn failure(call: &LibraryCall, gives: Gives) -> Option<Scalar> {
     Some(Scalar::Int(match gives {
         Gives::Status | Gives::UpTo(_) | Gives::Count(_) => Int::constant(-1),
-        Gives::Code => super::bytes::without_zero(&call.path.state, &call.any_int()),
-        Gives::MemoryOrNull | Gives::Same(_) => Int::constant(0),
+        Gives::Code => without_zero(&call.path.state, &call.any_int()),
+        Gives::Static(Record::Conventions) => return None,
+        Gives::Truth
+        | Gives::TextOrNull
+        | Gives::Variable
+        | Gives::Static(_)
+        | Gives::MemoryOrNull
+        | Gives::Same(_)
+        | Gives::SameOrNew(_) => Int::constant(0),
         Gives::MemoryOrMinusOne => Int::from_num(call.word().width().max()),
         _ => return None,
     }))
@@ -172,27 +225,42 @@ fn failure(call: &LibraryCall, gives: Gives) -> Option<Scalar> {
 fn success(call: &mut LibraryCall, gives: Gives) -> Option<Value> {
     call.engine.counters.inputs += 1;
     let set = match (gives, call.result_type) {
-        (Gives::Opened, _) => return stdio::open(call),
-        (Gives::Closed, _) => return stdio::close(call),
+        (Gives::Opened, _) => return stream::open(call),
+        (Gives::Closed, _) => return stream::close(call),
+        (Gives::Released, _) => {
+            call.unless_null(call.value(0), |call, list| {
+                call.access(list, &Value::int(1), Mode::Write).map(drop)
+            })?;
+            stream::release(call, call.value(0));
+            return Some(Value::Uninit);
+        }
+        (Gives::Truth, _) => return Some(Value::int(1)),
         (Gives::Status | Gives::Code, _) => return Some(Value::int(0)),
-        (Gives::Between(low, high), _) => return call.input(Int::range(low, high)),
+        (Gives::Between(low, high) | Gives::Within(low, high), _) => {
+            return call.input(Int::range(low, high));
+        }
         (Gives::UpTo(high), _) => return call.input(Int::range(0, high)),
         (Gives::Count(index), _) => {
             let count = call.input(Int::between(0.into(), call.int(index).max()))?;
             return call.assume(&count, Comparison::Le, call.value(index)).map(|()| count);
         }
-        (Gives::Same(index), _) => {
-            let given = call.path.state.env.set(call.value(index)).to_pointer().into_owned();
-            if !given.number.contains(0) {
-                return Some(call.value(index).clone());
-            }
-            Scalar::from(Pointer { number: Int::EMPTY, ..given }).join(&outside(), &call.engine.context)
+        (Gives::Same(index) | Gives::SameOrNew(index), _) => return Some(call.value(index).clone()),
+        (Gives::Text | Gives::TextOrNull, _) => return Some(call.rewritten_string()),
+        (Gives::Variable, _) => {
+            call.use_kept(&call.slot(Slot::Environment));
+            return Some(call.library_string());
         }
-        (Gives::Memory | Gives::MemoryOrNull | Gives::MemoryOrMinusOne, _) => {
+        (Gives::Static(which), _) => {
+            let record = call.record(which);
+            call.state().forget_outside_strings();
+            return call
+                .fill_unknown(&record, &Value::int(call.result_size().unwrap_or(1).into()))
+                .map(|()| record);
+        }
+        (Gives::MemoryOrNull | Gives::MemoryOrMinusOne, _) => {
+            call.assume_here("the memory that this call returns is valid wherever the program accesses it, and is not given to `free`");
             // The result may be a buffer that an earlier call has returned too.
-            if call.name != "getenv" {
-                call.state().forget_outside_strings();
-            }
+            call.state().forget_outside_strings();
             outside()
         }
         (Gives::Fraction, Some(ScalarType::Float(ty))) => {
@@ -242,15 +310,40 @@ fn check(call: &mut LibraryCall, index: usize, pointer: &Value, used: &Use) -> O
     match *used {
         Use::Plain => Some(()),
         Use::Str => call.read_text(pointer, None).map(drop),
-        Use::Stream => call.access(pointer, &Value::int(1), Mode::Read).map(drop),
-        Use::In(size) => {
-            with_bytes(call, index, size, |call, bytes| call.access(pointer, bytes, Mode::Read).map(drop))
-        }
-        Use::Sent(size) => {
+        Use::Stream => call.stream(index),
+        Use::In(size) => with_bytes(call, index, size, |call, bytes| {
+            call.access(pointer, bytes, Mode::Read)?;
+            let first = call.minimum(bytes, &Value::int(2))?;
+            call.read_bytes(pointer, &first).map(drop)
+        }),
+        Use::Sent(size) | Use::Updated(size) => {
             with_bytes(call, index, size, |call, bytes| call.read_bytes(pointer, bytes).map(drop))
         }
+        Use::Times(count) => {
+            let (size, long) =
+                (call.pointee_size(index).unwrap_or(2), call.engine.subject.program.target.long.size);
+            (0..count).try_for_each(|pair| {
+                let start = call.path.state.env.offset(pointer, &Value::int((pair * size).into()));
+                call.read_bytes(&start, &Value::int(size.min(size / 2 + u64::from(long)).into())).map(drop)
+            })
+        }
+        Use::OpenFlags => {
+            if call.libc() == Libc::Glibc
+                && call.flag(index, O_CREAT) == Some(true)
+                && call.arguments.len() == index + 1
+            {
+                call.fault(AlarmKind::InvalidArgument, false, "`O_CREAT` needs a mode", pointer);
+            }
+            Some(())
+        }
         // A call that fails may not have touched the buffer, so each way out checks what it writes.
-        Use::Out(_) | Use::InOut(_) | Use::Received(_) | Use::Named(_) | Use::Handle => Some(()),
+        Use::Out(_)
+        | Use::Random(_)
+        | Use::InOut(_)
+        | Use::Remaining
+        | Use::Received(_)
+        | Use::Named(_)
+        | Use::Handle => Some(()),
         Use::Gather | Use::Scatter if !pointer.may_point() => Some(()),
         Use::Gather | Use::Scatter => {
             call.assume_here("the buffers that this call is given are as large as it expects, and it initialises those that it writes");
@@ -260,8 +353,11 @@ fn check(call: &mut LibraryCall, index: usize, pointer: &Value, used: &Use) -> O
             );
             call.access(&target, &Value::int(1), Mode::Read).map(drop)
         }
-        Use::Kept => {
-            let blocks = call.path.state.env.set(pointer).blocks().collect();
+        Use::Kept(slot) => call.read_text(pointer, None).map(|_| call.keep(slot, pointer)),
+        Use::Registered => {
+            check(call, index, pointer, &Use::In(Size::One))?;
+            let state = &call.path.state;
+            let blocks = state.env.set(pointer).blocks().flat_map(|block| held(state, block)).collect();
             call.engine.escape(&mut call.path.state, blocks);
             Some(())
         }
@@ -272,12 +368,14 @@ fn check(call: &mut LibraryCall, index: usize, pointer: &Value, used: &Use) -> O
 /// What a call that fails may have done to an argument.
 fn spoil(call: &mut LibraryCall, index: usize, pointer: &Value, used: &Use) -> Option<()> {
     match *used {
-        Use::Out(size) | Use::Named(size) => with_bytes(call, index, size, |call, bytes| {
-            let (place, most) = (call.access(pointer, bytes, Mode::Write)?, span(&call.size(bytes)).1);
-            call.state().fill(&place, &Value::Unknown, &between(0, most));
-            Some(())
-        }),
-        Use::InOut(_) | Use::Scatter => write(call, index, pointer, used, None),
+        Use::Out(size) | Use::Random(size) | Use::Named(size) => {
+            with_bytes(call, index, size, |call, bytes| call.may_overwrite(pointer, bytes))
+        }
+        Use::Remaining => {
+            call.assume_here("the time that is left is read only after a signal has cut this call short");
+            write(call, index, pointer, &Use::Out(Size::One), None)
+        }
+        Use::InOut(_) | Use::Updated(_) | Use::Scatter => write(call, index, pointer, used, None),
         Use::Opt(used) => call.unless_null(pointer, |call, pointer| spoil(call, index, pointer, used)),
         _ => Some(()),
     }
@@ -292,18 +390,25 @@ fn write(
     count: Option<&Value>,
 ) -> Option<()> {
     match *used {
-        Use::Out(size) | Use::InOut(size) => {
-            with_bytes(call, index, size, |call, bytes| call.fill_unknown(pointer, bytes))
+        Use::Out(size) => with_bytes(call, index, size, |call, bytes| call.fill_unknown(pointer, bytes)),
+        Use::Random(size) => with_bytes(call, index, size, |call, bytes| call.fill_raw(pointer, bytes)),
+        Use::InOut(size) | Use::Updated(size) => {
+            with_bytes(call, index, size, |call, bytes| call.may_overwrite(pointer, bytes))
         }
         Use::Received(size) => with_bytes(call, index, size, |call, bytes| {
+            // Objects come from the system, and bytes from anywhere.
+            let (unit, byte) = match size {
+                Size::Each(_) => (call.pointee_size(index).unwrap_or(1), Value::Unknown),
+                _ => (1, any_byte().into()),
+            };
             let received = match count {
-                Some(count) => count.clone(),
+                Some(count) => call.path.state.env.binary(IntOp::Mul, count, &Value::int(unit.into())),
                 None => call.at_most(between(0, span(&call.path.state.env.int(bytes)).1), bytes)?,
             };
             // The whole buffer is checked, and the executions in which what arrives fits go on.
             call.branch(|call| call.access(pointer, bytes, Mode::Write).and(None));
             let place = call.access(pointer, &received, Mode::Write)?;
-            call.receive(&place, &call.size(&received));
+            call.receive_as(&place, &call.size(&received), &byte);
             Some(())
         }),
         Use::Named(size) => with_bytes(call, index, size, |call, bytes| {
@@ -314,16 +419,24 @@ fn write(
         }),
         Use::Handle => {
             let place = call.access_cell(pointer, call.word(), Mode::Write)?;
-            call.store(&place, call.word(), Value::Set(outside()));
+            let list = stream::new_handle(call)?;
+            call.store(&place, call.word(), list);
             Some(())
         }
         Use::Scatter => {
             scatter(call, pointer);
             Some(())
         }
-        Use::Opt(used) => call.unless_null(pointer, |call, pointer| write(call, index, pointer, used, count)),
+        // The count is that of the data, and this is an address.
+        Use::Opt(used) => call.unless_null(pointer, |call, pointer| write(call, index, pointer, used, None)),
         _ => Some(()),
     }
+}
+
+/// The blocks that the pointers in a block lead to.
+fn held(state: &bitan_memory::State, id: BlockId) -> Vec<BlockId> {
+    let cells = state.block(id).into_iter().flat_map(|block| block.cells());
+    cells.filter_map(|cell| cell.value.loose_set()).flat_map(Scalar::blocks).collect()
 }
 
 /// Lets anything be written to the objects that a pointer leads to, directly or not.
@@ -332,8 +445,7 @@ pub fn scatter(call: &mut LibraryCall, pointer: &Value) {
     let mut blocks: Vec<BlockId> = state.env.set(pointer).blocks().collect();
     let mut next = 0;
     while let Some(&id) = blocks.get(next) {
-        let cells = state.block(id).into_iter().flat_map(|block| block.cells());
-        for held in cells.filter_map(|cell| cell.value.loose_set()).flat_map(Scalar::blocks) {
+        for held in held(state, id) {
             if !blocks.contains(&held) {
                 blocks.push(held);
             }

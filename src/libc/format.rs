@@ -15,8 +15,8 @@ use crate::analysis::engine::{Mode, VARIADIC_SLOT};
 pub enum Number {
     Absent,
     Given(u64),
-    /// `*`.
-    Argument,
+    /// `*`, or `*n$`.
+    Argument(Option<usize>),
 }
 
 /// What stands between `%` and the end of a conversion.
@@ -27,6 +27,8 @@ pub struct Conversion<'f> {
     pub flags: &'f [u8],
     pub width: Number,
     pub precision: Number,
+    /// The `m` of `%ms`.
+    pub allocates: bool,
     pub size: &'f [u8],
     /// Zero when the format ends too early.
     pub letter: u8,
@@ -49,7 +51,7 @@ fn skip(rest: &mut &[u8], byte: u8) -> bool {
 
 fn number(rest: &mut &[u8]) -> Number {
     if skip(rest, b'*') {
-        return Number::Argument;
+        return Number::Argument(position(rest));
     }
     let next = |sum: u64, digit: &u8| (sum * 10 + u64::from(digit - b'0')).min(u32::MAX.into());
     match take_while(rest, u8::is_ascii_digit) {
@@ -58,8 +60,23 @@ fn number(rest: &mut &[u8]) -> Number {
     }
 }
 
-/// Splits a format in which conversions may have these `flags`.
-pub fn pieces<'f>(mut rest: &'f [u8], flags: &'static [u8]) -> impl Iterator<Item = Piece<'f>> {
+/// Takes `n$`, if that comes next.
+fn position(rest: &mut &[u8]) -> Option<usize> {
+    let mut ahead = *rest;
+    let digits = std::str::from_utf8(take_while(&mut ahead, u8::is_ascii_digit)).ok()?;
+    let position = digits.parse().ok().filter(|&position| position > 0 && skip(&mut ahead, b'$'))?;
+    *rest = ahead;
+    Some(position)
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Family {
+    Print,
+    Scan,
+}
+
+pub fn pieces(mut rest: &[u8], family: Family) -> impl Iterator<Item = Piece<'_>> {
+    let flags: &[u8] = if family == Family::Print { b"-+ #0'" } else { b"*'" };
     std::iter::from_fn(move || {
         if !skip(&mut rest, b'%') {
             return (!rest.is_empty()).then(|| Piece::Literal(take_while(&mut rest, |&byte| byte != b'%')));
@@ -67,15 +84,13 @@ pub fn pieces<'f>(mut rest: &'f [u8], flags: &'static [u8]) -> impl Iterator<Ite
         if skip(&mut rest, b'%') {
             return Some(Piece::Literal(b"%"));
         }
-        let (mut ahead, mut position) = (rest, None);
-        if let (Number::Given(given @ 1..), true) = (number(&mut ahead), skip(&mut ahead, b'$')) {
-            (rest, position) = (ahead, Some(given as usize));
-        }
+        let position = position(&mut rest);
         let (flags, width) = (take_while(&mut rest, |byte| flags.contains(byte)), number(&mut rest));
         let precision = match skip(&mut rest, b'.').then(|| number(&mut rest)) {
             Some(Number::Absent) => Number::Given(0),
             precision => precision.unwrap_or(Number::Absent),
         };
+        let allocates = family == Family::Scan && skip(&mut rest, b'm');
         let size = take_while(&mut rest, |byte| b"hljztLq".contains(byte));
         let mut letter = rest.split_off_first().copied().unwrap_or(0);
         if letter == b'[' {
@@ -84,7 +99,7 @@ pub fn pieces<'f>(mut rest: &'f [u8], flags: &'static [u8]) -> impl Iterator<Ite
             take_while(&mut rest, |&byte| byte != b']');
             letter = if skip(&mut rest, b']') { letter } else { 0 };
         }
-        Some(Piece::Conversion(Conversion { position, flags, width, precision, size, letter }))
+        Some(Piece::Conversion(Conversion { position, flags, width, precision, allocates, size, letter }))
     })
 }
 
@@ -146,8 +161,8 @@ impl Arguments {
         Some(Arguments { known, next: 0 })
     }
 
-    pub fn seek(&mut self, conversion: &Conversion) {
-        self.next = conversion.position.map_or(self.next, |position| position - 1);
+    pub fn seek(&mut self, position: Option<usize>) {
+        self.next = position.map_or(self.next, |position| position - 1);
     }
 
     /// The next argument, which must be a `ty` but for its sign. After an alarm it is any value.

@@ -79,6 +79,11 @@ pub fn allocate_special(
 pub fn allocate(call: &mut LibraryCall, size: &Value, fill: Value) -> Option<Value> {
     let (site, largest) = (call.engine.allocation_site(), call.engine.context.machine.largest_object());
     call.engine.is_ending = true;
+    if !call.name.starts_with("alloca") {
+        // An allocator may fail in one way before it succeeds in another.
+        call.may_set_errno();
+        call.trust_stubs(&["sbrk"]);
+    }
     let state = call.state();
     state.env.restrict_int(size, Int::range(0, largest)).then_some(())?;
     let size =

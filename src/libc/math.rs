@@ -4,14 +4,14 @@ use bitan_domains::{Comparison, Faults, Float, Format, Int, MathFunction};
 use bitan_frontend::ir::ScalarType;
 use bitan_memory::{CellType, Scalar, Unary, Value};
 
-use super::objects::int_cell;
-use super::{LibraryCall, Model, model};
+use super::objects::{int_cell, variable};
+use super::{LibraryCall, Model, accuracy, model};
 use crate::analysis::AlarmKind;
 use crate::analysis::convert::{format, width};
 use crate::analysis::engine::Mode;
 
 /// Looks a name up as it is, and then as that of a `float` or `long double` version.
-fn by_name<T>(name: &str, find: impl Fn(&str) -> Option<T>) -> Option<T> {
+fn by_name<'n, T>(name: &'n str, find: impl Fn(&'n str) -> Option<T>) -> Option<T> {
     let name = name.trim_start_matches("__");
     find(name).or_else(|| find(name.strip_suffix(['f', 'l'])?))
 }
@@ -36,11 +36,11 @@ pub fn find(name: &str) -> Option<Model> {
         }),
         "remquo" => model("ffp", |call| {
             put(call, 2, int_cell(call.engine), Scalar::Int(call.any_int()))?;
-            evaluate(call, MathFunction::from_name("remainder")?)
+            evaluate(call, "remainder")
         }),
         "sincos" => model("fpp", |call| {
             for (index, name) in [(1, "sin"), (2, "cos")] {
-                let result = evaluate(call, MathFunction::from_name(name)?)?;
+                let result = evaluate(call, name)?;
                 put(
                     call,
                     index,
@@ -76,8 +76,17 @@ pub fn find(name: &str) -> Option<Model> {
             _ => call.forget_arguments(),
         }),
         "signbit" | "signbitd" => model("f", sign_bit),
+        "lgamma" => model("f", |call| {
+            let int = int_cell(call.engine);
+            let is_positive = operand(call, 0).by_sign()[0].is_empty();
+            if let Some(block) = variable(call.engine, "signgam", int) {
+                let signs = call.path.state.env.z().progression(if is_positive { 1 } else { -1 }, 1, 2);
+                put_at(call, &Value::address(block, 0), int, Scalar::Int(signs))?;
+            }
+            evaluate(call, "lgamma")
+        }),
         _ => model(&"fff"[..MathFunction::from_name(name)?.arity()], |call| {
-            evaluate(call, by_name(call.name, MathFunction::from_name)?)
+            evaluate(call, by_name(call.name, |name| MathFunction::from_name(name).map(|_| name))?)
         }),
     })
 }
@@ -87,7 +96,11 @@ fn operand(call: &LibraryCall, index: usize) -> Float {
 }
 
 fn put(call: &mut LibraryCall, index: usize, ty: CellType, set: Scalar) -> Option<()> {
-    let place = call.access_cell(call.value(index), ty, Mode::Write)?;
+    put_at(call, call.value(index), ty, set)
+}
+
+fn put_at(call: &mut LibraryCall, pointer: &Value, ty: CellType, set: Scalar) -> Option<()> {
+    let place = call.access_cell(pointer, ty, Mode::Write)?;
     call.store(&place, ty, call.path.state.env.fresh(set));
     Some(())
 }
@@ -104,22 +117,23 @@ fn report(call: &mut LibraryCall, result: Float, faults: Faults, arity: usize) -
     result
 }
 
-fn evaluate(call: &mut LibraryCall, function: MathFunction) -> Option<Value> {
+fn evaluate(call: &mut LibraryCall, name: &str) -> Option<Value> {
+    let function = MathFunction::from_name(name)?;
     let arity = function.arity();
     (0..arity).all(|index| call.path.state.env.tighten(&call.arguments[index].value)).then_some(())?;
     let sets: Vec<Float> = (0..arity).map(|index| operand(call, index)).collect();
     if sets.iter().any(|set| set.format() != sets[0].format()) && !call.name.starts_with("nexttoward") {
         return call.forget_arguments();
     }
-    let (result, faults) = Float::call(function, &sets);
-    if let Some(ulps) = function.error() {
-        call.engine.assume("libm", ulps as u64, || match ulps {
-            ..=4 => format!(
-                "the functions of `math.h` are within {ulps} units in the last place of the exact result"
-            ),
-            _ => format!(
-                "`erfc` and the gamma functions are within {ulps} units in the last place of the exact result"
-            ),
+    let (result, faults) = accuracy::call(call.libc(), name, function, &sets);
+    if let Some(ulps) = accuracy::ulps(call.libc(), name, function) {
+        let usual = accuracy::ulps(call.libc(), "log", MathFunction::from_name("log")?);
+        let (subject, key) = match usual == Some(ulps) {
+            true => ("the functions of `math.h` are".to_string(), u64::MAX),
+            false => (format!("`{name}` is"), call.function.0.into()),
+        };
+        call.engine.assume("libm", key, || {
+            format!("{subject} within {ulps} units in the last place of the exact result")
         });
     }
     let is_tiny = |size: (f64, f64)| size.0 < f64::from(f32::MIN_POSITIVE);

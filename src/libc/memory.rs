@@ -26,13 +26,21 @@ pub fn find(name: &str) -> Option<Model> {
             order(call, &places, span(&call.size(count)), false)
         }),
         "strcmp" | "strcoll" | "strcasecmp" => model("pp", |call| compare_strings(call, None)),
-        "strncmp" | "strncasecmp" => model("ppi", |call| compare_strings(call, Some(call.value(2)))),
+        "strncmp" | "strncasecmp" => model("ppi", |call| {
+            let limit = compared_bytes(call)?;
+            compare_strings(call, Some(&limit))
+        }),
         _ => None,
     }
 }
 
 fn copy(call: &mut LibraryCall, to: usize, from: usize) -> Option<()> {
-    let (bytes, length) = (call.value(2), call.string_length(call.value(from)));
+    copy_bytes(call, to, from, call.value(2))
+}
+
+/// Copies between the arguments at two indices.
+pub fn copy_bytes(call: &mut LibraryCall, to: usize, from: usize, bytes: &Value) -> Option<()> {
+    let length = call.string_length(call.value(from));
     let from = call.access(call.value(from), bytes, Mode::Read)?;
     let to = call.access(call.value(to), bytes, Mode::Write)?;
     if call.name.ends_with("cpy") {
@@ -58,6 +66,23 @@ fn set(call: &mut LibraryCall, byte: &Value, count: &Value) -> Option<Value> {
         call.state().remember_filled(&to.pointer, count);
     }
     Some(call.value(0).clone())
+}
+
+/// How far `strncmp` may read: the arrays need not go on after a difference, or after the other's end.
+fn compared_bytes(call: &mut LibraryCall) -> Option<Value> {
+    /// No further is looked for one.
+    const NEAR: u64 = 256;
+    let (state, z) = (&call.path.state, call.path.state.env.z());
+    let places = [0, 1].map(|index| state.place_of(call.value(index), 0));
+    let is_last = |&index: &u64| {
+        let [a, b] = places.each_ref().map(|place| byte_at(state, place, index));
+        let [a, b] = if call.name.contains("case") { [lowered(z, &a), lowered(z, &b)] } else { [a, b] };
+        z.meet(&a, &b).is_subset(&Int::constant(0))
+    };
+    match (0..span(&call.int(2)).1.min(NEAR)).find(is_last) {
+        Some(last) => call.minimum(call.value(2), &Value::int(i128::from(last) + 1)),
+        None => Some(call.value(2).clone()),
+    }
 }
 
 fn compare_strings(call: &mut LibraryCall, limit: Option<&Value>) -> Option<Value> {

@@ -4,31 +4,39 @@
 //! do. It is a short function of a [`LibraryCall`], or a row of a table of contracts; each file maps
 //! names to its models.
 
+mod accuracy;
 mod bytes;
 mod call;
 mod checks;
 mod contract;
 mod control;
 mod ctype;
+mod digits;
 mod format;
 mod heap;
 mod integer;
+mod kept;
 mod math;
 mod memory;
 mod names;
 mod number;
 mod objects;
+mod options;
+mod platform;
 mod posix;
 mod printf;
+mod process;
 mod scanf;
 mod search;
 mod sort;
 mod stdio;
+mod stream;
 mod string;
 mod system;
 mod text;
 mod time;
 mod verifier;
+mod wide;
 mod writing;
 
 use bitan_frontend::ir::Function;
@@ -68,6 +76,10 @@ pub fn model_of(function: &Function) -> Option<Model> {
     if function.body.is_some() && !function.is_system {
         return None;
     }
+    find(names::standard(&function.name), function.is_system)
+}
+
+fn find(name: &str, is_system: bool) -> Option<Model> {
     let standard = [
         control::find,
         ctype::find,
@@ -81,15 +93,20 @@ pub fn model_of(function: &Function) -> Option<Model> {
         search::find,
         sort::find,
         stdio::find,
+        stream::find,
         string::find,
         time::find,
         verifier::find,
+        wide::find,
         |name: &str| contract::find(system::STANDARD, name),
     ];
     // Outside standard C, a program may well mean something else by these names.
-    let declared = [posix::find, printf::find_message, |name: &str| contract::find(system::POSIX, name)];
-    let declared = declared.iter().filter(|_| function.is_system);
-    standard.iter().chain(declared).find_map(|find| find(names::standard(&function.name)))
+    let declared =
+        [digits::find, options::find, posix::find, printf::find_message, process::find, |name: &str| {
+            contract::find(system::POSIX, name)
+        }];
+    let declared = declared.iter().filter(|_| is_system);
+    standard.iter().chain(declared).find_map(|find| find(name))
 }
 
 pub fn is_setjmp(name: &str) -> bool {

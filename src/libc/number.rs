@@ -5,8 +5,9 @@ use bitan_frontend::ir::ScalarType;
 use bitan_memory::{Scalar, Value};
 
 use super::bytes::between;
+use super::platform::Libc;
 use super::text::Text;
-use super::{LibraryCall, Model, model};
+use super::{LibraryCall, Model, accuracy, model};
 use crate::analysis::AlarmKind;
 use crate::analysis::convert::{format, width};
 use crate::analysis::engine::Mode;
@@ -123,6 +124,9 @@ fn float(call: &mut LibraryCall, end: Option<&Value>) -> Option<Value> {
     let text = call.text(0)?;
     let (exact, longest) =
         (text.constant(call).and_then(|bytes| decimal(&bytes, format(ty))), text.lengths(call).1);
+    // Only glibc rounds correctly.
+    let exact = exact
+        .map(|exact| if call.libc() == Libc::Glibc { exact } else { accuracy::widened(&exact, 16, false) });
     if exact.is_none() {
         call.engine.counters.inputs += 1;
         call.may_set_errno();

@@ -8,6 +8,7 @@ use bitan_frontend::ir::{FunctionId, GlobalId, Program};
 use bitan_memory::{Block, BlockId, CellType, Place, Scalar, State, Value};
 use rustc_hash::FxHashMap;
 
+use super::platform::{Libc, SYSTEM_CALLS};
 use crate::analysis::convert::width;
 use crate::analysis::engine::{Engine, Reserved};
 
@@ -19,7 +20,10 @@ pub const OPAQUE_SIZE: i128 = 2048;
 /// A block from the allocator that `free` must not be given.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Special {
+    /// A stream, a directory or another handle.
     Stream,
+    /// From `mmap`.
+    Mapping,
     /// From `alloca` in this function.
     Automatic(FunctionId),
 }
@@ -28,6 +32,9 @@ pub enum Special {
 pub struct Objects {
     /// The variables that system headers declare and no file defines.
     variables: Arc<BTreeMap<String, GlobalId>>,
+    /// The system calls that the program defines for newlib.
+    stubs: Arc<BTreeMap<&'static str, FunctionId>>,
+    pub libc: Libc,
     /// By allocation site.
     pub special: FxHashMap<u32, Special>,
 }
@@ -38,12 +45,36 @@ impl Objects {
         let variables = declared
             .filter(|(_, global)| global.is_system && global.initializer.is_none())
             .filter_map(|(id, global)| Some((global.name.as_ref()?.text.clone(), id)));
-        Objects { variables: Arc::new(variables.collect()), special: FxHashMap::default() }
+        let libc = Libc::of(&program.target);
+        let defined = (0..).map(FunctionId).zip(&program.functions);
+        let stubs = defined
+            .filter(|(_, function)| libc == Libc::Newlib && function.body.is_some() && function.is_external)
+            .filter_map(|(id, function)| {
+                Some((
+                    SYSTEM_CALLS.into_iter().find(|name| function.name.strip_prefix('_') == Some(name))?,
+                    id,
+                ))
+            });
+        Objects {
+            variables: Arc::new(variables.collect()),
+            stubs: Arc::new(stubs.collect()),
+            libc,
+            special: FxHashMap::default(),
+        }
     }
 
     /// For an engine that starts without a heap.
     pub fn for_stage(&self) -> Objects {
-        Objects { variables: self.variables.clone(), special: FxHashMap::default() }
+        Objects {
+            variables: self.variables.clone(),
+            stubs: self.stubs.clone(),
+            libc: self.libc,
+            special: FxHashMap::default(),
+        }
+    }
+
+    pub(super) fn stub(&self, name: &str) -> Option<FunctionId> {
+        self.stubs.get(name).copied()
     }
 
     pub fn variables(&self) -> impl Iterator<Item = GlobalId> + '_ {
@@ -98,7 +129,7 @@ pub fn initialize(engine: &mut Engine, state: &mut State) {
             state.store_at(block, 0, int_cell(engine), Value::int(1));
         }
     }
-    for which in [Reserved::Tokenizer, Reserved::Calendar, Reserved::Reentrancy] {
+    for which in [Reserved::Tokenizer, Reserved::Calendar, Reserved::Kept, Reserved::Reentrancy] {
         state.insert(Block::new(engine.reserved(which), size.clone().into(), Value::int(0), &state.env));
     }
     // newlib finds its standard streams in the words that follow `errno` there.

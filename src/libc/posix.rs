@@ -1,27 +1,23 @@
 //! The functions of POSIX that a contract cannot describe.
 
-use bitan_domains::{Comparison, Int};
-use bitan_memory::{CellType, Pointer, Value};
+use bitan_domains::{Comparison, Int, IntOp, Width};
+use bitan_memory::{CellType, Value};
 
 use super::bytes::{between, span};
-use super::contract::scatter;
-use super::objects::{int_cell, outside, variable};
+use super::objects::int_cell;
 use super::{LibraryCall, Model, model};
 use crate::analysis::engine::Mode;
 
-/// With more options that take no argument, they share one way out.
-const MOST_FLAGS: usize = 5;
 const AF_INET: i128 = 2;
 
 pub fn find(name: &str) -> Option<Model> {
     match name {
-        "getopt" => model("ipp", next_option),
-        "getopt_long" | "getopt_long_only" => model("ipppp", next_option),
+        "poll" => model("pii", poll),
         "inet_pton" => model("ipp", |call| {
             call.text(1)?;
-            call.also_return(call.fresh(Int::range(-1, 0))?);
             call.may_set_errno();
-            call.fill_unknown(call.value(2), &address_size(call)).map(|()| Value::int(1))
+            call.also_return(call.fresh(Int::range(-1, 0))?);
+            call.fill_raw(call.value(2), &address_size(call)).map(|()| Value::int(1))
         }),
         "inet_ntop" => model("ippi", |call| {
             call.read_bytes(call.value(1), &address_size(call))?;
@@ -33,12 +29,13 @@ pub fn find(name: &str) -> Option<Model> {
             call.receive_string(call.value(2), lengths, false).map(|_| call.value(2).clone())
         }),
         "basename" | "dirname" => model("p", path_part),
-        "mkstemp" | "mkdtemp" => model("p", |call| {
+        "mkstemp" | "mkostemp" | "mkstemps" | "mkdtemp" => model("p", |call| {
+            call.may_set_errno();
             let text = call.text(0)?;
             let place = call.room_for(call.value(0), &text.length)?;
             call.put_input_string(&place, &text.length, false)?;
-            call.also_fail(Value::int(if call.name == "mkstemp" { -1 } else { 0 }));
-            if call.name == "mkstemp" {
+            call.also_fail(Value::int(if call.name != "mkdtemp" { -1 } else { 0 }));
+            if call.name != "mkdtemp" {
                 call.input(Int::range(0, i32::MAX.into()))
             } else {
                 Some(call.value(0).clone())
@@ -47,7 +44,9 @@ pub fn find(name: &str) -> Option<Model> {
         "setlocale" => model("ip", |call| {
             call.optional_text(1)?;
             call.assume_here("characters, numbers and the order of strings stay as in the \"C\" locale");
-            Some(call.path.state.env.fresh(Pointer::unknown().into()))
+            call.may_set_errno();
+            call.also_return(Value::int(0));
+            Some(call.rewritten_string())
         }),
         "fesetround" => model("i", |call| {
             if call.int(0).as_i128() != Some(0) {
@@ -73,7 +72,7 @@ fn address_size(call: &LibraryCall) -> Value {
 
 /// A part of the argument, which may be cut short for it, or a string of the library's.
 fn path_part(call: &mut LibraryCall) -> Option<Value> {
-    let own = call.path.state.env.fresh(outside());
+    let own = call.library_string();
     call.branch(|call| {
         let length = call.fresh(Int::range(0, 1))?;
         call.optional_text(0).and_then(|()| call.note_string(&own, &length)).map(|()| own.clone())
@@ -82,56 +81,43 @@ fn path_part(call: &mut LibraryCall) -> Option<Value> {
     let text = call.text(0)?;
     let (start, cut) = (call.at_most(between(0, text.lengths(call).1), &text.length)?, text.lengths(call).1);
     let part = call.suffix(&text, &start, 0)?;
-    let is_writable = |id| call.path.state.block(id).is_some_and(|block| !block.is_read_only);
-    if text.place.targets.iter().all(|(id, _)| is_writable(*id)) {
+    // `dirname` cuts at a slash, and `basename` only at one that comes last.
+    let may_cut = match text.constant(call) {
+        Some(path) if call.name == "basename" => path.len() > 1 && path.ends_with(b"/"),
+        Some(path) => path.contains(&b'/'),
+        None => text.chars.contains(b'/'.into()),
+    };
+    if may_cut {
+        call.access(&call.start_of_object(text.pointer()), &Value::int(0), Mode::Write)?;
         call.state().fill(&text.place, &Value::int(0), &between(0, cut));
     }
     let length = call.at_most(between(0, cut), &part.length)?;
     call.note_string(part.pointer(), &length).map(|()| part.place.pointer)
 }
 
-fn set_variable(call: &mut LibraryCall, name: &str, ty: CellType, value: Value) {
-    if let Some(block) = variable(call.engine, name, ty) {
-        call.state().store_at(block, 0, ty, value);
-    }
-}
-
-/// Options that take an argument leave by another way than the others, with `optarg` not null.
-fn next_option(call: &mut LibraryCall) -> Option<Value> {
-    let (int, z) = (int_cell(call.engine), call.path.state.env.z());
-    let letters = call.text(2)?.constant(call);
-    call.access(call.value(1), &Value::int((call.word().bits() / 8).into()), Mode::Read)?;
+/// Of each `struct pollfd`, the descriptor and the events are read, and the answer is written.
+fn poll(call: &mut LibraryCall) -> Option<Value> {
+    const SIZE: u64 = 8;
+    let (entries, count, short) = (call.value(0), call.value(1), CellType::Int(Width::signed(16)));
+    call.may_set_errno();
+    call.when(count, Comparison::Ne, &Value::int(0), |call| {
+        let bytes = call.path.state.env.binary(IntOp::Mul, count, &Value::int(SIZE.into()));
+        call.access(entries, &bytes, Mode::Write)?;
+        /// With more entries, they are not told apart.
+        const MOST_ENTRIES: u64 = 64;
+        let (least, most) = span(&call.int(1));
+        for entry in 0..least.min(MOST_ENTRIES) {
+            call.load_member(entries, entry * SIZE, int_cell(call.engine))?;
+            call.load_member(entries, entry * SIZE + 4, short)?;
+            call.set_member(entries, entry * SIZE + 6, short, Int::any(short.width()).into());
+        }
+        if most > least.min(MOST_ENTRIES) {
+            call.assume_here("the descriptor and the events of each entry are initialised");
+            call.fill_raw(entries, &bytes)?;
+        }
+        Some(())
+    })?;
     call.engine.counters.inputs += 1;
-    let index = call.fresh(between(1, span(&call.int(0)).1.max(1)))?;
-    if call.proves(call.value(0), Comparison::Ge, &Value::int(1)) {
-        call.assume(&index, Comparison::Le, call.value(0))?;
-    }
-    set_variable(call, "optind", int, index);
-    set_variable(call, "optopt", int, call.any_int().into());
-    set_variable(call, "optarg", call.word(), Value::Set(Pointer::unknown().into()));
-    call.also_return(Value::int(-1));
-    if call.name != "getopt" {
-        scatter(call, call.value(3));
-        call.unless_null(call.value(4), |call, index| {
-            call.fill_unknown(index, &Value::int(call.int_bytes().into()))
-        })?;
-    }
-    let Some(letters) =
-        letters.filter(|letters| call.name == "getopt" && letters.is_ascii() && !letters.starts_with(b"-"))
-    else {
-        return call.fresh(call.any_int());
-    };
-    let takes_argument = |at: usize| letters.get(at + 1) == Some(&b':') && letters.get(at + 2) != Some(&b':');
-    let of_kind = |kind: bool| (0..letters.len()).filter(move |&at| takes_argument(at) == kind);
-    let letter = |at: usize| Int::constant(letters[at].into());
-    let mut flags: Vec<Int> = of_kind(false).filter(|&at| letters[at] != b':').map(letter).collect();
-    flags.push(z.join(&Int::constant(b'?'.into()), &Int::constant(b':'.into())));
-    if flags.len() > MOST_FLAGS {
-        flags = vec![flags.iter().fold(Int::EMPTY, |all, flag| z.join(&all, flag))];
-    }
-    for flag in flags {
-        call.also_return(call.fresh(flag)?);
-    }
-    set_variable(call, "optarg", call.word(), Value::Set(outside()));
-    call.fresh(of_kind(true).fold(Int::EMPTY, |all, at| z.join(&all, &letter(at))))
+    call.also_fail(Value::int(-1));
+    call.at_most(between(0, span(&call.int(1)).1), count)
 }

@@ -4,8 +4,11 @@ use bitan_domains::{Comparison, Float, Int, IntOp, Width};
 use bitan_memory::{CellType, Value};
 
 use super::bytes::{any_byte, between, span, without_zero};
-use super::format::{Arguments, Conversion, Number, Piece, formats, pieces};
-use super::objects::int_cell;
+use super::format::{Arguments, Conversion, Family, Number, Piece, formats, pieces};
+use super::kept::Slot;
+use super::objects::{int_cell, outside};
+use super::platform::{Flow, Libc};
+use super::stream::Channel;
 use super::string::{any_length, new_string, put_apart, put_truncated};
 use super::text::Text;
 use super::writing::Output;
@@ -17,27 +20,29 @@ const WIDEST_SPELT: u64 = 4096;
 
 pub fn find(name: &str) -> Option<Model> {
     match name.strip_prefix('v').unwrap_or(name) {
-        "printf" => model("p", |call| print(call, 0)),
-        "fprintf" => model("pp", |call| call.stream(0).and_then(|()| print(call, 1))),
-        "dprintf" | "syslog" => model("ip", |call| print(call, 1)),
+        "printf" => model("p", |call| print(call, Some(Channel::Standard(1)), 0)),
+        "fprintf" => model("pp", |call| print(call, Some(Channel::Argument(0)), 1)),
+        "dprintf" => model("ip", |call| {
+            call.run_drivers(&Value::Set(outside()), Flow::Out);
+            print(call, None, 1)
+        }),
+        "syslog" => model("ip", |call| {
+            call.use_kept(&call.slot(Slot::Log));
+            print(call, None, 1)
+        }),
         "sprintf" => model("pp", |call| {
-            let (output, sources) = expand(call, 1)?;
-            put_apart(call, &output, &sources)?;
-            count(call, &output.length, false)
+            expand(call, 1, |call, output, sources| {
+                put_apart(call, &output, sources)?;
+                count(call, &output.length, false)
+            })
         }),
         "snprintf" => model("pip", |call| {
-            let (output, sources) = expand(call, 2)?;
-            put_truncated(call, call.value(1), output.clone(), &sources)?;
-            count(call, &output.length, false)
+            expand(call, 2, |call, output, sources| {
+                put_truncated(call, call.value(1), output.clone(), sources)?;
+                count(call, &output.length, false)
+            })
         }),
-        "asprintf" => model("pp", |call| {
-            let (output, to) =
-                (expand(call, 1)?.0, call.access_cell(call.value(0), call.word(), Mode::Write)?);
-            heap::may_fail(call, Value::int(-1));
-            let string = new_string(call, &output)?;
-            call.store(&to, call.word(), string);
-            count(call, &output.length, false)
-        }),
+        "asprintf" => model("pp", |call| expand(call, 1, allocate)),
         _ => None,
     }
 }
@@ -60,12 +65,39 @@ pub fn find_message(name: &str) -> Option<Model> {
 }
 
 fn message(call: &mut LibraryCall, index: usize) -> Option<()> {
-    call.when(call.value(index), Comparison::Ne, &Value::int(0), |call| print(call, index).map(drop))
+    call.transfer(Channel::Standard(2), Flow::Out)?;
+    call.unless_null(call.value(index), |call, _| {
+        let formats = formats(call, index)?;
+        formats.iter().try_for_each(|format| {
+            call.maybe(formats.len() == 1, |call| check_arguments(call, format, index))
+        })
+    })
 }
 
-fn print(call: &mut LibraryCall, index: usize) -> Option<Value> {
-    let (output, _) = expand(call, index)?;
-    count(call, &output.length, true)
+/// Checks the arguments after the one at `index`, which is this format.
+pub fn check_arguments(call: &mut LibraryCall, format: &[u8], index: usize) -> Option<()> {
+    let arguments = Arguments::after(call, index)?;
+    expand_one(call, format, arguments, &mut Vec::new()).map(drop)
+}
+
+fn print(call: &mut LibraryCall, channel: Option<Channel>, index: usize) -> Option<Value> {
+    channel.map_or(Some(()), |channel| call.transfer(channel, Flow::Out))?;
+    expand(call, index, |call, output, _| count(call, &output.length, true))
+}
+
+fn allocate(call: &mut LibraryCall, output: Output, _: &[Text]) -> Option<Value> {
+    let to = call.access_cell(call.value(0), call.word(), Mode::Write)?;
+    call.branch(|call| {
+        call.maybe(false, |call| {
+            call.store(&to, call.word(), Value::int(0));
+            Some(())
+        })?;
+        heap::may_fail(call, Value::int(-1));
+        None
+    });
+    let string = new_string(call, &output)?;
+    call.store(&to, call.word(), string);
+    count(call, &output.length, false)
 }
 
 /// The length of the output, or -1.
@@ -76,39 +108,39 @@ fn count(call: &mut LibraryCall, length: &Value, may_fail: bool) -> Option<Value
     }
     call.may_set_errno();
     if may_fail {
+        // avr-libc counts the bytes that its stream has taken.
+        let lengths = if call.libc() == Libc::AvrLibc { between(0, span(&lengths).1) } else { lengths };
         return call.fresh(z.join(&z.meet(&lengths, &int), &Int::constant(-1)));
     }
     call.also_return(Value::int(-1));
     call.restrict(length, int).map(|()| length.clone())
 }
 
-/// What the format at `index` gives, and the strings that it reads.
-fn expand(call: &mut LibraryCall, index: usize) -> Option<(Output, Vec<Text>)> {
-    let (formats, arguments) = (formats(call, index)?, Arguments::after(call, index)?);
-    let mut sources = Vec::new();
-    if let [only] = &formats[..] {
-        return expand_one(call, only, arguments, &mut sources).map(|output| (output, sources));
-    }
-    let mut lengths = if formats.is_empty() { any_length(call, 0) } else { Int::EMPTY };
-    for format in &formats {
-        // What one format demands of the arguments says nothing of them under another.
-        call.branch(|call| {
-            let length = expand_one(call, format, arguments.clone(), &mut Vec::new())?.length;
-            lengths = call.path.state.env.z().join(&lengths, &call.path.state.env.int(&length));
-            None
-        });
-    }
-    if formats
-        .iter()
-        .flat_map(|format| pieces(format, FLAGS))
-        .any(|piece| matches!(piece, Piece::Conversion(conversion) if conversion.letter == b'n'))
-    {
-        arguments.complain(call, "`%n` is not followed through a choice of formats");
-    }
-    Some((Output { prefix: Vec::new(), chars: any_byte(), length: call.fresh(lengths)? }, sources))
+/// Calls `finish` with what each format that the argument at `index` may be gives, and the strings that it reads.
+fn expand(
+    call: &mut LibraryCall,
+    index: usize,
+    finish: impl Fn(&mut LibraryCall, Output, &[Text]) -> Option<Value>,
+) -> Option<Value> {
+    let (text, formats, arguments) =
+        (call.text(index)?, formats(call, index)?, Arguments::after(call, index)?);
+    let Some((last, others)) = formats.split_last() else {
+        let output = match text.chars.contains(b'%'.into()) {
+            true => {
+                Output { prefix: Vec::new(), chars: any_byte(), length: call.fresh(any_length(call, 0))? }
+            }
+            false => Output::of(&text, call),
+        };
+        return finish(call, output, &[text]);
+    };
+    let with_format = |call: &mut LibraryCall, format: &[u8]| {
+        let mut sources = vec![text.clone()];
+        let output = expand_one(call, format, arguments.clone(), &mut sources)?;
+        finish(call, output, &sources)
+    };
+    others.iter().for_each(|format| call.branch(|call| with_format(call, format)));
+    with_format(call, last)
 }
-
-const FLAGS: &[u8] = b"-+ #0'";
 
 fn expand_one(
     call: &mut LibraryCall,
@@ -117,7 +149,7 @@ fn expand_one(
     sources: &mut Vec<Text>,
 ) -> Option<Output> {
     let mut all = spelt(call, Vec::new());
-    for piece in pieces(format, FLAGS) {
+    for piece in pieces(format, Family::Print) {
         let next = match piece {
             Piece::Literal(bytes) => spelt(call, bytes.to_vec()),
             Piece::Conversion(conversion) => {
@@ -163,6 +195,14 @@ impl Field {
     }
 }
 
+/// Whether the small versions of avr-libc's and newlib's `printf` lack a conversion.
+fn is_optional(conversion: &Conversion) -> bool {
+    b"aAeEfFgGn".contains(&conversion.letter)
+        || !matches!(conversion.size, b"" | b"h" | b"l")
+        || conversion.position.is_some()
+        || [conversion.width, conversion.precision].iter().any(|number| matches!(number, Number::Argument(_)))
+}
+
 fn convert(
     call: &mut LibraryCall,
     conversion: &Conversion,
@@ -175,14 +215,18 @@ fn convert(
         [(conversion.width, 0), (conversion.precision, -1)].map(|(number, absent)| match number {
             Number::Absent => Value::int(absent),
             Number::Given(given) => Value::int(given.into()),
-            Number::Argument => {
+            Number::Argument(position) => {
+                arguments.seek(position);
                 let given = arguments.take(call, int);
                 call.path.state.env.wrap(given, int.width())
             }
         });
     let field =
         Field { widths: call.path.state.env.int(&width), precisions: call.path.state.env.int(&precision) };
-    arguments.seek(conversion);
+    arguments.seek(conversion.position);
+    if call.libc() != Libc::Glibc && is_optional(conversion) {
+        call.assume_here("the `printf` that is linked has every conversion of this format; small ones lack floats, `ll`, `z` and `*`");
+    }
     let body = match (conversion.letter, conversion.integer(target), conversion.float(target)) {
         (b'd' | b'i' | b'u' | b'o' | b'x' | b'X' | b'b', Some(ty), _) => {
             let given =
@@ -225,20 +269,21 @@ fn convert(
             call.store(&place, CellType::Int(ty), call.path.state.env.wrap(written.clone(), ty));
             return Some(spelt(call, Vec::new()));
         }
-        (letter, ..) => return unusual(call, letter, arguments),
+        (letter, ..) => return unusual(call, letter, &field, arguments),
     };
     pad(call, conversion, &field, body)
 }
 
 /// Wide characters, glibc's `%m`, and what is no conversion at all.
-fn unusual(call: &mut LibraryCall, letter: u8, arguments: &mut Arguments) -> Option<Output> {
+fn unusual(call: &mut LibraryCall, letter: u8, field: &Field, arguments: &mut Arguments) -> Option<Output> {
     match letter {
         b'm' => {}
         b'c' => drop(arguments.take(call, int_cell(call.engine))),
         b's' => {
             let pointer = arguments.take(call, call.word());
-            call.access(&pointer, &Value::int(1), Mode::Read)?;
-            call.assume_here("the wide string that is printed here is initialised and has an end");
+            let limit =
+                field.precisions.bounds().filter(|(low, _)| *low >= 0).map(|(_, high)| Value::int(high));
+            super::wide::read_at(call, &pointer, limit.as_ref())?;
         }
         _ => arguments.complain(call, "the format has an invalid conversion"),
     }

@@ -3,10 +3,13 @@
 use bitan_domains::{Comparison, Format, Int};
 use bitan_memory::{CellType, Value};
 
-use super::bytes::between;
-use super::format::{Arguments, Conversion, Number, Piece, formats, pieces};
-use super::string::any_length;
+use super::bytes::{any_byte, between, without_zero};
+use super::format::{Arguments, Conversion, Family, Number, Piece, formats, pieces};
+use super::platform::Flow;
+use super::stream::Channel;
+use super::string::{any_length, new_string};
 use super::text::Text;
+use super::writing::Output;
 use super::{LibraryCall, Model, model};
 use crate::analysis::engine::Mode;
 
@@ -15,8 +18,12 @@ const MOST_WAYS: usize = 6;
 
 pub fn find(name: &str) -> Option<Model> {
     match name.strip_prefix('v').unwrap_or(name) {
-        "scanf" => model("p", |call| scan(call, 0, None)),
-        "fscanf" => model("pp", |call| call.stream(0).and_then(|()| scan(call, 1, None))),
+        "scanf" => model("p", |call| {
+            call.transfer(Channel::Standard(0), Flow::In).and_then(|()| scan(call, 0, None))
+        }),
+        "fscanf" => model("pp", |call| {
+            call.transfer(Channel::Argument(0), Flow::In).and_then(|()| scan(call, 1, None))
+        }),
         "sscanf" => model("pp", |call| call.text(0).and_then(|input| scan(call, 1, Some(&input)))),
         _ => None,
     }
@@ -29,6 +36,8 @@ enum Item {
     Position(CellType, Value),
     Chars(u64),
     String(Int),
+    /// `%ms`, which stores the address of a new block.
+    Allocated(Int),
 }
 
 fn scan(call: &mut LibraryCall, index: usize, input: Option<&Text>) -> Option<Value> {
@@ -50,14 +59,14 @@ fn scan_one(
 ) -> Option<Value> {
     let longest = input.map_or(any_length(call, 0), |input| between(0, input.lengths(call).1));
     let mut items = Vec::new();
-    for piece in pieces(format, b"*'") {
+    for piece in pieces(format, Family::Scan) {
         let Piece::Conversion(conversion) = piece else { continue };
         let Some(item) = item(call, &conversion, &longest) else {
             arguments.complain(call, "the format has a conversion that is invalid or not understood");
             return call.forget_arguments();
         };
         if !conversion.has(b'*') {
-            arguments.seek(&conversion);
+            arguments.seek(conversion.position);
             items.push((item, arguments.take(call, call.word())));
         }
     }
@@ -68,10 +77,18 @@ fn scan_one(
         if matches!(item, Item::Position(..)) {
             // What comes before it may fail to match without changing the result.
             call.maybe(!may_stop, |call| assign(call, item, pointer, input))?;
+            may_stop = true;
             continue;
         }
         if total <= MOST_WAYS {
-            call.also_return(call.fresh(fewer(done))?);
+            call.branch(|call| {
+                // glibc takes back a block that it cannot fill.
+                if let Item::Allocated(_) = item {
+                    let null = Item::Number(call.word(), Value::int(0));
+                    call.maybe(false, |call| assign(call, &null, pointer, input))?;
+                }
+                call.fresh(fewer(done))
+            });
         } else if done == 0 {
             call.branch(|call| {
                 items.iter().try_for_each(|(item, pointer)| {
@@ -88,7 +105,7 @@ fn scan_one(
 
 /// Whether the only `%n` comes last, and right after a conversion, which then cannot succeed without it.
 fn ends_in_position(format: &[u8]) -> bool {
-    let all: Vec<Piece> = pieces(format, b"*'").collect();
+    let all: Vec<Piece> = pieces(format, Family::Scan).collect();
     let is_position =
         |piece: &Piece| matches!(piece, Piece::Conversion(conversion) if conversion.letter == b'n');
     all.iter().position(is_position) == all.len().checked_sub(1)
@@ -101,6 +118,8 @@ fn item(call: &LibraryCall, conversion: &Conversion, longest: &Int) -> Option<It
     let lengths = z.clamp(longest, 1, width.map_or(i128::MAX, i128::from));
     (conversion.precision == Number::Absent).then_some(())?;
     Some(match conversion.letter {
+        b's' | b'[' if conversion.allocates && conversion.size.is_empty() => Item::Allocated(lengths),
+        _ if conversion.allocates => return None,
         b'd' | b'i' | b'u' | b'o' | b'x' | b'X' => {
             let ty = conversion.integer(target)?;
             let base: i128 = if b"duo".contains(&conversion.letter) { 10 } else { 16 };
@@ -143,12 +162,25 @@ fn assign(call: &mut LibraryCall, item: &Item, pointer: &Value, input: Option<&T
             let place = call.access(pointer, &Value::int((*count).into()), Mode::Write)?;
             call.receive(&place, &between(1, *count));
         }
+        Item::Allocated(lengths) => {
+            let place = call.access_cell(pointer, call.word(), Mode::Write)?;
+            let chars =
+                if input.is_some() { without_zero(&call.path.state, &any_byte()) } else { any_byte() };
+            let string = new_string(
+                call,
+                &Output { prefix: Vec::new(), chars, length: call.fresh(lengths.clone())? },
+            )?;
+            call.store(&place, call.word(), string);
+        }
         Item::String(lengths) => {
             let length = call.fresh(lengths.clone())?;
             if let Some(input) = input {
                 call.assume(&length, Comparison::Le, &input.length)?;
             }
             let place = call.room_for(pointer, &length)?;
+            if let Some(input) = input {
+                call.require_apart((&place, &call.next(&length)), (&input.place, &call.next(&input.length)));
+            }
             call.put_input_string(&place, &length, input.is_none())?;
         }
     }

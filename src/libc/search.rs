@@ -4,6 +4,7 @@ use bitan_domains::{Comparison, Int};
 use bitan_memory::{CellType, Place, Value};
 
 use super::bytes::{between, known_bytes, runs, span, without_zero};
+use super::platform::Libc;
 use super::text::Text;
 use super::{LibraryCall, Model, model};
 use crate::analysis::engine::{Mode, Reserved};
@@ -22,9 +23,11 @@ pub fn find(name: &str) -> Option<Model> {
             Some(suffix_at(call, &text, found.positions)?.place.pointer)
         }),
         "strspn" | "strcspn" => model("pp", span_length),
-        "strtok" => {
-            model("pp", |call| next_token(call, &Place::at(call.engine.reserved(Reserved::Tokenizer), 0)))
-        }
+        "strtok" => model("pp", |call| {
+            let saved = Value::address(call.engine.reserved(Reserved::Tokenizer), 0);
+            let saved = call.access_cell(&saved, call.word(), Mode::Write)?;
+            next_token(call, &saved)
+        }),
         "strtok_r" => model("ppp", |call| {
             let saved = call.access_cell(call.value(2), call.word(), Mode::Write)?;
             next_token(call, &saved)
@@ -206,6 +209,10 @@ fn next_token(call: &mut LibraryCall, saved: &Place) -> Option<Value> {
     call.branch(|call| {
         call.assume(given, Comparison::Eq, &null)?;
         let rest = call.load(saved, call.word());
+        if call.libc() != Libc::Glibc {
+            call.branch(|call| call.assume(&rest, Comparison::Eq, &null).map(|()| Value::int(0)));
+            call.assume(&rest, Comparison::Ne, &null)?;
+        }
         let text = call.resume_text(&rest)?;
         from(call, text)
     });
@@ -225,7 +232,8 @@ fn separate(call: &mut LibraryCall) -> Option<Value> {
 
 /// Leaves in `saved` what says that a string is used up.
 fn save_end(call: &mut LibraryCall, text: &Text, saved: &Place) -> Option<()> {
-    let end = if call.name == "strsep" { Value::int(0) } else { call.advance(text.pointer(), &text.length)? };
+    let is_null = call.name == "strsep" || call.libc() != Libc::Glibc;
+    let end = if is_null { Value::int(0) } else { call.advance(text.pointer(), &text.length)? };
     call.store(saved, call.word(), end);
     Some(())
 }

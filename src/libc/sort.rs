@@ -39,6 +39,7 @@ impl<'c> Array<'c> {
         let (count, size) = (call.value(first + 1), call.value(first + 2));
         let bytes = call.path.state.env.binary(IntOp::Mul, count, size);
         let place = call.access(call.value(first), &bytes, mode)?;
+        call.assume(&bytes, Comparison::Le, &Value::int(call.engine.context.machine.largest_object()))?;
         Some(Array { key: call.value(0), place, count, size, bytes: call.size(&bytes) })
     }
 
@@ -60,6 +61,8 @@ impl<'c> Array<'c> {
 fn sort(call: &mut LibraryCall) -> Option<Value> {
     let (array, context) =
         (Array::check(call, 0, Mode::Write)?, (call.name == "qsort_r").then(|| call.value(4)));
+    // glibc allocates room to merge in.
+    call.may_set_errno();
     array.shuffle(call.state());
     compare(call, 3, |state| {
         Some(

@@ -17,7 +17,20 @@ pub fn find(name: &str) -> Option<Model> {
         "strncpy" | "stpncpy" => model("ppi", copy_and_pad),
         "strcat" => model("pp", |call| append(call, None)),
         "strncat" => model("ppi", |call| append(call, Some(call.value(2)))),
-        "strlcpy" | "strxfrm" => model("ppi", copy_truncated),
+        "strlcpy" => model("ppi", copy_truncated),
+        "strxfrm" => model("ppi", |call| {
+            // What does not fit gets no zero.
+            let length = call.text(1)?.length;
+            call.branch(|call| {
+                call.assume(&length, Comparison::Ge, call.value(2))?;
+                call.when(call.value(2), Comparison::Ne, &Value::int(0), |call| {
+                    call.fill_raw(call.value(0), call.value(2))
+                })?;
+                Some(length.clone())
+            });
+            call.assume(&length, Comparison::Lt, call.value(2))?;
+            copy_truncated(call)
+        }),
         "strlcat" => model("ppi", append_truncated),
         "strdup" => model("p", |call| duplicate(call, None)),
         "strndup" => model("pi", |call| duplicate(call, Some(call.value(1)))),

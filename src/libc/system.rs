@@ -4,6 +4,7 @@ use super::contract::Gives::*;
 use super::contract::Size::*;
 use super::contract::Use::*;
 use super::contract::{Contract, Gives, Use};
+use super::kept::{Record, Slot};
 
 const INT_MAX: i128 = i32::MAX as i128;
 /// Any number that is not negative, or -1.
@@ -14,45 +15,41 @@ const PATH_MAX: u64 = 4096;
 const IN: Use = In(One);
 const OUT: Use = Out(One);
 const CHANGED: Use = InOut(One);
+/// An `fd_set`.
+const SET: Use = Opt(&Updated(One));
+/// An interval and a first time.
+const TIMER: Use = Sent(One);
 const STR_OR_NULL: Use = Opt(&Str);
 
 /// For standard C, whose names no program may use for something else.
 #[rustfmt::skip]
 pub const STANDARD: &[Contract] = &[
-    ("getchar", &[], UpTo(255)),
-    ("fgetc getc", &[Stream], UpTo(255)),
-    ("puts", &[Str], NUMBER),
-    ("fputs", &[Str, Stream], NUMBER),
-    ("perror", &[STR_OR_NULL], Any),
     ("feof ferror", &[Stream], Between(0, INT_MAX)),
     ("clearerr rewind", &[Stream], Any),
     ("fseek", &[Stream], Status),
     ("ftell", &[Stream], NUMBER),
     ("fgetpos", &[Stream, OUT], Code),
     ("fsetpos", &[Stream, IN], Code),
-    ("setbuf", &[Stream, Kept], Any),
-    ("setvbuf", &[Stream, Kept], Code),
-    ("freopen", &[STR_OR_NULL, Str, Stream], Same(2)),
     ("remove", &[Str], Status),
     ("rename", &[Str, Str], Status),
     ("tmpnam", &[Opt(&Named(Bytes(20)))], Same(0)),
     ("rand", &[], Between(0, INT_MAX)),
     ("srand", &[], Between(0, 0)),
-    ("getenv", &[Str], MemoryOrNull),
+    ("getenv", &[Str], Variable),
     ("system", &[STR_OR_NULL], Any),
-    ("strerror localeconv", &[], Memory),
+    ("strerror", &[], Text),
+    ("localeconv", &[], Static(Record::Conventions)),
     ("clock", &[], Any),
     ("mblen", &[Opt(&In(Bytes(1)))], UpTo(16)),
-    ("mbstowcs", &[Opt(&Received(Each(2))), Str, Plain], Any),
-    ("wcstombs", &[Opt(&Received(Arg(2))), IN, Plain], Any),
 ];
 
 /// These apply only where a system header declares the function.
 #[rustfmt::skip]
 pub const POSIX: &[Contract] = &[
     // Files.
-    ("open creat shm_open", &[Str], DESCRIPTOR),
-    ("openat", &[Plain, Str], DESCRIPTOR),
+    ("open shm_open", &[Str, OpenFlags], DESCRIPTOR),
+    ("creat", &[Str], DESCRIPTOR),
+    ("openat", &[Plain, Str, OpenFlags], DESCRIPTOR),
     ("dup dup2 dup3 eventfd epoll_create epoll_create1 timerfd_create posix_openpt", &[], DESCRIPTOR),
     ("close fsync fdatasync ftruncate fchmod fchown fchdir flock lockf grantpt unlockpt", &[], Status),
     ("read pread", &[Plain, Received(Arg(2)), Plain], Count(2)),
@@ -70,12 +67,12 @@ pub const POSIX: &[Contract] = &[
     ("access chdir chroot chmod chown lchown mkdir mkfifo mknod rmdir unlink truncate shm_unlink", &[Str], Status),
     ("faccessat fchmodat fchownat mkdirat unlinkat", &[Plain, Str], Status),
     ("link symlink", &[Str, Str], Status),
-    ("utime", &[Str, Opt(&IN)], Status),
-    ("utimes", &[Str, Opt(&In(Objects(2)))], Status),
-    ("futimens", &[Plain, Opt(&In(Objects(2)))], Status),
+    ("utime", &[Str, Opt(&Sent(One))], Status),
+    ("utimes", &[Str, Opt(&Times(2))], Status),
+    ("futimens", &[Plain, Opt(&Times(2))], Status),
     ("readlink", &[Str, Received(Arg(2)), Plain], Count(2)),
-    ("getcwd", &[Opt(&Named(Arg(1))), Plain], Same(0)),
-    ("realpath", &[Str, Opt(&Named(Bytes(PATH_MAX)))], Same(1)),
+    ("getcwd", &[Opt(&Named(Arg(1))), Plain], SameOrNew(0)),
+    ("realpath", &[Str, Opt(&Named(Bytes(PATH_MAX)))], SameOrNew(1)),
     ("umask", &[], Between(0, 0o777)),
     ("sync", &[], Any),
     ("opendir", &[Str], Opened),
@@ -87,34 +84,36 @@ pub const POSIX: &[Contract] = &[
     ("fseeko", &[Stream], Status),
     ("ftello", &[Stream], NUMBER),
     ("fnmatch", &[Str, Str], Code),
-    ("globfree regfree", &[CHANGED], Any),
+    ("globfree regfree", &[IN], Any),
     ("regcomp", &[OUT, Str], Code),
     ("regexec", &[IN, Str, Plain, Opt(&Out(Each(2)))], Code),
-    ("mmap shmat sbrk", &[], MemoryOrMinusOne),
-    ("munmap mprotect msync madvise mlock munlock mlockall munlockall shmdt", &[], Status),
+    ("shmat sbrk", &[], MemoryOrMinusOne),
+    ("mprotect msync madvise mlock munlock mlockall munlockall shmdt", &[], Status),
     ("shmget", &[], NUMBER),
     // Waiting.
-    ("select", &[Plain, Opt(&CHANGED), Opt(&CHANGED), Opt(&CHANGED), Opt(&CHANGED)], NUMBER),
-    ("pselect", &[Plain, Opt(&CHANGED), Opt(&CHANGED), Opt(&CHANGED), Opt(&IN), Opt(&IN)], NUMBER),
-    ("poll", &[InOut(Each(1)), Plain], Count(1)),
-    ("epoll_ctl", &[Plain, Plain, Plain, Kept], Status),
-    ("epoll_wait", &[Plain, Out(Each(2)), Plain], Count(2)),
-    ("sleep alarm", &[], Between(0, u32::MAX as i128)),
+    ("select", &[Plain, SET, SET, SET, Opt(&Updated(One))], NUMBER),
+    ("pselect", &[Plain, SET, SET, SET, Opt(&Times(1)), Opt(&IN)], NUMBER),
+    ("epoll_ctl", &[Plain, Plain, Plain, Opt(&Registered)], Status),
+    ("epoll_wait", &[Plain, Received(Each(2)), Plain], Count(2)),
+    ("sleep alarm", &[], Within(0, u32::MAX as i128)),
     ("usleep sched_yield", &[], Status),
-    ("nanosleep adjtime", &[Opt(&IN), Opt(&CHANGED)], Status),
-    ("clock_nanosleep", &[Plain, Plain, IN, Opt(&CHANGED)], Code),
+    ("nanosleep", &[Times(1), Opt(&Remaining)], Status),
+    ("adjtime", &[Opt(&Times(1)), Opt(&OUT)], Status),
+    ("clock_nanosleep", &[Plain, Plain, Times(1), Opt(&Remaining)], Code),
     // Clocks.
-    ("settimeofday", &[Opt(&IN)], Status),
-    ("clock_settime setrlimit sched_setparam", &[Plain, IN], Status),
+    ("settimeofday", &[Opt(&Times(1)), Opt(&Sent(One))], Status),
+    ("clock_settime", &[Plain, Times(1)], Status),
+    ("setrlimit", &[Plain, Sent(One)], Status),
+    ("sched_setparam", &[Plain, IN], Status),
     ("clock_getres", &[Plain, Opt(&OUT)], Status),
     ("getitimer timerfd_gettime getrlimit getrusage sched_getparam", &[Plain, OUT], Status),
-    ("setitimer", &[Plain, Opt(&IN), Opt(&OUT)], Status),
-    ("timerfd_settime", &[Plain, Plain, IN, Opt(&OUT)], Status),
+    ("setitimer", &[Plain, Opt(&TIMER), Opt(&OUT)], Status),
+    ("timerfd_settime", &[Plain, Plain, TIMER, Opt(&OUT)], Status),
     ("times", &[Opt(&OUT)], Any),
     ("tzset", &[], Any),
     // Terminals.
-    ("isatty", &[], Between(0, 1)),
-    ("ttyname ptsname getlogin", &[], MemoryOrNull),
+    ("isatty", &[], Within(0, 1)),
+    ("ttyname ptsname getlogin", &[], TextOrNull),
     ("tcgetattr", &[Plain, OUT], Status),
     ("tcsetattr sched_setscheduler", &[Plain, Plain, IN], Status),
     ("tcdrain tcflow tcflush tcsendbreak tcsetpgrp", &[], Status),
@@ -133,45 +132,59 @@ pub const POSIX: &[Contract] = &[
     ("send", &[Plain, Sent(Arg(2)), Plain, Plain], Count(2)),
     ("sendto", &[Plain, Sent(Arg(2)), Plain, Plain, Opt(&In(Arg(5))), Plain], Count(2)),
     ("recv", &[Plain, Received(Arg(2)), Plain, Plain], Count(2)),
-    ("recvfrom", &[Plain, Received(Arg(2)), Plain, Plain, Opt(&Out(Via(5))), Opt(&CHANGED)], Count(2)),
+    ("recvfrom", &[Plain, Received(Arg(2)), Plain, Plain, Opt(&Received(Via(5))), Opt(&CHANGED)], Count(2)),
     ("inet_addr if_nametoindex", &[Str], Any),
-    ("inet_aton", &[Str, Opt(&OUT)], Between(0, 1)),
-    ("inet_ntoa gai_strerror hstrerror strsignal nl_langinfo", &[], Memory),
+    ("inet_aton", &[Str, Opt(&OUT)], Truth),
+    ("inet_ntoa gai_strerror hstrerror strsignal nl_langinfo", &[], Text),
     ("getaddrinfo", &[STR_OR_NULL, STR_OR_NULL, Opt(&IN), Handle], Code),
-    ("getifaddrs", &[OUT], Status),
-    ("freeaddrinfo freeifaddrs", &[], Any),
+    ("getifaddrs", &[Handle], Status),
+    ("freeaddrinfo freeifaddrs", &[Plain], Released),
     ("getnameinfo", &[In(Arg(1)), Plain, Opt(&Named(Arg(3))), Plain, Opt(&Named(Arg(5))), Plain], Code),
-    ("gethostbyname getprotobyname getpwnam getgrnam", &[Str], MemoryOrNull),
-    ("getservbyname", &[Str, STR_OR_NULL], MemoryOrNull),
-    ("gethostbyaddr", &[In(Arg(1)), Plain], MemoryOrNull),
+    ("gethostbyname", &[Str], Static(Record::Host)),
+    ("gethostbyaddr", &[Sent(Arg(1)), Plain], Static(Record::Host)),
+    ("getprotobyname", &[Str], Static(Record::Protocol)),
+    ("getprotobynumber", &[], Static(Record::Protocol)),
+    ("getservbyname", &[Str, STR_OR_NULL], Static(Record::Service)),
     ("gethostname", &[Named(Arg(1)), Plain], Status),
     // Processes and users.
     ("getpid gettid", &[], Between(1, 1 << 22)),
     ("getppid getpgrp", &[], Between(0, 1 << 22)),
     ("fork setsid getsid getpgid tcgetpgrp", &[], UpTo(1 << 22)),
-    ("wait", &[Opt(&OUT)], UpTo(1 << 22)),
-    ("waitpid", &[Plain, Opt(&OUT)], UpTo(1 << 22)),
-    ("execl execle execlp execv execve execvp", &[Str], Between(-1, -1)),
     ("getuid geteuid getgid getegid nice getpriority gethostid setlogmask closelog", &[], Any),
     ("setuid seteuid setgid setegid setreuid setregid setpgid setpriority daemon", &[], Status),
-    ("setgroups", &[Plain, In(Each(0))], Status),
+    ("setgroups", &[Plain, Sent(Each(0))], Status),
     ("initgroups unsetenv", &[Str], Status),
-    ("getpwuid getgrgid getprotobynumber dlerror", &[], MemoryOrNull),
+    ("getpwnam", &[Str], Static(Record::User)),
+    ("getpwuid", &[], Static(Record::User)),
+    ("getgrnam", &[Str], Static(Record::Group)),
+    ("getgrgid", &[], Static(Record::Group)),
+    ("dlerror", &[], TextOrNull),
     ("sched_get_priority_min sched_get_priority_max sched_getscheduler", &[], UpTo(255)),
     ("getpagesize", &[], Between(4096, 1 << 18)),
     ("uname", &[OUT], Status),
     ("setenv", &[Str, Str], Status),
-    ("putenv", &[Kept], Code),
-    ("openlog", &[STR_OR_NULL], Any),
+    ("putenv", &[Kept(Slot::Environment)], Code),
+    ("openlog", &[Opt(&Kept(Slot::Log))], Any),
     ("dlopen", &[STR_OR_NULL], MemoryOrNull),
     ("dlsym", &[Plain, Str], MemoryOrNull),
     // Random numbers.
     ("random lrand48", &[], Between(0, INT_MAX)),
-    ("rand_r", &[CHANGED], Between(0, INT_MAX)),
+    ("rand_r", &[Updated(One)], Between(0, INT_MAX)),
     ("mrand48", &[], Between(-INT_MAX - 1, INT_MAX)),
     ("drand48", &[], Fraction),
     ("srandom srand48", &[], Between(0, 0)),
     ("getrandom", &[Received(Arg(1)), Plain], Count(1)),
-    ("getentropy", &[Out(Arg(1)), Plain], Status),
-    ("arc4random_buf", &[Out(Arg(1)), Plain], Any),
+    ("getentropy", &[Random(Arg(1)), Plain], Status),
+    ("arc4random_buf", &[Random(Arg(1)), Plain], Any),
 ];
+
+pub const TIME_ZONE: &[&str] = &["tzname", "timezone", "daylight", "_tzname", "_timezone", "_daylight"];
+
+/// The library's variables, besides `errno`, that a function of the tables may change.
+pub fn variables_set_by(name: &str) -> &'static [&'static str] {
+    match name {
+        "tzset" => TIME_ZONE,
+        "gethostbyname" | "gethostbyaddr" | "getaddrinfo" | "getnameinfo" => &["h_errno"],
+        _ => &[],
+    }
+}

@@ -17,7 +17,7 @@ pub fn find(name: &str) -> Option<Model> {
         | "Frama_C_double_interval"
         | "Frama_C_long_double_interval"
         | "Frama_C_real_interval_as_double" => model("ff", between),
-        "bitan_unknown" | "Frama_C_make_unknown" => model("pi", make_unknown),
+        "bitan_unknown" | "Frama_C_make_unknown" | "__VERIFIER_nondet_memory" => model("pi", make_unknown),
         "bitan_assume" | "__VERIFIER_assume" => model("i", assume),
         "bitan_print" => model("p", |call| print(call, 1)),
         "Frama_C_nondet" | "Frama_C_nondet_ptr" => model("ii", |call| {
@@ -53,7 +53,7 @@ fn between(call: &mut LibraryCall) -> Option<Value> {
 }
 
 fn make_unknown(call: &mut LibraryCall) -> Option<Value> {
-    call.fill_unknown(call.value(0), call.value(1)).map(|()| Value::Uninit)
+    call.fill_raw(call.value(0), call.value(1)).map(|()| Value::Uninit)
 }
 
 fn assume(call: &mut LibraryCall) -> Option<Value> {

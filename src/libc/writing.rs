@@ -87,7 +87,7 @@ impl LibraryCall<'_, '_> {
             self.trust_reads_of_input();
             let state = self.state();
             let last = Place::at(id, (start + most).min(state.block(id)?.extent() / 8 - 1));
-            state.fill(place, &Value::Unknown, &between(most, most));
+            state.fill(place, &any_byte().into(), &between(most, most));
             let old = state.summarize(&last, 0, CellType::BYTE);
             state.store(&last, 0, CellType::BYTE, old.initialized().cloned().unwrap_or(Value::int(0)));
         }

@@ -9,11 +9,11 @@ pub(super) fn find(name: &str) -> Option<Model> {
     Some(match name {
         "bitan_int" | "bitan_unsigned" | "bitan_double" | "bitan_float" => interval,
         _ if name.starts_with("Frama_C_") && name.contains("interval") => interval,
+        "bitan_unknown" | "Frama_C_make_unknown" | "__VERIFIER_nondet_memory" => make_unknown,
         _ if name.starts_with("__VERIFIER_nondet_") => |machine, call| choose(machine, call, None),
         "bitan_assume" | "__VERIFIER_assume" => {
             |_, call| if call.value(0)?.is_null() { Err(Stop::Rejected) } else { Ok(None) }
         }
-        "bitan_unknown" | "Frama_C_make_unknown" => make_unknown,
         "Frama_C_nondet" | "Frama_C_nondet_ptr" => |machine, call| {
             let either = Some((Number::Int(0), Number::Int(1)));
             let which =

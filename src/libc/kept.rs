@@ -1,0 +1,124 @@
+//! Memory that outlasts a call: the library's own results, and the program's pointers that it keeps.
+
+use bitan_domains::{Comparison, Int};
+use bitan_memory::{Block, BlockId, Life, Place, Scalar, Value};
+
+use super::LibraryCall;
+use super::objects::variable;
+use crate::analysis::AlarmKind;
+use crate::analysis::engine::Reserved;
+
+/// What the library keeps a pointer for.
+#[derive(Clone, Copy, Debug)]
+pub enum Slot {
+    /// The buffers of the streams that the program has not opened.
+    Buffer,
+    Environment,
+    /// The name given to `openlog`.
+    Log,
+    /// The functions given to `fdevopen`.
+    Putter,
+    Getter,
+}
+
+/// The static objects that functions return, and overwrite at the next call.
+#[derive(Clone, Copy, Debug)]
+pub enum Record {
+    Calendar,
+    Date,
+    User,
+    Group,
+    Host,
+    Service,
+    Protocol,
+    Conventions,
+}
+
+const RECORD_SIZE: i64 = 256;
+
+impl LibraryCall<'_, '_> {
+    pub fn record(&self, which: Record) -> Value {
+        Value::address(self.engine.reserved(Reserved::Calendar), which as i64 * RECORD_SIZE)
+    }
+
+    /// The size of what the result is declared to point to.
+    pub fn result_size(&self) -> Option<u64> {
+        self.engine.subject.function(self.function).signature.result.as_ref()?.pointee?.size
+    }
+
+    /// A string of any length that the program must not free. Like those of `argv`, it may be any other of them.
+    pub fn library_string(&mut self) -> Value {
+        let (strings, largest) =
+            (self.engine.argument_strings(), self.engine.context.machine.largest_object());
+        let state = self.state();
+        if state.header(strings).is_none() {
+            state.insert(Block::new(strings, Int::range(1, largest).into(), Value::Unknown, &state.env));
+        }
+        state.env.fresh(Scalar::Address(strings, 0))
+    }
+
+    /// As [`LibraryCall::library_string`], in a buffer that an earlier call may have returned too.
+    pub fn rewritten_string(&mut self) -> Value {
+        let (string, strings) = (self.library_string(), self.engine.argument_strings());
+        self.state().scramble(strings, false);
+        string
+    }
+
+    /// Lets the variables of the library that the program declares change.
+    pub fn disturb(&mut self, names: &[&str]) {
+        for name in names {
+            if let Some(block) = variable(self.engine, name, bitan_memory::CellType::BYTE) {
+                self.state().scramble(block, false);
+            }
+        }
+    }
+
+    pub fn without_null(&self, pointer: &Value) -> Scalar {
+        let env = &self.path.state.env;
+        let mut set = env.set(pointer).to_pointer().into_owned();
+        set.number = env.z().assume(Comparison::Ne, &set.number, &Int::constant(0)).0;
+        set.into()
+    }
+
+    pub fn slot(&self, slot: Slot) -> Place {
+        Place::at(self.engine.reserved(Reserved::Kept), slot as u64 * self.word().bits() / 8)
+    }
+
+    pub fn keep(&mut self, slot: Slot, pointer: &Value) {
+        self.keep_at(&self.slot(slot), pointer);
+    }
+
+    /// Adds a pointer to those that a place holds.
+    pub fn keep_at(&mut self, place: &Place, pointer: &Value) {
+        let all = self.kept_at(place).join(self.path.state.env.set(pointer), &self.engine.context);
+        let word = self.word();
+        self.state().store(place, 0, word, Value::Set(all));
+    }
+
+    pub fn kept(&self, slot: Slot) -> Scalar {
+        self.kept_at(&self.slot(slot))
+    }
+
+    fn kept_at(&self, place: &Place) -> Scalar {
+        let all = self.path.state.summarize(place, 0, self.word());
+        all.loose_set().cloned().unwrap_or(Scalar::Int(Int::constant(0)))
+    }
+
+    /// Checks that the objects whose addresses a place holds still exist, and returns them.
+    pub fn use_kept(&mut self, place: &Place) -> Vec<BlockId> {
+        let kept = self.kept_at(place);
+        let blocks: Vec<BlockId> = kept.blocks().filter(|&block| block != BlockId::UNKNOWN).collect();
+        let is_live =
+            |&id: &BlockId| self.path.state.header(id).is_some_and(|block| block.life == Life::Live);
+        if !blocks.iter().all(is_live) {
+            let name = self.name;
+            self.engine.alarm(self.site, AlarmKind::UseAfterFree, false, |_| {
+                (
+                    "the object may no longer exist",
+                    format!("`{name}` uses memory that an earlier call has given to the library"),
+                )
+            });
+        }
+        blocks
+    }
+}

@@ -1,0 +1,82 @@
+// What the library allocates, what it keeps for itself, and what it keeps of the program's.
+#define _GNU_SOURCE
+#include <libgen.h>
+#include <netdb.h>
+#include <pwd.h>
+#include <stdio.h>
+#include <string.h>
+#include <sys/mman.h>
+#include <time.h>
+#include <unistd.h>
+
+#include "case.h"
+
+static int sink;
+
+static void set_mode(void) {
+  char entry[] = "MODE=fast";
+  putenv(entry);
+}
+
+static void buffer(FILE *file) {
+  char room[64];
+  setvbuf(file, room, _IOFBF, sizeof room);
+}
+
+static void mappings(void) {
+  char *page = mmap(0, 100, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+  if (page == MAP_FAILED) return;
+  assert(page[99] == 0);
+  if (coin()) page[4096] = 1;                 // ALARM out-of-bounds
+  if (coin()) free(page);                     // ALARM invalid-free
+  if (munmap(page, 100) == 0) sink = page[0]; // ALARM use-after-free
+}
+
+static void streams(void) {
+  static char small[16], text[8];
+  FILE *file = fopen("log", "w"), *memory = fmemopen(text, sizeof text, "w");
+  if (!file || !memory) return;
+  text[0] = 1;
+  fputc(0, memory), fclose(memory);
+  if (coin()) sink = 1 / text[0];                // ALARM division-by-zero
+  if (coin()) setvbuf(file, small, _IOFBF, 17);  // ALARM out-of-bounds
+  if (coin()) setbuf(file, small);               // ALARM out-of-bounds
+  buffer(file);
+  fputs("line", file);                           // ALARM use-after-free
+}
+
+static void lines(void) {
+  size_t size = 64;
+  char *line = malloc(8);
+  if (line) getline(&line, &size, stdin); // ALARM out-of-bounds
+}
+
+static void lists(void) {
+  struct addrinfo *list;
+  if (getaddrinfo("localhost", 0, 0, &list)) return;
+  sink = list->ai_family;
+  freeaddrinfo(list);
+  sink = list->ai_family; // ALARM use-after-free
+}
+
+int main(void) {
+  char *text, path[] = "/var/log";
+  time_t when = 0;
+  switch (int_in(0, 13)) {
+    case 0: free(strerror(1)); break;                          // ALARM invalid-free
+    case 1: free(getpwuid(0)); break;                          // ALARM invalid-free
+    case 2: free(ctime(&when)); break;                         // ALARM invalid-free
+    case 3: free(realpath(".", 0)), free(getcwd(0, 0)); break;
+    case 4: free(text = realpath(".", 0)), free(text); break;  // ALARM invalid-free
+    case 5: if ((text = getenv("TERM"))) sink = text[0]; break;
+    case 6: if ((text = getenv("TERM"))) sink = text[5]; break; // ALARM out-of-bounds
+    case 7: set_mode(), getenv("MODE"); break;                 // ALARM use-after-free
+    case 8: puts(dirname(path)), puts(basename("/var/log")); break;
+    case 9: dirname("/var/log"); break;                        // ALARM read-only-write
+    case 10: mappings(); break;
+    case 11: streams(); break;
+    case 12: lines(); break;
+    case 13: lists(); break;
+  }
+  return 0;
+}
