@@ -1,6 +1,6 @@
 //! `itoa`, `dtostrf` and their kin, which write a number into a buffer whose size they are not told.
 
-use bitan_domains::{Int, Width};
+use bitan_domains::{Float, Int, Width};
 use bitan_memory::Value;
 
 use super::bytes::{between, span};
@@ -47,16 +47,15 @@ fn integer(call: &mut LibraryCall) -> Option<Value> {
 fn fixed(call: &mut LibraryCall) -> Option<Value> {
     let number = call.path.state.env.float(call.value(0)).clone();
     let ((low, high), (_, precision)) = (call.int(1).bounds()?, span(&call.int(2)));
-    let largest = number.finite_part().abs().bounds().map_or(0.0, |(_, high)| high);
-    // The library keeps seven digits, and rounds.
-    let digits =
-        format!("{:.0}", (largest * 1.000_001 + 0.5 * 0.1f64.powi(span(&call.int(2)).0 as i32)).floor())
-            .len();
-    let sign = u64::from(number.may_be_nan() || !number.by_sign()[0].is_empty());
-    let mut longest = digits as u64 + precision + u64::from(precision > 0);
-    if number.may_be_nan() || number.may_be_infinite() {
-        longest = longest.max(3);
-    }
+    let rounding = 0.5 * 0.1f64.powi(span(&call.int(2)).0 as i32);
+    let length = |(side, sign): (&Float, u64)| {
+        // The library keeps seven digits.
+        let whole = (side.abs().bounds()?.1 * 1.000_001 + rounding).floor();
+        Some(sign + format!("{whole:.0}").len() as u64 + precision + u64::from(precision > 0))
+    };
+    let finite = number.finite_part().by_sign().iter().zip([1, 0]).filter_map(length).max();
+    let special = (number.may_be_nan() || number.may_be_infinite()).then_some("-INF".len() as u64);
+    let longest = finite.max(special)?;
     let (narrowest, widest) = (0.clamp(low, high).unsigned_abs() as u64, low.abs().max(high.abs()) as u64);
-    put(call, 3, Int::range(b' '.into(), b'z'.into()), between(narrowest.max(1), widest.max(longest + sign)))
+    put(call, 3, Int::range(b' '.into(), b'z'.into()), between(narrowest.max(1), widest.max(longest)))
 }

@@ -39,7 +39,6 @@ impl<'c> Array<'c> {
         let (count, size) = (call.value(first + 1), call.value(first + 2));
         let bytes = call.path.state.env.binary(IntOp::Mul, count, size);
         let place = call.access(call.value(first), &bytes, mode)?;
-        call.assume(&bytes, Comparison::Le, &Value::int(call.engine.context.machine.largest_object()))?;
         Some(Array { key: call.value(0), place, count, size, bytes: call.size(&bytes) })
     }
 

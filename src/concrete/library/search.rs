@@ -49,6 +49,8 @@ fn start(machine: &mut Machine, call: &Invocation, first: usize, goal: Goal) -> 
     let (array, count, size) = (call.value(first)?, call.size(first + 1)?, call.size(first + 2)?);
     let bytes = count.saturating_mul(size);
     if bytes == 0 {
+        // C asks for a valid pointer even to no elements.
+        machine.locate(array, 0, Need::Read, call.site)?;
         return Ok(Some(Value::int(0)));
     }
     let (need, high) =
