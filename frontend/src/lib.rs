@@ -1,5 +1,6 @@
 //! From C source to a typed IR. Internal to bitan: there is no stable interface.
 
+pub mod assembly;
 mod cache;
 pub mod diagnostic;
 pub mod headers;
@@ -18,6 +19,7 @@ mod typing;
 
 pub use cache::UnitCache;
 use diagnostic::{Diagnostic, Severity};
+pub use link::RUNTIME_STARTS;
 use options::Unit;
 use rayon::prelude::*;
 use source::{FileSystem, SourceMap};
@@ -61,6 +63,11 @@ fn finish(program: Option<ir::Program>, mut diagnostics: Vec<Diagnostic>) -> Com
 
 fn translate(unit: &Unit, target: &Target, fs: &dyn FileSystem, sources: &SourceMap) -> Translation {
     let mut diagnostics = Vec::new();
+    if assembly::is_assembly(&unit.path) {
+        let listing = assembly::read_file(unit, target, fs, sources, &mut diagnostics);
+        let listing = listing.map_err(|error| diagnostics.push(error)).ok();
+        return (listing.map(link::Module::of_assembly), diagnostics);
+    }
     let tokens = preprocess::preprocess(unit, target, fs, sources, &mut diagnostics);
     let syntax =
         tokens.and_then(|tokens| syntax::parse(tokens, &unit.flags)).map_err(|error| diagnostics.push(error));

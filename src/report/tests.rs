@@ -74,6 +74,7 @@ impl Fixture {
             constructors: Vec::new(),
             destructors: Vec::new(),
             complex_formula: None,
+            machine_code: Default::default(),
         };
         let session = Session { project, sources, program, warnings: Vec::new(), assumptions: Vec::new() };
         Report::new(&session, &project.settings, &outcome)

@@ -6,6 +6,7 @@
 
 mod expr;
 mod ids;
+mod machine_code;
 mod print;
 mod program;
 mod relocation;
@@ -16,6 +17,7 @@ mod visit;
 
 pub use expr::*;
 pub use ids::*;
+pub use machine_code::*;
 pub use print::print;
 pub use program::*;
 pub use relocation::Relocation;

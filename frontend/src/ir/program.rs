@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Destination, Expr, FunctionId, Node, ScalarType, Shape, Signature};
+use super::{Destination, Expr, FunctionId, MachineCode, Node, ScalarType, Shape, Signature};
 use crate::source::Span;
 use crate::target::Target;
 
@@ -18,6 +18,7 @@ pub struct Program {
     pub destructors: Vec<FunctionId>,
     /// The first complex product or quotient, which a compiler may compute by another formula.
     pub complex_formula: Option<Span>,
+    pub machine_code: MachineCode,
 }
 
 #[derive(Clone, Debug, PartialEq, Hash)]
@@ -37,6 +38,24 @@ pub struct Function {
     pub is_weak: bool,
     /// Marked as an interrupt handler by an attribute, a keyword or a pragma.
     pub is_interrupt: bool,
+}
+
+impl Function {
+    /// An external function of which only the name and the signature are known.
+    pub fn declared(name: String, span: Span, signature: Signature) -> Function {
+        let [is_system, is_noreturn, is_weak, is_interrupt] = [false; 4];
+        Function {
+            name,
+            span,
+            signature,
+            body: None,
+            is_external: true,
+            is_system,
+            is_noreturn,
+            is_weak,
+            is_interrupt,
+        }
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Hash)]

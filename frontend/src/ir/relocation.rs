@@ -82,9 +82,10 @@ fn spans(program: &Program) -> impl Iterator<Item = Span> {
 // What follows compares all but the spans. The patterns name every field, so that a new one cannot be forgotten.
 
 fn programs_match(old: &Program, new: &Program) -> bool {
-    let Program { target, functions, globals, constructors, destructors, complex_formula } = old;
-    (target, constructors, destructors, complex_formula)
-        == (&new.target, &new.constructors, &new.destructors, &new.complex_formula)
+    let Program { target, functions, globals, constructors, destructors, complex_formula, machine_code } =
+        old;
+    (target, constructors, destructors, complex_formula, machine_code)
+        == (&new.target, &new.constructors, &new.destructors, &new.complex_formula, &new.machine_code)
         && all_match(functions, &new.functions, functions_match)
         && all_match(globals, &new.globals, globals_match)
 }

@@ -1,7 +1,9 @@
 //! What the linker has decided, and the making of a program from it, which is parallel by module.
 
+use super::assembly::{self, Names};
 use super::module::{Address, Item, Module};
-use crate::ir::{Function, FunctionId, Global, Program};
+use crate::assembly::Listing;
+use crate::ir::{Function, FunctionId, Global, MachineCode, Program};
 use crate::source::Span;
 use crate::target::Target;
 
@@ -18,6 +20,10 @@ pub(super) struct Layout {
     pub constructors: Vec<(u32, FunctionId)>,
     pub destructors: Vec<(u32, FunctionId)>,
     pub complex_formula: Option<Span>,
+    /// Without what `listings` will add.
+    pub machine_code: MachineCode,
+    pub listings: Vec<Listing>,
+    pub names: Names,
 }
 
 /// What one module adds to the program.
@@ -54,14 +60,17 @@ impl Layout {
             functions.extend(part.0);
             globals.extend(part.1);
         }
-        Program {
+        let mut program = Program {
             target: target.clone(),
             functions,
             globals,
             constructors: self.constructors.iter().map(|&(_, id)| id).collect(),
             destructors: self.destructors.iter().rev().map(|&(_, id)| id).collect(),
             complex_formula: self.complex_formula,
-        }
+            machine_code: self.machine_code.clone(),
+        };
+        assembly::link(&self.listings, &self.names, &mut program);
+        program
     }
 }
 

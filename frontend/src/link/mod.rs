@@ -1,11 +1,13 @@
 //! Joins the units of a program as a linker does, and drops what nothing needs.
 
+mod assembly;
 mod layout;
 mod module;
 
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+pub use self::assembly::RUNTIME_STARTS;
 use self::layout::{Layout, Traits};
 use self::module::Address;
 pub use self::module::{Item, Module, Strength, Symbol};
@@ -53,6 +55,7 @@ fn lay_out(modules: Vec<&Module>, diagnostics: &mut Vec<Diagnostic>) -> Layout {
     let complex_formula = modules.iter().find_map(|module| module.complex_formula);
     let mut layout = Layout { firsts, traits, complex_formula, ..Layout::default() };
     linker.number(&is_kept, &mut layout);
+    linker.gather_machine_code(&modules, &mut layout);
     Layout { is_kept, ..layout }
 }
 
@@ -226,6 +229,25 @@ impl Linker<'_> {
         layout.constructors.sort();
         layout.destructors.sort();
         layout.addresses = self.meanings.iter().map(|&meaning| own[meaning]).collect();
+    }
+
+    fn gather_machine_code(&self, modules: &[&Module], layout: &mut Layout) {
+        let numbers = modules.iter().flat_map(|module| &module.interrupt_numbers);
+        layout.machine_code.interrupt_numbers = numbers.cloned().collect();
+        layout.listings = modules.iter().filter_map(|module| module.listing.clone()).collect();
+        for (index, symbol) in self.symbols.iter().enumerate() {
+            let Some(address) = layout.addresses[index] else { continue };
+            if let (true, Address::Function(id)) = (symbol.is_nesting, address) {
+                layout.machine_code.nesting_handlers.push(id);
+            }
+            // The `asm` of a C file can name that file's static symbols too.
+            let has_assembly = self.origins[index].module.listing.is_some();
+            let name = if has_assembly { symbol.name.as_deref() } else { symbol.external_name() };
+            if let Some(name) = name.filter(|_| !layout.listings.is_empty()) {
+                let (_, is_weak) = layout.names.entry(name.into()).or_insert((address, true));
+                *is_weak &= symbol.strength <= Strength::Weak;
+            }
+        }
     }
 }
 

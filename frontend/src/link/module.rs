@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use crate::assembly::Listing;
 use crate::ir::{Expr, Function, FunctionId, Global, GlobalId, InitialValue};
 use crate::source::Span;
 
@@ -9,6 +10,10 @@ pub struct Module {
     pub(super) symbols: Vec<Symbol>,
     pub(super) is_stub: bool,
     pub(super) complex_formula: Option<Span>,
+    /// All of an assembly file, or the `asm` declarations of a C file.
+    pub listing: Option<Listing>,
+    /// See [`crate::ir::MachineCode`].
+    pub interrupt_numbers: Vec<(String, i64)>,
     /// Those of all symbols, in the order of a walk.
     references: Vec<Reference>,
     /// For each symbol, and one more.
@@ -19,6 +24,12 @@ pub struct Module {
 pub(super) enum Address {
     Function(FunctionId),
     Global(GlobalId),
+}
+
+impl Address {
+    pub(super) fn as_global(self) -> Option<GlobalId> {
+        if let Address::Global(id) = self { Some(id) } else { None }
+    }
 }
 
 /// A place in the IR that names a function or a global.
@@ -39,7 +50,12 @@ impl Module {
             });
             first_reference.push(references.len());
         }
-        Module { symbols, is_stub, complex_formula, references, first_reference }
+        let (listing, interrupt_numbers) = Default::default();
+        Module { symbols, is_stub, complex_formula, listing, interrupt_numbers, references, first_reference }
+    }
+
+    pub fn of_assembly(listing: Listing) -> Module {
+        Module { listing: Some(listing), ..Module::new(Vec::new(), false, None) }
     }
 
     /// The symbols that one refers to, with repeats.
@@ -76,6 +92,8 @@ pub struct Symbol {
     /// Priorities.
     pub constructor: Option<u32>,
     pub destructor: Option<u32>,
+    /// It has GNU's attribute `interrupt`.
+    pub is_nesting: bool,
     pub item: Item,
 }
 

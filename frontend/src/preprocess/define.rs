@@ -117,6 +117,7 @@ struct Scope<'a> {
     indices: &'a FxHashMap<Symbol, usize>,
     is_function_like: bool,
     is_variadic: bool,
+    is_assembly: bool,
 }
 
 /// A library's `assert` may do no more than call `abort`, which is no fault. avr-libc's does.
@@ -146,8 +147,15 @@ impl Preprocessor<'_> {
             rest = &rest[close + 1..];
         }
         let is_variadic = parameters.is_some_and(|parameters| parameters.is_variadic);
-        let mut body =
-            pieces(rest, Scope { indices: &indices, is_function_like: parameters.is_some(), is_variadic })?;
+        let mut body = pieces(
+            rest,
+            Scope {
+                indices: &indices,
+                is_function_like: parameters.is_some(),
+                is_variadic,
+                is_assembly: self.is_assembly,
+            },
+        )?;
         if name.text == symbols::ASSERT && self.sources.is_system(name.span) {
             report_instead_of_aborting(&mut body);
         }
@@ -207,7 +215,9 @@ fn pieces(mut tokens: &[PpToken], scope: Scope<'_>) -> Outcome<Vec<Piece>> {
             (is_pasted, tokens) = (true, rest);
             continue;
         }
-        let is_stringised = scope.is_function_like && first.text == symbols::HASH;
+        let is_immediate =
+            scope.is_assembly && rest.first().is_none_or(|next| !scope.indices.contains_key(&next.text));
+        let is_stringised = scope.is_function_like && first.text == symbols::HASH && !is_immediate;
         let (content, rest) = match rest {
             [operand, rest @ ..] if is_stringised => content(operand, rest, scope)?,
             _ => content(first, rest, scope)?,

@@ -23,6 +23,7 @@ impl Preprocessor<'_> {
                 return Ok(());
             }
             DirectiveKind::NoEffect => return Ok(()),
+            DirectiveKind::Unknown | DirectiveKind::LineMarker if self.is_assembly => return Ok(()),
             DirectiveKind::Define if self.is_preprocessed => return Ok(()),
             DirectiveKind::Define => Self::define,
             DirectiveKind::Undefine => Self::undefine,

@@ -73,6 +73,8 @@ struct Preprocessor<'a> {
     dialect: Dialect,
     /// The unit is a compiler's output, in which macros have been expanded already.
     is_preprocessed: bool,
+    /// An assembler has other uses for `#` and for quotes.
+    is_assembly: bool,
     interner: Interner,
     input: Input,
     search: Search<'a>,
@@ -102,6 +104,7 @@ impl<'a> Preprocessor<'a> {
             reported: FxHashSet::default(),
             dialect: Dialect::of(&unit.flags),
             is_preprocessed: false,
+            is_assembly: crate::assembly::is_assembly(&unit.path),
             interner: symbols::new_interner(),
             input: Input::default(),
             search: Search::new(&unit.flags, fs, sources),
@@ -165,7 +168,7 @@ impl<'a> Preprocessor<'a> {
         if text == symbols::PRAGMA && kind == TokenKind::Identifier {
             return self.pragma_operator(token);
         }
-        if kind == TokenKind::Other && self.text(&token).contains(['"', '\'']) {
+        if kind == TokenKind::Other && !self.is_assembly && self.text(&token).contains(['"', '\'']) {
             return fail(span, "this quote is not closed on its line");
         }
         if marks.has(Marks::SAVED_BYTES) {

@@ -289,7 +289,7 @@ pub struct TypeName {
 ///
 /// | written | attribute |
 /// | --- | --- |
-/// | `__interrupt`, `__irq`, `#pragma vector = N` | `interrupt` |
+/// | `__interrupt`, `__irq`, `#pragma vector = N` | `isr` |
 /// | `__packed`, `__weak`, `__noreturn`, `_Noreturn` | `packed`, `weak`, `noreturn` |
 /// | `__no_init`, `__root` | `noinit`, `used` |
 /// | `@ 0x40`, `__at(0x40)`, `#pragma location = 0x40` | `address(0x40)` |
@@ -418,6 +418,7 @@ pub struct Asm {
 
 #[derive(Clone, Debug)]
 pub struct AsmOperand {
+    pub name: Option<Name>,
     pub constraint: String,
     pub value: Expr,
 }

@@ -31,7 +31,7 @@ impl Pragmas {
                 })?;
                 self.pack_changes.push((index, value));
             }
-            ["vector", "=", ..] => self.placed.push_back((index, build.attribute("interrupt", None))),
+            ["vector", "=", ..] => self.placed.push_back((index, build.attribute("isr", None))),
             ["location", "=", place @ ..] => {
                 let attribute = match place {
                     [name] if name.starts_with('"') => build.with_text("section", name.trim_matches('"')),

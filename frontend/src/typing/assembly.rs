@@ -15,9 +15,13 @@ impl Checker<'_> {
     pub(super) fn assembly(&mut self, asm: &Asm, code: &mut Vec<Stmt>) -> Checked<()> {
         let span = asm.span;
         let clobbers_memory = asm.clobbers.iter().any(|clobber| clobber == "memory");
-        let mut assembly =
-            Assembly { text: asm.template.clone(), inputs: Vec::new(), outputs: Vec::new(), clobbers_memory };
-        let (mut before, mut after) = (Vec::new(), Vec::new());
+        let mut assembly = Assembly {
+            text: self.numbered_template(asm),
+            inputs: Vec::new(),
+            outputs: Vec::new(),
+            clobbers_memory,
+        };
+        let (mut before, mut after, mut updated) = (Vec::new(), Vec::new(), Vec::new());
         let (is_barrier, mut results) = (asm.template.trim().is_empty(), vec![None; asm.outputs.len()]);
         for (index, output) in asm.outputs.iter().enumerate() {
             let place = self.output_place(output, &mut before)?;
@@ -35,7 +39,7 @@ impl Checker<'_> {
                 continue;
             }
             if output.constraint.contains('+') {
-                assembly.inputs.push(place.clone().load());
+                updated.push(place.clone().load());
             }
             let result = self.temporary(place.ty.unqualified(), place.span);
             if let ExprKind::Variable(id) = result.kind {
@@ -66,6 +70,8 @@ impl Checker<'_> {
                 None => assembly.inputs.push(value),
             }
         }
+        // As in gcc, these come last, so that the text's numbers stay those of the operands.
+        assembly.inputs.extend(updated);
         let choice = (!asm.labels.is_empty()).then(|| self.add_variable(None, self.types.int));
         assembly.outputs.extend(choice);
         before.push(Expr::new(ExprKind::Assembly(Box::new(assembly)), self.types.void, span));
@@ -84,6 +90,22 @@ impl Checker<'_> {
             );
         }
         Ok(())
+    }
+
+    /// The text, with each `[name]` of an operand replaced by its number.
+    fn numbered_template(&self, asm: &Asm) -> String {
+        let names = asm.outputs.iter().chain(&asm.inputs).map(|operand| operand.name).enumerate();
+        names.fold(asm.template.clone(), |text, (index, name)| {
+            let Some(name) = name else { return text };
+            let brackets = format!("[{}]", self.text(name.symbol));
+            let parts = text.split_inclusive(&brackets).map(|part| match part.strip_suffix(&brackets) {
+                Some(start) if start.trim_end_matches(char::is_alphabetic).ends_with('%') => {
+                    format!("{start}{index}")
+                }
+                _ => part.to_owned(),
+            });
+            parts.collect()
+        })
     }
 
     /// Whether a cast between the two types leaves the contents of a register as they are.

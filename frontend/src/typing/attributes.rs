@@ -21,6 +21,8 @@ pub struct Attributes {
     pub is_weak: bool,
     pub is_noreturn: bool,
     pub is_interrupt: bool,
+    /// By GNU's `interrupt`, and not by its like.
+    pub is_nesting: bool,
     pub is_gnu_inline: bool,
     /// Start-up code leaves it as it was.
     pub is_noinit: bool,
@@ -50,6 +52,7 @@ impl Attributes {
         self.is_weak |= other.is_weak;
         self.is_noreturn |= other.is_noreturn;
         self.is_interrupt |= other.is_interrupt;
+        self.is_nesting |= other.is_nesting;
         self.is_gnu_inline |= other.is_gnu_inline;
         self.is_noinit |= other.is_noinit;
         self.constructor = self.constructor.or(other.constructor);
@@ -96,7 +99,8 @@ impl Checker<'_> {
             ("transparent_union", _) => all.is_transparent = true,
             ("weak", _) => all.is_weak = true,
             ("noreturn", _) => all.is_noreturn = true,
-            ("interrupt" | "signal" | "isr" | "interrupt_handler", _) => all.is_interrupt = true,
+            ("interrupt", _) => (all.is_interrupt, all.is_nesting) = (true, true),
+            ("signal" | "isr" | "interrupt_handler", _) => all.is_interrupt = true,
             ("gnu_inline", _) => all.is_gnu_inline = true,
             ("noinit" | "persistent", _) => all.is_noinit = true,
             ("section", _) => text.into_iter().for_each(|section| all.place_in(section)),

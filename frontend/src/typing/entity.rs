@@ -198,7 +198,13 @@ impl Checker<'_> {
     pub(super) fn finish(&mut self, is_stub: bool) -> Checked<Module> {
         let entities = std::mem::take(&mut self.entities);
         let symbols = entities.into_iter().map(|entity| self.export(entity)).collect::<Checked<_>>()?;
-        Ok(Module::new(symbols, is_stub, self.complex_formula))
+        let mut module = Module::new(symbols, is_stub, self.complex_formula);
+        module.interrupt_numbers = std::mem::take(&mut self.interrupt_numbers);
+        if !self.assembly.is_empty() {
+            module.listing =
+                Some(crate::assembly::read_strings(&self.assembly, self.types.target, self.diagnostics)?);
+        }
+        Ok(module)
     }
 
     fn export(&mut self, mut entity: Entity) -> Checked<Symbol> {
@@ -223,6 +229,7 @@ impl Checker<'_> {
             alias: entity.attributes.alias.take(),
             constructor: entity.attributes.constructor,
             destructor: entity.attributes.destructor,
+            is_nesting: entity.attributes.is_nesting,
             item: match self.types.as_function(entity.ty) {
                 Some(function) => {
                     Item::Function(self.export_function(self.types.signature(function), entity))

@@ -68,6 +68,8 @@ pub fn translate(
         context: Context::Code,
         lengths: Vec::new(),
         complex_formula: None,
+        assembly: Vec::new(),
+        interrupt_numbers: Vec::new(),
     };
     // Later declarations would only repeat the error of an earlier one.
     let outcome = syntax.items.into_iter().try_for_each(|item| checker.item(&item));
@@ -100,6 +102,9 @@ struct Checker<'a> {
     /// What must run before the types read last are used: it computes the lengths of their arrays.
     lengths: Vec<Expr>,
     complex_formula: Option<Span>,
+    /// The `asm` declarations outside functions.
+    assembly: Vec<(String, Span)>,
+    interrupt_numbers: Vec<(String, i64)>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -152,7 +157,7 @@ impl<'a> Checker<'a> {
             Item::Function(definition) => self.function_definition(definition),
             Item::StaticAssert(assertion) => self.static_assert(assertion),
             Item::Asm(asm) => {
-                self.warn(asm.span, "assembly outside a function is not analysed");
+                self.assembly.push((asm.template.clone(), asm.span));
                 Ok(())
             }
         }

@@ -213,6 +213,8 @@ impl Checker<'_> {
             };
             let Some(ty) = ty else { return error(name.span, format!("{value} does not fit in this enum")) };
             self.bind_new(*name, Binding::Enumerator(value, ty))?;
+            let stem = self.text(name.symbol).strip_suffix("_IRQn");
+            self.interrupt_numbers.extend(stem.map(|stem| (stem.to_owned(), value as i64)));
             values.push(value);
         }
         Ok(values)

@@ -35,10 +35,11 @@ impl Reader {
     }
 
     fn asm_operand(&mut self) -> Read<AsmOperand> {
+        let mut name = None;
         if self.eat(Kind::OpenBracket) {
-            self.name()?;
+            name = Some(self.name()?);
             self.expect(Kind::CloseBracket)?;
         }
-        Ok(AsmOperand { constraint: self.string()?.to_text(), value: self.parenthesized_expression()? })
+        Ok(AsmOperand { name, constraint: self.string()?.to_text(), value: self.parenthesized_expression()? })
     }
 }

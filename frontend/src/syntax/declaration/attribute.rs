@@ -34,7 +34,7 @@ impl Reader {
         let name = match vendor {
             Vendor::Address => "address",
             Vendor::Aligned => "aligned",
-            Vendor::Interrupt => "interrupt",
+            Vendor::Interrupt => "isr",
             Vendor::Noinit => "noinit",
             Vendor::Noreturn => "noreturn",
             Vendor::Packed => "packed",

@@ -129,10 +129,10 @@ fn later_keywords_are_names_where_a_program_declares_them() {
 #[test]
 fn embedded_compilers_spellings() {
     check(&[
-        ("__interrupt void f(void) {}", "@interrupt void f() {}"),
-        ("void f(void) __irq {}", "void f() @interrupt {}"),
-        ("void __interrupt(high) f(void) __using 1;", "@interrupt void f();"),
-        ("#pragma vector = TIMER\n__weak void f(void);", "@weak @interrupt void f();"),
+        ("__interrupt void f(void) {}", "@isr void f() {}"),
+        ("void f(void) __irq {}", "void f() @isr {}"),
+        ("void __interrupt(high) f(void) __using 1;", "@isr void f();"),
+        ("#pragma vector = TIMER\n__weak void f(void);", "@weak @isr void f();"),
         ("#pragma vector = 2\nvoid f(void); void g(void);", "void g();"),
         ("typedef __packed struct { int a; } T;", "typedef struct @packed {int a;} T;"),
         ("struct s { int a __packed; } __packed;", "struct @packed s {int a @packed;};"),
