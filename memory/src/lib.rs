@@ -19,4 +19,4 @@ pub use context::{Context, Domains, Location, Machine};
 pub use env::{Cause, Env, Root, Shadow, Truth};
 pub use state::*;
 pub use store::{Block, BlockId, Cell, CellType, Life, Space, Terminator};
-pub use value::{Binary, Def, Pointer, Scalar, Sites, Term, Unary, Value, View};
+pub use value::{Binary, Def, Extent, Member, Members, Pointer, Scalar, Sites, Term, Unary, Value, View};

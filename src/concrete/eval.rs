@@ -73,6 +73,7 @@ impl Machine<'_, '_> {
                 let (pointer, bytes) = (self.eval(&operands[0])?, self.eval(&operands[1])?);
                 self.offset(pointer, bytes)
             }
+            Expr::Bound { pointer, .. } => self.eval(pointer),
             Expr::Difference { operands, site } => {
                 let (left, right) = (self.eval(&operands[0])?, self.eval(&operands[1])?);
                 self.require_one_object(left, right, *site)?;

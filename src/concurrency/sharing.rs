@@ -25,7 +25,8 @@ fn retargeted(value: &Value, names: impl Fn(BlockId) -> Vec<BlockId>, engine: &E
         return value.clone();
     };
     let pointer = set.to_pointer();
-    let mut result = Pointer { targets: Default::default(), ..pointer.clone().into_owned() };
+    let members = pointer.renamed_members(&names, &engine.context);
+    let mut result = Pointer { targets: Default::default(), members, ..pointer.clone().into_owned() };
     for (block, offsets) in &pointer.targets {
         for name in names(*block) {
             let offsets =

@@ -133,12 +133,29 @@ impl LibraryCall<'_, '_> {
                 length
             }
         };
+        self.require_end_in_member(pointer, &length, limit)?;
         if self.engine.world.is_some() {
             let bytes = if limit.is_some() { length.clone() } else { self.next(&length) };
             let need = Need { bytes, align: 1, mode: Mode::Read, is_volatile: false, site: self.site };
             self.engine.after_shared_range(&self.path.state, pointer, &need);
         }
         Some(Text { place, length, chars })
+    }
+
+    /// Checks that what is read of a string of this length lies in the member array that it starts in, if any.
+    fn require_end_in_member(
+        &mut self,
+        pointer: &Value,
+        length: &Value,
+        limit: Option<&Value>,
+    ) -> Option<()> {
+        let all = self.next(length);
+        if self.path.state.member_at_risk(pointer, &all).is_none() {
+            return Some(());
+        }
+        let bytes = limit.map_or(Some(all.clone()), |limit| self.minimum(&all, limit))?;
+        let need = Need { bytes, align: 1, mode: Mode::Read, is_volatile: false, site: self.site };
+        self.engine.within_member(&mut self.path.state, pointer, &need).map(drop)
     }
 
     /// Reads a string that the library has seen before and that is trusted to have kept its end.

@@ -85,6 +85,11 @@ pub enum Expr {
     },
     /// A pointer moved by a number of bytes, modulo the size of the address space. Never faults.
     Offset(Box<[Expr; 2]>),
+    /// The same address, from which accesses may reach as far as `extent` says. Never faults.
+    Bound {
+        pointer: Box<Expr>,
+        extent: Extent,
+    },
     /// The distance in bytes between two pointers into one object.
     Difference {
         operands: Box<[Expr; 2]>,
@@ -97,6 +102,17 @@ pub enum Expr {
         may_be_end: bool,
         site: SiteId,
     },
+}
+
+/// How far a pointer may reach from where it is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Extent {
+    /// Its whole object, in both directions.
+    Object,
+    /// A member array of this many bytes.
+    Array(u32),
+    /// As `Array`, for one that ends its struct, and so may go on where the struct was allocated.
+    Trailing(u32),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

@@ -299,6 +299,7 @@ impl Checker<'_> {
                 .value(&operands[0], ScalarType::Pointer)
                 .and(integer(&operands[1]))
                 .map(|()| Class::Pointer),
+            Expr::Bound { pointer, .. } => self.value(pointer, ScalarType::Pointer).map(|()| Class::Pointer),
             Expr::Difference { operands, .. } => both(operands, ScalarType::Pointer)
                 .map(|()| int(&IntType { signed: true, ..self.program.target.size_type() })),
             Expr::Index { operands, .. } => operands.iter().try_for_each(integer).map(|()| Class::Unbounded),

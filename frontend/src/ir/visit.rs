@@ -29,6 +29,7 @@ macro_rules! traversals {
                         address
                     }
                     Expr::Wrap { operand, .. }
+                    | Expr::Bound { pointer: operand, .. }
                     | Expr::FloatNegate(operand)
                     | Expr::IntToFloat { operand, .. }
                     | Expr::FloatToInt { operand, .. }

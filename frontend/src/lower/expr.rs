@@ -56,7 +56,7 @@ impl Lowerer<'_, '_> {
                 let place = self.current();
                 self.read(place, span)
             }
-            ExprKind::Address(place) => self.address(place),
+            ExprKind::Address(place) => self.pointer_to(place),
             ExprKind::Not(operand) => self.against_zero(CompareOp::Eq, operand, span),
             ExprKind::Sequence(operands) => {
                 let last = self.all_but_last(operands);
@@ -128,7 +128,12 @@ impl Lowerer<'_, '_> {
 
     fn conversion(&mut self, origin: WrapOrigin, from: &Expr, to: Type, span: Span) -> ir::Expr {
         let operand = Box::new(self.value(from));
-        self.converted(origin, operand, from.ty, to, span)
+        let converted = match self.types.is_pointer(from.ty) && self.types.is_pointer(to) {
+            true => *operand,
+            false => self.converted(origin, operand, from.ty, to, span),
+        };
+        // Only an integer that is not constant can have been a pointer.
+        if from.is_constant() { converted } else { self.converted_pointer(converted, to) }
     }
 
     fn converted(
@@ -183,6 +188,7 @@ impl Lowerer<'_, '_> {
                 self.storage.owner(*register).is_none_or(|variable| !later.may_assign(variable))
             }
             ir::Expr::Offset(_)
+            | ir::Expr::Bound { .. }
             | ir::Expr::Binary { .. }
             | ir::Expr::Wrap { origin: Promotion | Cast, .. } => {
                 value.operands().iter().all(|operand| self.is_stable(operand, later))

@@ -3,6 +3,7 @@
 //! Pure subexpressions stay nested. A side effect becomes a statement, and an operand to its left
 //! goes into a temporary only if the effect could change it or hide its fault.
 
+mod bounds;
 mod expr;
 mod graph;
 mod place;

@@ -61,7 +61,11 @@ impl Lowerer<'_, '_> {
             ExprKind::Function(id) => at(ir::Expr::Function(ir::FunctionId(id.0)), 0),
             ExprKind::Deref { pointer, max_align } => {
                 let align = self.types.access_align(ty).min(*max_align);
-                Memory { enclosing: Some(Enclosing { align, offset: 0 }), ..at(self.value(pointer), 0) }
+                let address = self.value(pointer);
+                Memory {
+                    enclosing: Some(Enclosing { align, offset: 0 }),
+                    ..at(self.accessed(address, ty), 0)
+                }
             }
             ExprKind::Member { object, bit_offset, align, .. } => {
                 let object = self.memory(object);

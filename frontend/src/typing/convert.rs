@@ -87,6 +87,9 @@ impl Checker<'_> {
         if self.types.is_bool(to) && !self.types.is_bool(expr.ty) {
             return Expr { ty: to, ..self.truth_value(expr) };
         }
+        if self.context == Context::Code && self.becomes_pointer_to_record(&expr, to) {
+            return Expr::new(ExprKind::Convert(origin, Box::new(expr)), to, span);
+        }
         let holds_one = self.types.is_integer(to) && wrap(1, self.types.int_type(to)) == 1;
         if from_scalar == to_scalar || expr.is_truth_value() && holds_one {
             return Expr { ty: to, ..expr };
@@ -104,6 +107,14 @@ impl Checker<'_> {
             }
             None => Expr::new(ExprKind::Convert(origin, Box::new(expr)), to, span),
         }
+    }
+
+    /// Such a conversion keeps the address, but takes the bounds of a member array off it.
+    fn becomes_pointer_to_record(&self, expr: &Expr, to: Type) -> bool {
+        let (Some(from), Some(to)) = (self.types.pointee(expr.ty), self.types.pointee(to)) else {
+            return false;
+        };
+        !expr.is_constant() && self.types.as_record(to).is_some() && !self.types.similar(from, to)
     }
 
     /// 1 or 0.

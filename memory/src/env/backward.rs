@@ -7,8 +7,9 @@ use bitan_domains::{Comparison, Float, Int, IntOp, Width};
 
 use super::Env;
 use super::forward::power_of_two;
+use super::sentinels::{Sentinels, may_be_zero};
 use crate::memo::{Answer, Operation};
-use crate::value::{Binary, Def, Scalar, Term, Unary, Value, View};
+use crate::value::{Binary, Def, Extent, Scalar, Term, Unary, Value, View};
 
 /// How many terms one test may shrink. Definitions share operands, so depth alone is no bound.
 const FUEL: u32 = 24;
@@ -109,7 +110,13 @@ impl Env {
 
     fn shrink_operands(&mut self, term: &Rc<Term>, result: &Scalar, fuel: &mut u32) -> bool {
         match &term.def {
-            Def::Atom(_) | Def::Wrapped(..) => true,
+            Def::Atom(_) | Def::Wrapped(..) => {
+                term.sentinels.as_deref().filter(|_| !may_be_zero(result)).is_none_or(
+                    |Sentinels { offset, zeros }| {
+                        zeros.iter().all(|zero| self.assume_within(Comparison::Ne, true, offset, zero, fuel))
+                    },
+                )
+            }
             Def::Unary(op, operand) => {
                 let set = self.set(operand);
                 let preimage = || self.unary_preimage(*op, result, set).unwrap_or_else(|| set.clone()).into();
@@ -161,6 +168,7 @@ impl Env {
                 let (pointer, wanted) = (operand.to_pointer(), numbers());
                 pointer.map_offsets(pointer.number.clone(), |_, offsets| z.meet(offsets, &wanted)).into()
             }
+            (Unary::Member(_), _) => self.bounded_set(result, Extent::Object),
             (Unary::FloatNegate, _) => Scalar::Float(result.float().neg()),
             (Unary::FloatAbs, _) => Scalar::Float(result.float().join(&result.float().neg())),
             (Unary::FloatToFloat(_), _) => {

@@ -123,6 +123,7 @@ impl Env {
                     pointer.targets.iter().fold(Int::EMPTY, |all, (_, offsets)| z.join(&all, offsets)),
                 )
             }
+            Unary::Member(extent) => self.bounded_set(operand, extent),
             Unary::FloatNegate => Scalar::Float(operand.float().neg()),
             Unary::FloatAbs => Scalar::Float(operand.float().abs()),
             Unary::FloatToFloat(format) => Scalar::Float(operand.float().convert(format).0),

@@ -4,8 +4,8 @@
 use bitan_domains::{Comparison, Int, IntOp, Width};
 
 use super::Env;
-use crate::store::BlockId;
-use crate::value::{Binary, Def, Pointer, Scalar, Unary, Value, View};
+use crate::store::{BlockId, Space};
+use crate::value::{Binary, Def, Extent, Pointer, Scalar, Unary, Value, View};
 
 impl Env {
     /// A pointer moved by `bytes`, modulo the size of the address space.
@@ -35,10 +35,35 @@ impl Env {
         self.apply_unary(Unary::OffsetOf, pointer)
     }
 
+    /// The same address, with the bounds of a member array that starts there, or with those of its block.
+    pub fn bounded(&self, pointer: &Value, extent: Extent) -> Value {
+        match self.set(pointer) {
+            Scalar::Pointer(set) if extent == Extent::Object && set.members.is_empty() => pointer.clone(),
+            Scalar::Address(..) if extent == Extent::Object => pointer.clone(),
+            set if set.blocks().any(BlockId::has_contents) => {
+                self.apply_unary(Unary::Member(extent), pointer)
+            }
+            _ => pointer.clone(),
+        }
+    }
+
+    pub(super) fn bounded_set(&self, set: &Scalar, extent: Extent) -> Scalar {
+        let is_allocated = |block: BlockId| matches!(block.space(), Space::Heap | Space::Summary);
+        let pointer = set.to_pointer();
+        Scalar::from(match extent {
+            Extent::Object => pointer.at_member(0, |_| false),
+            Extent::Array(length) => pointer.at_member(length, BlockId::has_contents),
+            Extent::Trailing(length) => {
+                pointer.at_member(length, |block| block.has_contents() && !is_allocated(block))
+            }
+        })
+    }
+
     pub(super) fn advance_set(&self, pointer: &Scalar, bytes: &Int) -> Scalar {
         let (z, pointer) = (self.z(), pointer.to_pointer());
         let moved = |set: &Int| z.binary(IntOp::Add, set, bytes);
-        pointer.map_offsets(moved(&pointer.number), |_, offsets| moved(offsets)).into()
+        let members = pointer.members.map_depths(moved);
+        Pointer { members, ..pointer.map_offsets(moved(&pointer.number), |_, offsets| moved(offsets)) }.into()
     }
 
     pub(super) fn mixed_binary(&self, op: IntOp, left: &Value, right: &Value) -> Value {
@@ -129,7 +154,8 @@ impl Env {
         }
         let wrapped = pointer
             .map_offsets(z.wrap(&pointer.number, width), |_, offsets| z.wrap(offsets, machine.offset()));
-        Pointer { view: if width.signed { View::Signed } else { View::Unsigned }, ..wrapped }.into()
+        let members = pointer.members.map_depths(|depths| z.wrap(depths, machine.offset()));
+        Pointer { view: if width.signed { View::Signed } else { View::Unsigned }, members, ..wrapped }.into()
     }
 
     pub(super) fn slice_set(&self, set: &Scalar, low: u32, bits: u8) -> Scalar {

@@ -9,6 +9,7 @@ mod forward;
 mod lineage;
 mod mixed;
 mod origins;
+mod sentinels;
 mod shadow;
 mod tighten;
 
@@ -17,6 +18,7 @@ use std::rc::{Rc, Weak};
 
 use bitan_domains::{Comparison, Float, Int, Integers};
 pub use origins::{Cause, Root};
+pub(crate) use sentinels::Sentinels;
 pub use shadow::Shadow;
 use smallvec::SmallVec;
 pub use tighten::Truth;
@@ -155,11 +157,11 @@ impl Env {
         if set.is_constant() {
             return Value::Set(set);
         }
-        let (mut depth, mut may_be_remembered, mut fault) = (0, false, None);
+        let (mut depth, mut reads, mut may_be_remembered, mut fault) = (0, 0, false, None);
         let mut reads_float_bits = matches!(def, Def::Unary(Unary::BitsOfFloat, _));
         let is_physical = reads_float_bits || matches!(def, Def::Unary(Unary::Slice { .. }, _));
         for operand in def.operands().filter_map(Value::as_term) {
-            depth = depth.max(operand.depth + 1);
+            (depth, reads) = (depth.max(operand.depth + 1), reads.max(operand.reads));
             may_be_remembered |= operand.is_remembered_operand.get();
             reads_float_bits |= operand.reads_float_bits;
             fault = fault.or(operand.fault.get());
@@ -172,7 +174,7 @@ impl Env {
         }
         let deepest = if is_physical { 2 * DEEPEST_TERM } else { DEEPEST_TERM };
         if depth > deepest || (depth > 0 && !self.context.domains.symbolic) {
-            (def, depth, reads_float_bits) = (Def::Atom(None), 0, false);
+            (def, depth, reads, reads_float_bits) = (Def::Atom(None), 0, 0, false);
         }
         let (is_refined, is_remembered_operand) = (Cell::new(false), Cell::new(false));
         let (id, place, fault) = (self.context.tick(), self.context.place.get(), Cell::new(fault));
@@ -183,6 +185,8 @@ impl Env {
             place,
             fault,
             depth,
+            sentinels: None,
+            reads,
             reads_float_bits,
             is_refined,
             is_remembered_operand,

@@ -24,6 +24,8 @@ impl Env {
     pub fn with_shadow(&self, machine: Value, shadow: Shadow) -> Value {
         // At depth 0 nothing looks into the definition.
         Value::Term(Rc::new(Term {
+            sentinels: None,
+            reads: 0,
             place: self.context.place.get(),
             fault: Cell::new(None),
             id: self.context.tick(),

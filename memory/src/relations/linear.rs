@@ -167,7 +167,10 @@ impl Env {
                 let mask = (1 << modulus?) - 1;
                 read(constant(b).filter(|kept| kept & mask == mask).map(|_| a)?)
             }
-            Def::Unary(Unary::OffsetOf | Unary::FloatAbs | Unary::FloatNegate, operand) => read(operand),
+            Def::Unary(
+                Unary::OffsetOf | Unary::Member(_) | Unary::FloatAbs | Unary::FloatNegate,
+                operand,
+            ) => read(operand),
             Def::Unary(Unary::Wrap(width), exact)
                 if modulus.is_some_and(|bits| bits <= width.bits) && !exact.may_point() =>
             {

@@ -6,12 +6,15 @@ use bitan_domains::Int;
 use smallvec::SmallVec;
 
 use super::State;
+use super::members::Stretch;
 use super::recent::{Known, RecentAccess};
 use super::strided::{Positions, write_any};
 use crate::context::Location;
 use crate::env::Env;
-use crate::store::{Block, BlockId, Cell, CellType, SIZE, Segment, Terminator, join_values, read};
-use crate::value::{Scalar, Value};
+use crate::store::{
+    Block, BlockId, Cell, CellType, Claim, MarkName, SIZE, Segment, Terminator, join_values, read,
+};
+use crate::value::Value;
 
 /// Where an access goes, once it has been checked.
 #[derive(Clone, Debug)]
@@ -50,14 +53,20 @@ impl State {
             && cell.has_element_at(start)
             && !cell.value.initialized().is_some_and(|value| self.env.is_anonymous(value))
             && !cell.value.may_point()
+            && !cell.value.may_be_uninit()
         {
             return self.env.simplest(&cell.value);
         }
-        self.name_and_read(id, start, ty)
+        let value = self.name_and_read(id, start, ty);
+        self.confirmed(value, &Value::address(id, (start / 8) as i64), (start % 8 + ty.bits()).div_ceil(8))
     }
 
     fn name_and_read(&mut self, id: BlockId, start: u64, ty: CellType) -> Value {
         let (end, mut at) = (start + ty.bits(), start);
+        let has_zeros = self.peek(id).is_some_and(|block| block.marks.of(Claim::Zero).next().is_some());
+        if has_zeros && ty.bits() == 8 && start.is_multiple_of(8) {
+            self.name_character(id, start, ty);
+        }
         while at < end {
             let cell = self.peek(id).expect("the block exists").contents.at(at);
             let (element, stop) = match cell.ty {
@@ -89,6 +98,23 @@ impl State {
         self.env.simplest(&read(&self.env, block.cells_from(start), start, ty))
     }
 
+    /// Gives a byte a name that knows where the strings of its block end.
+    fn name_character(&mut self, id: BlockId, start: u64, ty: CellType) {
+        let cell = self.peek(id).expect("the block exists").contents.at(start);
+        if cell.value.initialized().is_some_and(|value| value.as_term().is_none() && !value.is_constant()) {
+            let value = self.env.anonymous(&read(
+                &self.env,
+                self.peek(id).into_iter().flat_map(|block| block.cells_from(start)),
+                start,
+                ty,
+            ));
+            let (pointer, origin) =
+                (Value::address(id, (start / 8) as i64), Location::Cell { block: id, start });
+            let named = self.named_read(&value, &pointer, ty, Some(origin));
+            self.redescribe(id, |block, env| set_cell(block, env, Cell::single(start, ty, named)));
+        }
+    }
+
     /// The operand at a location, if it holds one.
     pub fn value_at(&mut self, location: Location, ty: CellType) -> Option<Value> {
         let value = match location {
@@ -97,10 +123,11 @@ impl State {
             Location::Cell { block, start } => {
                 let extent =
                     self.peek(block).filter(|found| found.id == block && block.is_single())?.extent();
-                match Segment::start_of(start) {
+                match (Segment::start_of(start), MarkName::at_location(start)) {
                     _ if start == SIZE => self.size_of(block),
-                    Some(first) => self.segment_end(block, first),
-                    None => (start + ty.bits() <= extent).then(|| self.load_at(block, start, ty))?,
+                    (Some(first), _) => self.segment_end(block, first),
+                    (_, Some(name)) => self.mark_at(block, name)?,
+                    _ => (start + ty.bits() <= extent).then(|| self.load_at(block, start, ty))?,
                 }
             }
         };
@@ -150,7 +177,7 @@ impl State {
 
     /// The bytes of the string at a constant address, without its zero, if they are all known.
     pub fn constant_string(&self, pointer: &Value) -> Option<Vec<u8>> {
-        let &Scalar::Address(id, offset) = self.env.set(pointer) else { return None };
+        let (id, offset) = self.env.set(pointer).as_address()?;
         let (block, mut bytes) = (self.block(id)?, Vec::new());
         for at in u64::try_from(offset).ok()?..block.extent() / 8 {
             match self
@@ -168,18 +195,33 @@ impl State {
     /// The size of a block in bytes, as an operand.
     pub fn size_of(&mut self, id: BlockId) -> Value {
         let size = self.header(id).expect("the block exists").size.clone();
-        if !self.env.is_anonymous(&size) {
-            return self.env.simplest(&size);
+        if size.is_constant() {
+            return size;
         }
         let named = self.env.named(&size, Some(Location::Cell { block: id, start: SIZE }));
-        if id.is_single() {
+        if id.is_single() && !named.is_identical(&size) {
             self.redescribe(id, |block, _| block.size = named.clone());
         }
-        named
+        self.bound_zeros(id, &named);
+        self.env.simplest(&named)
     }
 
     #[inline]
     pub fn store_at(&mut self, id: BlockId, start: u64, ty: CellType, value: Value) {
+        match self.peek(id).is_some_and(|block| !block.marks.is_empty()) && is_whole_bytes(start, ty, &value)
+        {
+            true => {
+                let (pointer, is_zero) = (Value::address(id, (start / 8) as i64), value.as_i128() == Some(0));
+                self.write_with_marks(&pointer, ty.bits() / 8, is_zero, |state| {
+                    state.overwrite(id, start, ty, value)
+                })
+            }
+            false => self.overwrite(id, start, ty, value),
+        }
+    }
+
+    #[inline]
+    fn overwrite(&mut self, id: BlockId, start: u64, ty: CellType, value: Value) {
         self.write_part(id, start..start + ty.bits(), |block, env| {
             block.note_stored(&value);
             if value.as_i128() != Some(0) {
@@ -194,6 +236,11 @@ impl State {
         if let Some((block, offset)) = place.exact() {
             return self.load_at(block, offset * 8 + bit as u64, ty);
         }
+        let value = self.load_any(place, bit, ty);
+        self.confirmed(value, &place.pointer, (u64::from(bit) + ty.bits()).div_ceil(8))
+    }
+
+    fn load_any(&mut self, place: &Place, bit: u8, ty: CellType) -> Value {
         let is_same = |entry: &&Rc<RecentAccess>| {
             entry.what == Known::Scalar(bit, ty) && self.env.are_same_address(&entry.pointer, &place.pointer)
         };
@@ -201,7 +248,12 @@ impl State {
             return self.env.simplest(&entry.value);
         }
         let origin = if let [(block, _)] = place.targets[..] { Some(Location::Within(block)) } else { None };
-        let value = self.summarize(place, bit, ty).map(|value| self.env.named(value, origin));
+        let stretches = self.stretches(place, ty.bits()).into_iter();
+        let targets = stretches.map(|stretch| (stretch.block, stretch.offsets)).collect();
+        let parts = Place { pointer: Value::Unknown, targets, ..*place };
+        let value = self.summarize(&parts, bit, ty);
+        let value =
+            self.named_read(&value, if bit == 0 { &place.pointer } else { &parts.pointer }, ty, origin);
         self.remember_access(place, bit, ty, &value);
         value
     }
@@ -226,12 +278,26 @@ impl State {
         if let Some((block, offset)) = place.exact() {
             return self.store_at(block, offset * 8 + bit as u64, ty, value);
         }
+        let is_zero = value.as_i128() == Some(0);
+        match bit == 0 && is_whole_bytes(0, ty, &value) {
+            true => self.write_with_marks(&place.pointer, ty.bits() / 8, is_zero, |state| {
+                state.store_any(place, bit, ty, value)
+            }),
+            false => self.store_any(place, bit, ty, value),
+        }
+        if is_zero && bit == 0 && ty.bits() == 8 && self.env.is_relational() {
+            self.mark_zero(&place.pointer);
+        }
+    }
+
+    fn store_any(&mut self, place: &Place, bit: u8, ty: CellType, value: Value) {
         let anonymous = self.env.anonymous(&value);
         let is_zero = value.as_i128() == Some(0);
         let follows_filled = is_zero && ty.bits() == 8 && self.follows_filled_bytes(&place.pointer);
-        for (id, offsets) in &place.targets {
+        let stretches = self.stretches(place, ty.bits());
+        for Stretch { block: id, offsets, .. } in &stretches {
             let positions = Positions::new(offsets, bit);
-            let is_sure = place.targets.len() == 1 && id.is_single() && !place.may_be_elsewhere;
+            let is_sure = stretches.len() == 1 && id.is_single() && !place.may_be_elsewhere;
             self.write_part(*id, positions.first..positions.last + ty.bits(), |block, env| {
                 block.note_stored(&anonymous);
                 if !is_zero {
@@ -261,6 +327,11 @@ impl State {
             });
         }
     }
+}
+
+/// Whether storing a value at bit `start` initialises each byte that it touches.
+fn is_whole_bytes(start: u64, ty: CellType, value: &Value) -> bool {
+    (start | ty.bits()).is_multiple_of(8) && !value.may_be_uninit()
 }
 
 #[inline]

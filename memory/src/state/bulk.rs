@@ -2,6 +2,8 @@
 
 use bitan_domains::{Int, IntOp};
 
+use super::coarse::{is_too_mixed, write_coarsely};
+use super::members::Stretch;
 use super::partial::weaken_in_part;
 use super::strided::{Positions, weaken};
 use super::{Place, State};
@@ -28,13 +30,54 @@ fn shifted(mut cells: Vec<Cell>, from: u64, to: u64) -> Vec<Cell> {
 impl State {
     /// `memmove`: `bytes` is the set of sizes.
     pub fn copy(&mut self, to: &Place, from: &Place, bytes: &Int) {
+        match bytes.as_i128() {
+            Some(count) => self.copy_counted(to, from, &Value::int(count)),
+            None => self.copy_cells(to, from, bytes, false),
+        }
+    }
+
+    /// As `copy`, and keeps what is known of how far the bytes are initialised.
+    pub fn copy_counted(&mut self, to: &Place, from: &Place, count: &Value) {
+        let bytes = self.env.z().clamp(&self.env.int(count), 0, self.env.context.machine.largest_object());
+        let Some((_, most)) = bytes.bounds() else { return };
+        let is_filled = !self.may_be_uninit(from, most as u64)
+            || (from.pointer.loose_set().is_some() && self.is_filled(&from.pointer, count));
+        let copy = |state: &mut State| state.copy_cells(to, from, &bytes, is_filled);
+        match bytes.as_i128().filter(|_| is_filled) {
+            Some(count) => self.write_with_marks(&to.pointer, count as u64, false, copy),
+            None => copy(self),
+        }
+        if is_filled && !bytes.is_constant() {
+            self.remember_filled(&to.pointer, count);
+        }
+    }
+
+    /// Whether the cells leave it open that one of `bytes` bytes from a place is uninitialised.
+    fn may_be_uninit(&self, place: &Place, bytes: u64) -> bool {
+        place.targets.iter().any(|(id, offsets)| {
+            let Positions { first, last, .. } = Positions::new(offsets, 0);
+            let block = self.block_part(*id, first..last + bytes * 8).expect("the block exists");
+            !block.is_initialized(first / 8..last / 8 + bytes)
+        })
+    }
+
+    fn copy_cells(&mut self, to: &Place, from: &Place, bytes: &Int, is_filled: bool) {
+        // No execution copies a cell that is sure to be uninitialised, so any value covers it.
+        let sure = |value: &Value| {
+            if is_filled { value.initialized().cloned().unwrap_or(Value::int(0)) } else { value.clone() }
+        };
+        let sure_cells =
+            |cells: Vec<Cell>| match is_filled && cells.iter().any(|cell| cell.value.may_be_uninit()) {
+                true => cells.iter().map(|cell| Cell { value: sure(&cell.value), ..*cell }).collect(),
+                false => cells,
+            };
         let (least, most) = bit_bounds(bytes);
         if most == 0 {
             return;
         }
         if count_places(from) <= MOST_SEPARATE_COPIES && count_places(to) <= MOST_SEPARATE_COPIES {
             let (image, zero) = (self.image(from, most), self.copied_terminator(to, from, least / 8));
-            self.paste(to, &image, bytes);
+            self.paste(to, &sure_cells(image), bytes);
             if let Some((id, zero)) = zero {
                 self.set_terminator(id, zero);
             }
@@ -55,13 +98,13 @@ impl State {
             && most <= 1024
         {
             let image = self.strided_image(from, most);
-            return self.paste(to, &image, bytes);
+            return self.paste(to, &sure_cells(image), bytes);
         }
         let ty = widest
             .filter(|ty| ty.bits().is_multiple_of(8) && unit.is_multiple_of(ty.bits()))
             .unwrap_or(CellType::BYTE);
         let value = self.summarize(&self.spread(from, most, ty), 0, ty);
-        self.fill_with(to, ty, value, bytes);
+        self.fill_cells(to, ty, sure(&value), bytes);
     }
 
     /// Where the end of a string is once `bytes` bytes that hold it have been copied.
@@ -76,12 +119,16 @@ impl State {
     fn spread(&self, place: &Place, bits: u64, ty: CellType) -> Place {
         let (z, size) = (self.env.z(), (ty.bits() / 8) as i128);
         let steps = z.progression(0, (bits / 8) as i128 - size, size);
-        let reach = |(id, offsets): &(BlockId, Int)| {
-            let last = (self.header(*id).map_or(0, Block::extent) / 8) as i128 - size;
+        let reach = |Stretch { block: id, offsets, end }: &Stretch| {
+            let last = (self.header(*id).map_or(0, Block::extent).min(*end) / 8) as i128 - size;
             (*id, z.meet(&z.binary(IntOp::Add, offsets, &steps), &Int::range(0, last)))
         };
-        let targets: smallvec::SmallVec<_> =
-            place.targets.iter().map(reach).filter(|(_, offsets)| !offsets.is_empty()).collect();
+        let targets: smallvec::SmallVec<_> = self
+            .stretches(place, bits)
+            .iter()
+            .map(reach)
+            .filter(|(_, offsets)| !offsets.is_empty())
+            .collect();
         Place {
             may_be_elsewhere: place.may_be_elsewhere || targets.is_empty(),
             targets,
@@ -91,15 +138,16 @@ impl State {
 
     /// Cells from bit 0 that cover up to `bits` bits from each of a few places.
     fn image(&self, from: &Place, bits: u64) -> Vec<Cell> {
-        let mut parts = from.targets.iter().flat_map(|(id, offsets)| {
+        let stretches = self.stretches(from, bits);
+        let mut parts = stretches.iter().flat_map(|Stretch { block: id, offsets, end }| {
             let Positions { first, last, .. } = Positions::new(offsets, 0);
             let block = self.block_part(*id, first..last + bits).expect("the block exists");
             let part = move |at: u64| {
-                shifted(block.contents.extract(&self.env, at..block.extent().min(at + bits)), at, 0)
+                shifted(block.contents.extract(&self.env, at..block.extent().min(*end).min(at + bits)), at, 0)
             };
             Positions::new(offsets, 0).iter().map(part)
         });
-        if from.exact().is_some() {
+        if from.exact().is_some() && stretches.len() == 1 {
             return parts.next().expect("a place has a target");
         }
         let elsewhere = from.may_be_elsewhere.then(|| vec![Cell::fill(0, bits, Value::Unknown)]);
@@ -137,12 +185,12 @@ impl State {
         self.note_write(to, most);
         let source = Contents::from_cells(image.iter().cloned());
         let sure = if to.exact().is_some() { least } else { 0 };
-        for (id, offsets) in &to.targets {
+        for Stretch { block: id, offsets, end: limit } in &self.stretches(to, most) {
             let Positions { first, last, .. } = Positions::new(offsets, 0);
-            self.write_part(*id, first..last + most, |block, env| {
+            self.write_part(*id, first..(last + most).min(*limit), |block, env| {
                 image.iter().for_each(|cell| block.note_stored(&cell.value));
                 for at in Positions::new(offsets, 0).iter() {
-                    let end = most.min(source.extent()).min(block.extent() - at);
+                    let end = most.min(source.extent()).min(block.extent().min(*limit) - at);
                     block.note_overwritten(at, at + end);
                     block.contents.overwrite(env, shifted(source.extract(env, 0..sure.min(end)), 0, at));
                     if sure < least.min(end) {
@@ -169,15 +217,27 @@ impl State {
 
     /// Writes an anonymous `value` to each element of type `ty` within `bytes` bytes.
     pub fn fill_with(&mut self, to: &Place, ty: CellType, value: Value, bytes: &Int) {
+        let is_zero = value.as_i128() == Some(0);
+        match bytes.as_i128().filter(|_| !value.may_be_uninit()) {
+            Some(count) => self.write_with_marks(&to.pointer, count as u64, is_zero, |state| {
+                state.fill_cells(to, ty, value, bytes)
+            }),
+            None => self.fill_cells(to, ty, value, bytes),
+        }
+    }
+
+    fn fill_cells(&mut self, to: &Place, ty: CellType, value: Value, bytes: &Int) {
         let (least, most) = bit_bounds(bytes);
         self.note_write(to, most);
-        let is_sure = to.targets.len() == 1 && !to.may_be_elsewhere && to.targets[0].0.is_single();
+        let stretches = self.stretches(to, most);
+        let is_sure = stretches.len() == 1 && !to.may_be_elsewhere && to.targets[0].0.is_single();
         let run =
             |start: u64, end: u64| Cell { start, count: (end - start) / ty.bits(), ty, value: value.clone() };
-        for (id, offsets) in to.targets.iter().filter(|_| most > 0) {
+        for Stretch { block: id, offsets, end } in stretches.iter().filter(|_| most > 0) {
             let positions = Positions::new(offsets, 0);
-            self.write_part(*id, positions.first..positions.last + most, |block, env| {
-                let end = block.extent().min(positions.last + most);
+            let end = (positions.last + most).min(*end);
+            self.write_part(*id, positions.first..end, |block, env| {
+                let end = block.extent().min(end);
                 block.note_stored(&value);
                 if value.as_i128() != Some(0) {
                     block.note_overwritten(positions.first, end);
@@ -196,7 +256,12 @@ impl State {
                 );
                 if !(is_sure && positions.count() == 1 && least == most) {
                     for (start, end) in spans.into_iter().filter(|(start, end)| start + ty.bits() <= *end) {
-                        weaken_in_part(block, env, &[run(start, end)], grain);
+                        match grain < u64::from(env.context.machine.pointer_bits)
+                            && is_too_mixed(block, start..end, CellType::BYTE)
+                        {
+                            true => write_coarsely(block, env, start..end, &value),
+                            false => weaken_in_part(block, env, &[run(start, end)], grain),
+                        }
                     }
                 }
                 // Whatever the offset and the size, these bits are written.
@@ -239,7 +304,7 @@ impl State {
         }
         let is_unchanged = block.cells().count() == cells.len()
             && block.cells().zip(&cells).all(|(a, b)| a.value.is_identical(&b.value));
-        if !is_unchanged || block.terminator.is_some() || block.segment.is_some() {
+        if !is_unchanged || block.has_notes() {
             self.write(id, |block, _| {
                 block.terminator = None;
                 block.contents = Contents::from_cells(cells);
@@ -285,7 +350,8 @@ impl State {
     /// Records where a string that has just been written to a single block ends.
     pub fn set_terminator(&mut self, id: BlockId, zero: Terminator) {
         if id.is_single() {
-            self.write(id, |block, _| {
+            self.note_use(id, true);
+            self.redescribe(id, |block, _| {
                 block.terminator =
                     Some(Terminator { high: zero.high.min((block.extent() / 8).saturating_sub(1)), ..zero });
             });

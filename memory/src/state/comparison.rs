@@ -19,7 +19,9 @@ pub enum PointerPair {
 /// The pointer that `value` was computed from by moving it.
 fn root(value: &Value) -> &Value {
     match value.as_term().map(|term| &term.def) {
-        Some(Def::Binary(Binary::Advance, base, _) | Def::Unary(Unary::Wrap(_), base)) => root(base),
+        Some(Def::Binary(Binary::Advance, base, _) | Def::Unary(Unary::Wrap(_) | Unary::Member(_), base)) => {
+            root(base)
+        }
         _ => value,
     }
 }
@@ -111,11 +113,11 @@ impl State {
         }
         [(left, right), (right, left)].into_iter().all(|(this, other)| {
             let (pointer, other) = (self.env.set(this).to_pointer(), self.env.set(other));
-            let kept = match other {
+            let kept = match other.as_address() {
                 _ if are_equal => self.equal_part(&pointer, &other.to_pointer()),
-                Scalar::Address(same, at) if same.is_single() && pointer.view == View::Unsigned => {
-                    let without = |block: BlockId, offsets: &Int| match block == *same {
-                        true => self.env.z().assume(Comparison::Ne, offsets, &Int::constant((*at).into())).0,
+                Some((same, at)) if same.is_single() && pointer.view == View::Unsigned => {
+                    let without = |block: BlockId, offsets: &Int| match block == same {
+                        true => self.env.z().assume(Comparison::Ne, offsets, &Int::constant(at.into())).0,
                         false => offsets.clone(),
                     };
                     pointer.map_offsets(pointer.number.clone(), without).into()

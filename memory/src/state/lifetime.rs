@@ -25,7 +25,8 @@ pub(super) fn renamed(env: &Env, value: &Value, rename: &impl Fn(BlockId) -> Opt
         return None;
     }
     let pointer = env.set(value.initialized()?).to_pointer();
-    let mut result = Pointer { targets: SmallVec::new(), ..pointer.clone().into_owned() };
+    let members = pointer.renamed_members(|block| rename(block).unwrap_or(smallvec![block]), &env.context);
+    let mut result = Pointer { targets: SmallVec::new(), members, ..pointer.clone().into_owned() };
     for (block, offsets) in &pointer.targets {
         for name in rename(*block).unwrap_or(smallvec![*block]) {
             let offsets =
@@ -101,7 +102,7 @@ impl State {
     pub fn add(&mut self, mut block: Block) {
         if !block.id.is_single() {
             block = block.without_terms(0, &self.env).unwrap_or(block);
-            block.segment = None;
+            (block.segment, block.marks) = Default::default();
             if let Some(summary) = self.block(block.id) {
                 // Even if the summary stays as it is, a recorded call has written it.
                 let merged = Merger::new(&self.env, &self.env)

@@ -6,12 +6,15 @@
 
 mod access;
 mod bulk;
+mod coarse;
 mod comparison;
 mod footprint;
 mod growth;
 mod lattice;
 mod lifetime;
 mod loop_head;
+mod marks;
+mod members;
 mod parcel;
 mod partial;
 mod ranges;
@@ -192,14 +195,18 @@ impl State {
         bits: Range<u64>,
         change: impl FnOnce(&mut Block, &Env) -> R,
     ) -> R {
-        self.note_part(id, bits, true);
+        self.note_part(id, bits.clone(), true);
         self.recent.forget(id);
         if self.escaped.contains(id) {
             self.forget_outside_strings();
         }
         self.redescribe(id, |block, env| {
             block.segment = None;
-            change(block, env)
+            if block.marks.is_empty() {
+                change(block, env)
+            } else {
+                marks::change_marked(block, env, bits, change)
+            }
         })
     }
 

@@ -100,6 +100,7 @@ impl Parcel {
             is_shared: false,
             terminator: self.terminator.as_deref().copied(),
             segment: None,
+            marks: Default::default(),
             stack_limit: 0,
             contents: Contents::from_cells(cells),
         };

@@ -10,7 +10,7 @@ use bitan_domains::{Comparison, Int, IntOp};
 use super::State;
 use crate::context::Location;
 use crate::env::Truth;
-use crate::store::{BlockId, Cell, CellType, Segment};
+use crate::store::{BlockId, Cell, CellType, MarkName, Segment};
 use crate::value::Value;
 
 /// A smaller array is cheaper to unroll.
@@ -34,12 +34,15 @@ impl State {
         end
     }
 
-    /// Whether the location is the end of a segment that this state lacks. It then reads as the start,
-    /// which a relation that was found on the real end does not describe.
+    /// Whether the location is a mark, or the end of a segment, that this state lacks. It then reads as a stand-in,
+    /// which a relation that was found on the real one does not describe.
     pub(crate) fn has_lost_segment(&self, location: Location) -> bool {
         let Location::Cell { block, start } = location else { return false };
+        if let Some(name) = MarkName::at_location(start) {
+            return self.peek(block).is_none_or(|block| block.marks.get(name).is_none());
+        }
         let known = self.peek(block).and_then(|block| block.segment.as_ref()).map(|segment| segment.start);
-        start != crate::store::SIZE && Segment::start_of(start).is_some_and(|start| known != Some(start))
+        Segment::start_of(start).is_some_and(|start| known != Some(start))
     }
 
     /// The segment whose elements an access of type `ty` through `pointer` is in step with.
@@ -84,7 +87,10 @@ impl State {
                 return Some((id, Segment { end: if is_next { next } else { end }, value, ..*segment }));
             }
         }
-        Some((id, Segment { start: u64::try_from(offset.as_i128()?).ok()?, end: next, ty, value }))
+        // Where nothing has been written yet, the cells will hold only what is written now.
+        let start = u64::try_from(offset.as_i128()?).ok()?;
+        let is_new = matches!(self.peek(id)?.cells_from(start * 8).next()?.value, Value::Uninit);
+        (!is_new).then_some((id, Segment { start, end: next, ty, value }))
     }
 
     /// Improves `value`, which has been read through `pointer`, if that is within a segment.
@@ -106,12 +112,14 @@ impl State {
         }
     }
 
-    /// Writes into the cells what segments that have grown since `base` are sure to cover.
+    /// Writes into the cells what segments and marks that have grown since `base` are sure to cover.
     pub fn settle_segments(&mut self, base: &State) {
-        let mut grown = Vec::new();
+        let (mut grown, mut marked) = (Vec::new(), Vec::new());
         self.for_each_changed(base, |id, block, _| {
+            marked.extend(block.filter(|block| !block.marks.is_empty()).map(|_| id));
             grown.extend(block.and_then(|block| block.segment.clone()).map(|segment| (id, segment)))
         });
+        marked.into_iter().for_each(|id| self.settle_marks_of(id));
         for (id, segment) in grown {
             let end = self.segment_end(id, segment.start);
             let Some((end, _)) = self.env.tighten(&end).then(|| self.env.int(&end).bounds()).flatten() else {

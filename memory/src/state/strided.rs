@@ -2,6 +2,7 @@
 
 use bitan_domains::{Comparison, Float, Int};
 
+use super::coarse::{MOST_RECAST_CELLS, is_too_mixed, read_coarsely, write_coarsely};
 use super::partial::weaken_in_part;
 use crate::env::Env;
 use crate::store::{Block, Cell, CellType, Merger, Sightings, apply, gcd, join_values, read, seek};
@@ -9,6 +10,9 @@ use crate::value::{Scalar, Value};
 
 /// A strided write to more places than this is treated as a write to everything between them.
 const MOST_SEPARATE_WRITES: u64 = 4096;
+
+/// Taking this many constants apart costs as much as one cell that holds a set.
+const CONSTANTS_PER_CELL: usize = 32;
 
 /// Evenly spaced bit positions.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -93,20 +97,31 @@ fn hull(env: &Env, constants: &[i128]) -> Int {
     if constants.contains(&0) { all } else { z.assume(Comparison::Ne, &all, &zero).0 }
 }
 
+fn recasting_cost(cell: &Cell) -> usize {
+    if cell.value.as_i128().is_some() { 1 } else { CONSTANTS_PER_CELL }
+}
+
 /// Covers a read at each of the positions. Also tells whether that depends on the block alone.
 pub(super) fn read_any(block: &Block, env: &Env, positions: Positions, ty: CellType) -> (Value, bool) {
     let (mut is_pure, mut seen) = (true, Sightings::default());
     let (mut all, mut at, mut visited) = (Collector::default(), positions.first, 0);
-    let mut cells = block.cells_from(at).peekable();
+    let (mut cells, mut recast) = (block.cells_from(at).peekable(), 0);
     while at <= positions.last {
         let cell = seek(&mut cells, at);
         visited += 1;
+        if recast > MOST_RECAST_CELLS * CONSTANTS_PER_CELL {
+            env.context.charge(visited / 8);
+            let (rest, is_rest_pure) = read_coarsely(block, env, at..positions.last + ty.bits(), ty);
+            all.add(env, &rest);
+            return (all.finish(env), is_pure && is_rest_pure);
+        }
         if all.is_full && cell.is_plain() && cell.end() >= at + ty.bits() {
             at += ((cell.end() - ty.bits() - at) / positions.step + 1) * positions.step;
             continue;
         }
         if cell.end() < at + ty.bits() {
             visited += 32;
+            recast += recasting_cost(cell);
             is_pure = false;
             all.add(env, &read(env, cells.clone(), at, ty));
             at += positions.step;
@@ -128,6 +143,11 @@ pub(super) fn read_any(block: &Block, env: &Env, positions: Positions, ty: CellT
                 let at = at + phase * positions.step;
                 seen.value(cell, at, ty, || {
                     visited += 16;
+                    recast += if cell.ty.bits() == ty.bits() || cell.ty == CellType::Fill {
+                        0
+                    } else {
+                        recasting_cost(cell)
+                    };
                     let value = read(env, std::iter::once(cell), at, ty);
                     all.add(env, &value);
                     value
@@ -147,7 +167,12 @@ pub(super) fn write_any(block: &mut Block, env: &Env, positions: Positions, ty: 
     let Positions { first, last, step } = positions;
     let run =
         |ty: CellType, value: Value| Cell { start: first, count: (last - first) / ty.bits() + 1, ty, value };
-    if step != ty.bits() && positions.count() <= MOST_SEPARATE_WRITES {
+    if step <= ty.bits() && is_too_mixed(block, first..last + ty.bits(), ty) {
+        write_coarsely(block, env, first..last + ty.bits(), value);
+    } else if step != ty.bits()
+        && (step > ty.bits() || positions.count() <= MOST_RECAST_CELLS as u64)
+        && positions.count() <= MOST_SEPARATE_WRITES
+    {
         for at in positions.iter() {
             weaken(block, env, &[Cell::single(at, ty, value.clone())]);
         }

@@ -14,10 +14,15 @@ impl State {
     /// Records that a pointer leads to a valid string of this length.
     pub fn remember_length(&mut self, pointer: &Value, length: &Value) {
         self.remember_range(pointer, Known::Length, length);
+        if self.env.is_relational() {
+            self.mark_filled(pointer, &self.env.binary(IntOp::Add, length, &Value::int(1)));
+            self.mark_zero(&self.env.offset(pointer, length));
+        }
     }
 
     /// Records that `count` bytes from a pointer are initialised.
     pub fn remember_filled(&mut self, pointer: &Value, count: &Value) {
+        self.mark_filled(pointer, count);
         self.remember_range(pointer, Known::Filled, count);
     }
 
@@ -31,6 +36,15 @@ impl State {
         self.rest_of_range(pointer, Known::Filled)
     }
 
+    /// Whether `count` bytes from a pointer are known to be initialised, whatever their cells say.
+    pub fn is_filled(&mut self, pointer: &Value, count: &Value) -> bool {
+        let string =
+            self.known_length(pointer).map(|length| self.env.binary(IntOp::Add, &length, &Value::int(1)));
+        let known = string.into_iter().chain(self.rest_of_range(pointer, Known::Filled));
+        known.into_iter().any(|bytes| self.env.prove(Comparison::Le, count, &bytes) == Truth::Always)
+            || self.is_marked_filled(pointer, count)
+    }
+
     /// Whether the bytes from the least offset of a pointer up to the pointer itself are initialised.
     pub(super) fn follows_filled_bytes(&mut self, pointer: &Value) -> bool {
         let Some((block, offsets)) = self.env.set(pointer).single_target() else { return false };
@@ -41,8 +55,13 @@ impl State {
                 .offsets_in(block)
                 .is_some_and(|starts| starts.max() > offsets.min())
         };
-        !self.recent.entries().iter().any(|entry| entry.what == Known::Filled && starts_later(&entry.pointer))
-            && self.known_filled(pointer).is_some()
+        let is_remembered = !self
+            .recent
+            .entries()
+            .iter()
+            .any(|entry| entry.what == Known::Filled && starts_later(&entry.pointer))
+            && self.rest_of_range(pointer, Known::Filled).is_some();
+        is_remembered || self.is_marked_filled(pointer, &Value::int(0))
     }
 
     /// Called when memory outside the program may have changed.

@@ -37,7 +37,11 @@ impl Thresholds {
             (Def::Atom(Some(location)), _) => self.add_own(*location, threshold),
             (
                 Def::Unary(
-                    Unary::Wrap(_) | Unary::OffsetOf | Unary::FloatToFloat(_) | Unary::FloatAbs,
+                    Unary::Wrap(_)
+                    | Unary::OffsetOf
+                    | Unary::Member(_)
+                    | Unary::FloatToFloat(_)
+                    | Unary::FloatAbs,
                     operand,
                 ),
                 _,
@@ -134,6 +138,16 @@ impl Context {
 }
 
 impl Env {
+    /// Takes hints from a limit that a value is likely to stay below, although no test says so.
+    pub(crate) fn note_limit(&mut self, value: &Value, limit: &Value) {
+        if let (Some(term), true) = (limit.as_term(), self.is_relational()) {
+            self.relations.note_compared(term);
+        }
+        if let Some((_, high)) = self.int(limit).bounds() {
+            self.context.thresholds.borrow_mut().add(value, Threshold::Int(high), limit.is_constant(), 4);
+        }
+    }
+
     /// Takes thresholds from a comparison.
     pub fn note_comparison(&mut self, left: &Value, right: &Value) {
         if self.is_relational() {

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use super::{Cell, CellType, Contents};
+use super::{Cell, CellType, Claim, Contents, Marks};
 use crate::env::Env;
 use crate::value::Value;
 
@@ -61,6 +61,10 @@ impl BlockId {
         1 << (self.0 % (1 << ALIGN_BITS))
     }
 
+    pub fn has_contents(self) -> bool {
+        !matches!(self.space(), Space::Function | Space::Special)
+    }
+
     /// Whether it stands for one object, so that equal offsets mean equal addresses.
     #[inline]
     pub fn is_single(self) -> bool {
@@ -102,7 +106,7 @@ impl Segment {
     }
 
     pub(crate) fn start_of(location: u64) -> Option<u64> {
-        location.checked_sub(Self::FIRST_LOCATION)
+        location.checked_sub(Self::FIRST_LOCATION).filter(|start| start >> 62 == 0)
     }
 }
 
@@ -121,6 +125,7 @@ pub struct Block {
     pub terminator: Option<Terminator>,
     /// Any write that does not renew it ends it.
     pub(crate) segment: Option<Rc<Segment>>,
+    pub(crate) marks: Marks,
     /// No pointer in it leads to a stack block with this index or a greater one.
     pub(crate) stack_limit: u32,
     /// Covers the greatest size; empty once the block is freed.
@@ -142,6 +147,7 @@ impl Block {
             is_shared: false,
             terminator: None,
             segment: None,
+            marks: Marks::default(),
             stack_limit: 0,
             contents,
         }
@@ -176,7 +182,7 @@ impl Block {
     /// Whether anything is known of its contents beyond what the cells say. A call that touches such a block
     /// depends on all of it.
     pub fn has_notes(&self) -> bool {
-        self.terminator.is_some() || self.segment.is_some()
+        self.terminator.is_some() || self.segment.is_some() || !self.marks.is_empty()
     }
 
     /// The greatest size, in bits.
@@ -187,7 +193,7 @@ impl Block {
     /// Replaces each value for which `change` has a new one; `None` when there is none.
     pub(crate) fn with_values(&self, mut change: impl FnMut(&Value) -> Option<Value>) -> Option<Block> {
         let contents = self.contents.with_values(&mut change);
-        let size = change(&self.size);
+        let (size, marks) = (change(&self.size), self.marks.with_values(&mut change));
         // The segment stays: relations may mention its end, and a recorded call may rely on it.
         let segment = self.segment.as_ref().and_then(|old| match (change(&old.end), change(&old.value)) {
             (None, None) => None,
@@ -197,7 +203,8 @@ impl Block {
                 ..**old
             })),
         });
-        (contents.is_some() || size.is_some() || segment.is_some()).then(|| Block {
+        (contents.is_some() || size.is_some() || segment.is_some() || marks.is_some()).then(|| Block {
+            marks: marks.unwrap_or_else(|| self.marks.clone()),
             segment: segment.or_else(|| self.segment.clone()),
             size: size.unwrap_or_else(|| self.size.clone()),
             contents: contents.unwrap_or_else(|| self.contents.clone()),
@@ -214,10 +221,13 @@ impl Block {
         })
     }
 
-    /// Keeps `stack_limit` true once `value` is stored.
+    /// Keeps `stack_limit` and the marks true once `value` is stored.
     #[inline]
     pub(crate) fn note_stored(&mut self, value: &Value) {
         self.stack_limit = self.stack_limit.max(stack_limit(value));
+        if value.may_be_uninit() {
+            self.marks.retain(|mark| mark.name.claim != Claim::Filled);
+        }
     }
 
     pub(crate) fn recompute_stack_limit(&mut self) {

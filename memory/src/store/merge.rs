@@ -6,6 +6,7 @@ use std::ops::Range;
 use std::rc::Rc;
 
 use bitan_domains::{Int, Width};
+use smallvec::SmallVec;
 
 use super::{Block, BlockId, Cell, CellType, Life, Segment, Sightings, Terminator, read};
 use crate::context::Location;
@@ -17,6 +18,8 @@ use crate::value::{Pointer, Scalar, Value};
 pub(crate) const SIZE: u64 = u64::MAX;
 
 const LONG_RUN: u64 = 64;
+/// How many places of one block a merge may start marks at.
+const MOST_DOUBTS: usize = 16;
 
 pub(crate) struct Merger<'a> {
     pub left: &'a Env,
@@ -27,11 +30,21 @@ pub(crate) struct Merger<'a> {
     pub has_grown: bool,
     /// When set, collects the single scalars that differ, as candidates for relations.
     pub differing: Option<Vec<(Location, CellType)>>,
+    /// The offsets, in the block that is being merged, from which only one side is initialised.
+    pub doubtful: SmallVec<[u64; 2]>,
 }
 
 impl<'a> Merger<'a> {
     pub fn new(left: &'a Env, right: &'a Env) -> Merger<'a> {
-        Merger { left, right, widening: None, is_probe: false, has_grown: false, differing: None }
+        Merger {
+            left,
+            right,
+            widening: None,
+            is_probe: false,
+            has_grown: false,
+            differing: None,
+            doubtful: SmallVec::new(),
+        }
     }
 
     /// Merges two values of type `ty`.
@@ -110,7 +123,8 @@ impl<'a> Merger<'a> {
         self.has_grown |= life != left.life || (left.terminator.is_some() && terminator != left.terminator);
         let segment = self.segments(left, right);
         self.has_grown |= right.is_shared && !left.is_shared;
-        let mut edits = Vec::new();
+        let (mut edits, first_cell) = (Vec::new(), self.differing.as_ref().map_or(0, Vec::len));
+        self.doubtful.clear();
         for range in left.contents.unshared_ranges(&right.contents) {
             self.cells(
                 left.id,
@@ -120,11 +134,19 @@ impl<'a> Merger<'a> {
                 &mut edits,
             );
         }
+        let (doubtful, first_mark) =
+            (std::mem::take(&mut self.doubtful), self.differing.as_ref().map_or(0, Vec::len));
+        let marks = self.marks(left, right, &doubtful);
+        // Marks matter more to relations than the cells that they run over.
+        self.differing.iter_mut().for_each(|all| all[first_cell..].rotate_left(first_mark - first_cell));
         self.has_grown |= left.extent() < right.extent();
         let has_grown = self.has_grown;
         self.has_grown |= had_grown;
         if self.is_probe
-            || !(has_grown || terminator != left.terminator || segment.is_some() != left.segment.is_some())
+            || !(has_grown
+                || marks.is_some()
+                || terminator != left.terminator
+                || segment.is_some() != left.segment.is_some())
         {
             return None;
         }
@@ -134,6 +156,7 @@ impl<'a> Merger<'a> {
             life,
             terminator,
             segment,
+            marks: marks.unwrap_or_else(|| left.marks.clone()),
             stack_limit,
             is_shared: left.is_shared || right.is_shared,
             ..left.clone()
@@ -201,6 +224,10 @@ impl<'a> Merger<'a> {
             }
             let shared_end = a.end().min(b.end()).min(range.end);
             let location = Location::Cell { block, start: at };
+            if a.value.may_be_uninit() != b.value.may_be_uninit() && self.left.is_relational() {
+                self.doubtful
+                    .extend((at.is_multiple_of(8) && self.doubtful.len() < MOST_DOUBTS).then_some(at / 8));
+            }
             let fits = |cell: &Cell| cell.has_element_at(at) && at + cell.ty.bits() <= range.end;
             if a.ty == b.ty && fits(a) && fits(b) {
                 let count = if a.count == 1 { 1 } else { (shared_end - at) / a.ty.bits() };

@@ -1,5 +1,6 @@
 //! What a register or a cell holds.
 
+mod member;
 mod pointer;
 mod scalar;
 mod term;
@@ -8,9 +9,10 @@ mod wrapped;
 use std::rc::Rc;
 
 use bitan_domains::{Float, Int};
+pub use member::{Member, Members};
 pub use pointer::{Pointer, View};
 pub use scalar::Scalar;
-pub use term::{Binary, Def, Term, Unary};
+pub use term::{Binary, Def, Extent, Term, Unary};
 pub(crate) use wrapped::must_be_equal;
 pub use wrapped::{Ledger, Sites, Wrapped};
 

@@ -9,7 +9,7 @@ use std::rc::Rc;
 use bitan_domains::{Int, IntOp, Width};
 use smallvec::{SmallVec, smallvec};
 
-use super::Scalar;
+use super::{Members, Scalar};
 use crate::context::Context;
 use crate::store::BlockId;
 
@@ -19,6 +19,7 @@ pub struct Pointer {
     pub targets: SmallVec<[(BlockId, Int); 2]>,
     pub number: Int,
     pub view: View,
+    pub members: Members,
 }
 
 /// Which integers the targets stand for. Each covers the one before.
@@ -38,9 +39,18 @@ impl From<Pointer> for Scalar {
         if pointer.view == View::Garbled && pointer.number.is_empty() {
             return Scalar::EMPTY;
         }
+        if !pointer.members.is_empty() {
+            let Pointer { targets, members, view, .. } = &mut pointer;
+            members
+                .retain(|block| *view != View::Garbled && targets.iter().any(|(target, _)| *target == block));
+        }
         match &pointer.targets[..] {
             [] => return Scalar::Int(pointer.number),
-            [(block, offsets)] if pointer.number.is_empty() && pointer.view == View::Unsigned => {
+            [(block, offsets)]
+                if pointer.number.is_empty()
+                    && pointer.view == View::Unsigned
+                    && pointer.members.is_empty() =>
+            {
                 if let Some(offset) = offsets.as_i128().and_then(|offset| i64::try_from(offset).ok()) {
                     return Scalar::Address(*block, offset);
                 }
@@ -53,11 +63,11 @@ impl From<Pointer> for Scalar {
 
 impl Pointer {
     pub fn into_block(block: BlockId, offsets: Int) -> Pointer {
-        Pointer { targets: smallvec![(block, offsets)], number: Int::EMPTY, view: View::Unsigned }
+        Pointer { targets: smallvec![(block, offsets)], ..Pointer::from_number(Int::EMPTY) }
     }
 
     pub fn from_number(number: Int) -> Pointer {
-        Pointer { targets: SmallVec::new(), number, view: View::Unsigned }
+        Pointer { targets: SmallVec::new(), number, view: View::Unsigned, members: Members::default() }
     }
 
     /// Null, or valid memory with unknown contents.
@@ -70,9 +80,14 @@ impl Pointer {
         let mut blocks: SmallVec<[BlockId; 4]> = sources.iter().flat_map(|source| source.blocks()).collect();
         blocks.sort_unstable();
         blocks.dedup();
+        Pointer::garbled_from(numbers, &blocks, context)
+    }
+
+    /// As `garbled`, from the addresses of some sorted blocks.
+    pub(crate) fn garbled_from(numbers: Int, blocks: &[BlockId], context: &Context) -> Scalar {
         let anywhere = Int::any(context.machine.offset());
-        let targets = blocks.into_iter().map(|block| (block, anywhere.clone())).collect();
-        Pointer { targets, number: numbers, view: View::Garbled }.into()
+        let targets = blocks.iter().map(|&block| (block, anywhere.clone())).collect();
+        Pointer { targets, view: View::Garbled, ..Pointer::from_number(numbers) }.into()
     }
 
     pub fn offsets_in(&self, block: BlockId) -> Option<&Int> {
@@ -80,9 +95,10 @@ impl Pointer {
         found.ok().map(|index| &self.targets[index].1)
     }
 
+    /// The result has the bounds of its blocks, and of no member.
     pub fn map_offsets(&self, number: Int, mut change: impl FnMut(BlockId, &Int) -> Int) -> Pointer {
         let targets = self.targets.iter().map(|(block, offsets)| (*block, change(*block, offsets))).collect();
-        Pointer { targets, number, view: self.view }
+        Pointer { targets, view: self.view, ..Pointer::from_number(number) }
     }
 
     /// The integers that the address of one target may equal.
@@ -130,7 +146,7 @@ impl Pointer {
             (empty, only) | (only, empty) if empty.is_empty() => only,
             (left, right) => merge(&left, &right, machine.address()),
         };
-        Pointer { targets, number, view }
+        Pointer { targets, number, view, members: Members::combine([self, other], context, merge) }
     }
 
     /// Both describe one value, so an address is matched with an address and a number with a number.
@@ -142,18 +158,23 @@ impl Pointer {
         if other.view == View::Garbled {
             return self.clone();
         }
-        self.map_offsets(z.meet(&self.number, &other.number), |block, offsets| {
+        let common = self.map_offsets(z.meet(&self.number, &other.number), |block, offsets| {
             other.offsets_in(block).map_or(Int::EMPTY, |allowed| z.meet(offsets, allowed))
-        })
+        });
+        if self.members.is_empty() {
+            common
+        } else {
+            common.with_members(&self.members, &other.members, context)
+        }
     }
 
     pub(crate) fn is_subset(&self, other: &Pointer, context: &Context) -> bool {
         let number = if other.view == View::Garbled { self.numbers(context) } else { self.number.clone() };
         self.view <= other.view
             && number.is_subset(&other.number)
-            && self
-                .targets
-                .iter()
-                .all(|(block, offsets)| other.offsets_in(*block).is_some_and(|all| offsets.is_subset(all)))
+            && self.targets.iter().all(|(block, offsets)| {
+                other.offsets_in(*block).is_some_and(|all| offsets.is_subset(all))
+                    && (other.view == View::Garbled || other.members.covers(*block, &self.members))
+            })
     }
 }

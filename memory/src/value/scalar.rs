@@ -20,7 +20,7 @@ pub enum Scalar {
     Float(Float),
     /// One offset into one block.
     Address(BlockId, i64),
-    /// Has at least one target, and is no `Address`.
+    /// Has at least one target, and is no `Address`: if it is one offset into one block, it has the bounds of a member.
     Pointer(Rc<Pointer>),
     /// Stored and copied in an audit, but never an operand.
     Wrapped(Rc<Wrapped>),
@@ -45,7 +45,8 @@ impl Scalar {
             Scalar::Int(int) => int.as_i128().is_some(),
             Scalar::Float(float) => float.is_constant(),
             Scalar::Address(block, _) => block.is_single(),
-            Scalar::Pointer(_) | Scalar::Wrapped(_) => false,
+            Scalar::Pointer(pointer) => pointer.is_constant(),
+            Scalar::Wrapped(_) => false,
         }
     }
 
@@ -73,6 +74,13 @@ impl Scalar {
             _ => (None, &[][..]),
         };
         one.into_iter().chain(many.iter().map(|(block, _)| *block))
+    }
+
+    /// The block and the offset of a pointer that has only one of each.
+    pub fn as_address(&self) -> Option<(BlockId, i64)> {
+        let (block, offsets) = self.single_target()?;
+        let is_plain = !matches!(self, Scalar::Pointer(pointer) if pointer.view != super::View::Unsigned);
+        Some((block, offsets.as_i128()?.try_into().ok()?)).filter(|_| is_plain)
     }
 
     /// The block and the offsets of a pointer that has one target and cannot be a number.

@@ -22,6 +22,9 @@ pub struct Term {
     /// The alarm that it is a consequence of.
     pub(crate) fault: Cell<Option<std::num::NonZeroU32>>,
     pub(crate) depth: u8,
+    pub(crate) sentinels: Option<Box<crate::env::Sentinels>>,
+    /// How many terms with sentinels lie one behind the other in its past.
+    pub(crate) reads: u8,
     /// Whether the definition reads the encoding of a float.
     pub(crate) reads_float_bits: bool,
     /// Whether any state has a fact about it. Most have none, which saves the look-up.
@@ -50,6 +53,8 @@ pub enum Unary {
     },
     /// The offset of a pointer into a single block.
     OffsetOf,
+    /// The same address with other bounds.
+    Member(Extent),
     FloatNegate,
     FloatAbs,
     FloatToFloat(Format),
@@ -57,6 +62,17 @@ pub enum Unary {
     FloatToInt(Width),
     BitsOfFloat,
     FloatOfBits(Format),
+}
+
+/// How far a pointer may reach from where it is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Extent {
+    /// Its whole block, in both directions.
+    Object,
+    /// A member array of this many bytes.
+    Array(u32),
+    /// As `Array`, for one that ends its struct, and so may go on where the struct was allocated.
+    Trailing(u32),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

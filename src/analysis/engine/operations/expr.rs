@@ -89,6 +89,10 @@ impl Engine<'_> {
                 let (pointer, bytes) = self.eval_pair(state, operands)?;
                 state.env.offset(&pointer, &bytes)
             }
+            Expr::Bound { pointer, extent } => {
+                let pointer = self.eval(state, pointer)?;
+                state.env.bounded(&pointer, super::member::extent(*extent))
+            }
             Expr::Index { operands, may_be_end, site } => self.index(state, operands, *may_be_end, *site)?,
             _ => self.eval_rare(state, expr)?,
         };

@@ -4,5 +4,6 @@ pub mod access;
 pub mod condition;
 pub mod expr;
 pub mod fold;
+pub mod member;
 pub mod place;
 pub mod statement;

@@ -57,6 +57,7 @@ impl Engine<'_> {
 
     /// As `place`, for a caller that tells the other tasks itself.
     pub fn checked_place(&mut self, state: &mut State, pointer: &Value, need: &Need) -> Option<Place> {
+        let pointer = &self.within_member(state, pointer, need)?;
         let (mut place, mut faults) = self.classify(state, pointer, need);
         if !faults.is_empty() {
             (state.env.tighten(pointer) && state.env.tighten(&need.bytes)).then_some(())?;
