@@ -9,6 +9,10 @@ use bitan_memory::{Env, Shadow, Sites, Value};
 /// A true value that needs more bits than this counts as unbounded, so that hashes stay cheap.
 const LONGEST_TRUTH: u32 = 200;
 
+/// In place of a number of right bits: the value is no number that has wrapped, but holds the bits of one. The
+/// program may look at it as it likes, but must not hand it out. A join with a wrapped number is one.
+const PATTERN: u32 = u32::MAX;
+
 /// An operand, with a shadow if it may not be the true value.
 #[derive(Clone, Debug)]
 pub struct Followed {
@@ -19,6 +23,15 @@ pub struct Followed {
 impl Followed {
     pub fn exact(machine: Value) -> Followed {
         Followed { machine, shadow: None }
+    }
+
+    /// An integer that was read from the bytes of values that had wrapped at `sites`.
+    pub fn pattern(machine: Value, sites: Sites) -> Followed {
+        Followed { machine, shadow: Some(Shadow { truth: None, right_bits: PATTERN, sites }) }
+    }
+
+    pub fn is_pattern(&self) -> bool {
+        self.shadow.as_ref().is_some_and(|shadow| shadow.right_bits == PATTERN)
     }
 
     /// From what a register, a cell or an argument holds.
@@ -58,6 +71,9 @@ impl Followed {
             (Some(shadow), None) => (shadow.sites.clone(), right_bits_with(op, shadow, other, env)),
             (None, Some(shadow)) => (shadow.sites.clone(), right_bits_with(op, shadow, self, env)),
         };
+        if [self, other].iter().all(|operand| operand.shadow.is_none() || operand.is_pattern()) {
+            return Some(Shadow { truth: None, right_bits: PATTERN, sites });
+        }
         let truth = match (self.truth(env), other.truth(env)) {
             (Some(left), Some(right)) => Some(env.binary(op, &left, &right)),
             (Some(mask), None) | (None, Some(mask)) if op == IntOp::And => {
@@ -99,5 +115,5 @@ fn right_bits_with(op: IntOp, shadow: &Shadow, exact: &Followed, env: &Env) -> u
         }
         _ => 0,
     };
-    (shadow.right_bits + gained).min(LONGEST_TRUTH)
+    shadow.right_bits.saturating_add(gained).min(LONGEST_TRUTH)
 }

@@ -23,6 +23,11 @@ pub enum Use {
 }
 
 impl Use {
+    /// Whether the value only decides or selects something, so that none of its bits go on.
+    pub fn only_looks(self) -> bool {
+        matches!(self, Use::Comparison | Use::ShiftCount | Use::Index | Use::Size)
+    }
+
     /// Completes "the value is ...".
     pub fn words(self) -> &'static str {
         match self {

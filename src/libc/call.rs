@@ -250,8 +250,10 @@ impl<'c, 'a> LibraryCall<'c, 'a> {
         env.z().meet(&env.int(bytes), &Int::range(0, env.context.machine.largest_object()))
     }
 
+    /// Comes with a failure. Small libraries may leave `errno` as it is even then.
     pub fn set_errno(&mut self) {
-        set_errno(self.engine, &mut self.path.state, &Int::range(1, GREATEST_ERROR), true);
+        let is_sure = self.libc() == super::platform::Libc::Glibc;
+        set_errno(self.engine, &mut self.path.state, &Int::range(1, GREATEST_ERROR), is_sure);
     }
 
     pub fn may_set_errno(&mut self) {

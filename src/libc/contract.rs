@@ -153,7 +153,10 @@ pub fn apply(call: &mut LibraryCall, (_, uses, gives): &Contract) -> Option<Valu
     if let Some(failure) = failure.clone().filter(|_| has_output) {
         call.branch(|call| {
             uses.iter().try_for_each(|&(index, used)| spoil(call, index, call.value(index), used))?;
-            call.set_errno();
+            // The others say why they fail by their result, if at all.
+            if matches!(gives, Gives::Status | Gives::UpTo(_) | Gives::Count(_) | Gives::SameOrNew(_)) {
+                call.set_errno();
+            }
             Some(call.path.state.env.fresh(failure))
         });
     }

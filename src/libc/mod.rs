@@ -33,6 +33,8 @@ mod stdio;
 mod stream;
 mod string;
 mod system;
+#[cfg(test)]
+mod tests;
 mod text;
 mod time;
 mod verifier;

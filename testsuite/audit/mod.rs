@@ -86,7 +86,13 @@ fn sarif_has_the_steps_of_a_chain_and_a_fingerprint_that_survives_moved_lines() 
         steps.iter().map(|step| &step["location"]["physicalLocation"]["region"]["startLine"]).collect();
     assert_eq!(lines, [4, 5, 6]);
     assert_eq!(before[0]["partialFingerprints"], after[0]["partialFingerprints"]);
-    assert_eq!(results(HASH)[0]["suppressions"][0]["justification"], "the hash is defined modulo 2^32");
+}
+
+#[test]
+fn sarif_counts_wraps_on_purpose_and_has_no_result_for_them() {
+    let run = &audit(HASH, "--format sarif").json()["runs"][0];
+    assert_eq!(run["results"], json!([]));
+    assert_eq!(run["properties"]["summary"]["on_purpose"], 3);
 }
 
 #[test]

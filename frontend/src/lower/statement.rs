@@ -145,7 +145,8 @@ impl Lowerer<'_, '_> {
 
     /// Ends the current node, and goes to `if_true` unless the condition is zero.
     pub(super) fn branch(&mut self, condition: &Expr, if_true: NodeId, if_false: NodeId) {
-        let (condition, span) = (self.unconverted(condition), condition.span);
+        let (condition, span) =
+            (self.unconverted(condition.unfolded.as_deref().unwrap_or(condition)), condition.span);
         if let Some(truth) = condition.as_bool() {
             return self.goto(if truth { if_true } else { if_false }, span);
         }

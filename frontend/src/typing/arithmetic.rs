@@ -26,12 +26,26 @@ fn apply(op: BinaryOp, a: i128, b: i128) -> (i128, bool) {
     }
 }
 
+/// Whether one of some constants was folded through a wrap.
+fn has_wrapped(operands: &[&Expr]) -> bool {
+    operands.iter().any(|operand| operand.unfolded.is_some())
+}
+
+/// A constant that keeps the operation that it comes from, if it is to be seen.
+fn folded(value: i128, operation: Expr, is_kept: bool) -> Expr {
+    let constant = Expr::int(value, operation.ty, operation.span);
+    Expr { unfolded: is_kept.then(|| Box::new(operation)), ..constant }
+}
+
 impl Checker<'_> {
     /// An operation with no wrap around it. Constants are reduced to `ty`.
     pub(super) fn exact(&self, op: BinaryOp, left: Expr, right: Expr, ty: Type, span: Span) -> Expr {
-        match constants(&left, &right) {
-            Some((a, b)) => Expr::int(wrap(apply(op, a, b).0, self.types.int_type(ty)), ty, span),
-            None => Expr::new(ExprKind::Exact(op, Box::new([left, right])), ty, span),
+        let (int, is_kept) = (self.types.int_type(ty), has_wrapped(&[&left, &right]));
+        let exact = constants(&left, &right).map(|(a, b)| apply(op, a, b).0);
+        let operation = Expr::new(ExprKind::Exact(op, Box::new([left, right])), ty, span);
+        match exact {
+            Some(exact) => folded(wrap(exact, int), operation, is_kept && wrap(exact, int) == exact),
+            None => operation,
         }
     }
 
@@ -59,12 +73,13 @@ impl Checker<'_> {
             let (result, is_lost) = apply(op, a, b);
             let wraps = is_lost || wrap(result, int) != result;
             if !(wraps && self.can_overflow(int)) || self.folds_overflow(span) {
-                let is_kept = wraps || left.unfolded.is_some() || right.unfolded.is_some();
-                let unfolded = (is_kept && self.context == Context::Code).then(|| {
-                    let exact = ExprKind::Exact(op, Box::new([left, right]));
-                    Box::new(self.wrapped(exact, ty, self.can_overflow(int), span))
-                });
-                return Expr { unfolded, ..Expr::int(wrap(result, int), ty, span) };
+                let is_kept = if wraps { !self.can_overflow(int) } else { has_wrapped(&[&left, &right]) };
+                let exact = ExprKind::Exact(op, Box::new([left, right]));
+                return folded(
+                    wrap(result, int),
+                    self.wrapped(exact, ty, self.can_overflow(int), span),
+                    is_kept,
+                );
             }
         }
         self.wrapped(ExprKind::Exact(op, Box::new([left, right])), ty, self.can_overflow(int), span)
@@ -77,7 +92,9 @@ impl Checker<'_> {
             if !overflows || self.folds_overflow(span) {
                 let quotient = if int.signed { a.wrapping_div(b) } else { (a as u128 / b as u128) as i128 };
                 let result = if remainder { a.wrapping_sub(quotient.wrapping_mul(b)) } else { quotient };
-                return Expr::int(wrap(result, int), ty, span);
+                let is_kept = !overflows && has_wrapped(&[&left, &right]);
+                let kind = ExprKind::Divide { remainder, operands: Box::new([left, right]) };
+                return folded(wrap(result, int), Expr::new(kind, ty, span), is_kept);
             }
         }
         Expr::new(ExprKind::Divide { remainder, operands: Box::new([left, right]) }, ty, span)
@@ -85,20 +102,28 @@ impl Checker<'_> {
 
     pub(super) fn shift(&mut self, left: bool, value: Expr, count: Expr, span: Span) -> Expr {
         let (ty, int) = (value.ty, self.types.int_type(value.ty));
-        if let Some((a, count)) = constants(&value, &count).filter(|&(_, count)| count >= 0) {
+        let (known, is_kept) = (constants(&value, &count), has_wrapped(&[&value, &count]));
+        let kind = ExprKind::Shift { left, operands: Box::new([value, count]) };
+        let operation = if left {
+            self.wrapped(kind, ty, self.can_overflow(int), span)
+        } else {
+            Expr::new(kind, ty, span)
+        };
+        if let Some((a, count)) = known.filter(|&(_, count)| count >= 0) {
             let steps = count.min(127) as u32;
             let result = match (left, int.signed) {
                 (true, _) => wrap(a << steps, int),
                 (false, true) => a >> steps,
                 (false, false) => (a as u128 >> steps) as i128,
             };
-            let overflows = left && self.can_overflow(int) && (a < 0 || result >> steps != a);
-            if count < i128::from(int.bits) && !overflows || self.folds_overflow(span) {
-                return Expr::int(result, ty, span);
+            let wraps = left && result >> steps != a;
+            let is_defined =
+                count < i128::from(int.bits) && !(left && self.can_overflow(int) && (a < 0 || wraps));
+            if is_defined || self.folds_overflow(span) {
+                return folded(result, operation, is_defined && (wraps || is_kept));
             }
         }
-        let kind = ExprKind::Shift { left, operands: Box::new([value, count]) };
-        if left { self.wrapped(kind, ty, self.can_overflow(int), span) } else { Expr::new(kind, ty, span) }
+        operation
     }
 
     /// `+ - * /` on two integers or two floats of one type.
@@ -167,7 +192,12 @@ impl Checker<'_> {
                 CompareOp::Ge => Ordering::is_ge,
             },
         );
-        Expr::int(holds.into(), self.types.int, span)
+        let is_kept = has_wrapped(&[&left, &right]);
+        folded(
+            holds.into(),
+            Expr::new(ExprKind::Compare(op, Box::new([left, right])), self.types.int, span),
+            is_kept,
+        )
     }
 
     /// The truth of a constant. Where a constant is due, an address is true.
@@ -180,9 +210,11 @@ impl Checker<'_> {
     }
 
     pub(super) fn not(&self, operand: Expr, span: Span) -> Expr {
-        match self.known_truth(&operand) {
-            Some(truth) => Expr::int((!truth).into(), self.types.int, span),
-            None => Expr::new(ExprKind::Not(Box::new(operand)), self.types.int, span),
+        let (truth, is_kept) = (self.known_truth(&operand), has_wrapped(&[&operand]));
+        let operation = Expr::new(ExprKind::Not(Box::new(operand)), self.types.int, span);
+        match truth {
+            Some(truth) => folded((!truth).into(), operation, is_kept),
+            None => operation,
         }
     }
 
@@ -200,6 +232,14 @@ impl Checker<'_> {
     /// `condition ? then : otherwise`, where the two have one type.
     pub(super) fn choose(&self, condition: Expr, then: Expr, otherwise: Expr, span: Span) -> Expr {
         match self.known_truth(&condition) {
+            Some(truth)
+                if let (Some((a, b)), true) = (constants(&then, &otherwise), has_wrapped(&[&condition])) =>
+            {
+                let ty = then.ty;
+                let operation =
+                    Expr::new(ExprKind::Conditional(Box::new([condition, then, otherwise])), ty, span);
+                folded(if truth { a } else { b }, operation, true)
+            }
             Some(true) => then,
             Some(false) => otherwise,
             None => {

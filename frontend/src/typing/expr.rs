@@ -14,7 +14,20 @@ impl Checker<'_> {
     /// Types an expression whose value is used.
     pub(super) fn value(&mut self, expr: &ast::Expr) -> Checked<Expr> {
         let expr = self.expr(expr)?;
-        self.decay(expr)
+        // A wrap in the initialiser of a constant is seen wherever the constant is read.
+        let initial = match expr.kind {
+            ExprKind::Global(id) if !self.entity(id).attributes.is_weak => self.entity(id).constant.as_ref(),
+            _ => None,
+        };
+        let unfolded =
+            initial.filter(|constant| self.shows_wrap(constant)).and_then(|it| it.unfolded.clone());
+        let value = self.decay(expr)?;
+        Ok(if unfolded.is_some() { Expr { unfolded, ..value } } else { value })
+    }
+
+    /// Whether a constant was folded through a wrap in the user's own code.
+    pub(super) fn shows_wrap(&self, constant: &Expr) -> bool {
+        constant.unfolded.is_some() && !self.sources.file(constant.span.file).is_system
     }
 
     pub(super) fn condition(&mut self, expr: &ast::Expr) -> Checked<Expr> {
@@ -32,10 +45,14 @@ impl Checker<'_> {
     }
 
     pub(super) fn integer_constant(&mut self, expr: &ast::Expr) -> Checked<(i128, Type)> {
+        self.constant_expression(expr).map(|(value, constant)| (value, constant.ty))
+    }
+
+    pub(super) fn constant_expression(&mut self, expr: &ast::Expr) -> Checked<(i128, Expr)> {
         let value = self.within(Context::Constant, |this| this.integer_value(expr))?;
         value
             .as_int()
-            .map_or_else(|| error(expr.span, "an integer constant is needed here"), |int| Ok((int, value.ty)))
+            .map_or_else(|| error(expr.span, "an integer constant is needed here"), |int| Ok((int, value)))
     }
 
     /// Types an expression, leaving places, arrays and functions as they are.
@@ -77,7 +94,11 @@ impl Checker<'_> {
         match self.scopes.name(symbol) {
             Some(Binding::Variable(id)) => Ok(Expr::variable(id, self.function.variables[id.0].ty, span)),
             Some(Binding::Entity(id)) => Ok(self.reference(id, span)),
-            Some(Binding::Enumerator(value, ty)) => Ok(Expr::int(value, ty, span)),
+            Some(Binding::Enumerator(value, ty)) => {
+                let wrapped =
+                    self.wrapped_enumerators.get(&symbol).filter(|it| it.as_int() == Some(value)).cloned();
+                Ok(wrapped.map_or(Expr::int(value, ty, span), |it| Expr { span, ..self.convert(it, ty) }))
+            }
             Some(Binding::Typedef(_)) => {
                 error(span, format!("`{}` is a type, not a value", self.text(symbol)))
             }

@@ -64,6 +64,7 @@ pub fn translate(
         linked: FxHashMap::default(),
         builtins: FxHashMap::default(),
         strings: FxHashMap::default(),
+        wrapped_enumerators: FxHashMap::default(),
         function: FunctionState::default(),
         context: Context::Code,
         lengths: Vec::new(),
@@ -97,6 +98,8 @@ struct Checker<'a> {
     builtins: FxHashMap<String, EntityId>,
     /// Equal string literals are one object, as in gcc.
     strings: FxHashMap<(Box<[u32]>, u64), EntityId>,
+    /// The values of the enumerators that were folded through a wrap.
+    wrapped_enumerators: FxHashMap<Symbol, Expr>,
     function: FunctionState,
     context: Context,
     /// What must run before the types read last are used: it computes the lengths of their arrays.

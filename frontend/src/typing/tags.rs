@@ -202,7 +202,13 @@ impl Checker<'_> {
         let mut values: Vec<i128> = Vec::new();
         for ast::Enumerator { name, value } in enumerators {
             let value = match value {
-                Some(expr) => self.integer_constant(expr)?.0,
+                Some(expr) => {
+                    let (value, constant) = self.constant_expression(expr)?;
+                    if self.shows_wrap(&constant) {
+                        self.wrapped_enumerators.insert(name.symbol, constant);
+                    }
+                    value
+                }
                 None => values.last().map_or(0, |last| last.saturating_add(1)),
             };
             let fits = |int: IntType| wrap(value, int) == value;

@@ -1,22 +1,20 @@
-// Constants wrap too, whether they are written or computed.
-#include "case.h"
-
-static volatile int32_t level;
+// A wrap in a constant expression is a site, whatever is then done with its value.
+// args: --target arm32
+static volatile unsigned reload;
+static const unsigned ticks = 72000000u * 100u / 1000u; // WRAP escapes
+enum { PERIOD = 72000000u * 100u / 1000u };             // WRAP escapes
 
 int main(void) {
-  uint8_t written = 300; // WRAP escapes
-  level = written;
-  uint32_t gain = -3; // WRAP cancelled
-  level = (int32_t)(gain * uint_in(0, 100)); // WRAP cancelled
-  uint8_t ticks = 250;
-  for (int i = 0; i < 10; i++) ticks++; // WRAP escapes
-  level = ticks;
-  uint8_t fits = 240;
-  for (int i = 0; i < 10; i++) fits++;
-  level = fits;
-  uint8_t there_and_back = 250;
-  for (int i = 0; i < 10; i++) there_and_back++; // WRAP cancelled
-  for (int i = 0; i < 10; i++) there_and_back--; // WRAP cancelled
-  level = there_and_back;
+  reload = 72000000u * 100u / 1000u;  // WRAP escapes
+  reload = 72000000u * 100u >> 4;     // WRAP escapes
+  reload = 72000000u * 100u | 1;      // WRAP escapes
+  reload = 72000000u * 100u & 0xff;   // WRAP cancelled
+  reload = 0xffu << 28;               // WRAP escapes
+  reload = 0xfu << 28;
+  reload = 72000000u * 100u > 5;      // WRAP escapes
+  reload = !(65536u * 65536u);        // WRAP escapes
+  reload = 65536u * 65536u ? 1 : 2;   // WRAP escapes
+  if (65536u * 65536u > 5) reload = 0; // WRAP escapes
+  reload = ticks, reload = PERIOD;
   return 0;
 }

@@ -23,7 +23,7 @@ int main(void) {
 
   union { uint32_t word; int32_t number; float real; uint8_t bytes[4]; } view;
   view.word = int_in(-5, 5); // WRAP cancelled
-  level = view.number / 2 + view.bytes[3] + (view.real > 0.0f);
+  level = view.number / 2 + (view.bytes[3] > 9) + (view.real > 0.0f);
   view.word = (uint8_t)int_in(-5, 5); // WRAP escapes
   level = view.bytes[1];
   view.word = (uint16_t)int_in(-5, 5); // WRAP escapes

@@ -6,7 +6,7 @@
 mod outputs;
 
 use bitan_domains::{IntOp, Width};
-use bitan_frontend::ir::{Access, Expr, FunctionId, IntType, SiteId, WrapOrigin};
+use bitan_frontend::ir::{Access, Expr, FunctionId, IntType, ScalarType, SiteId, WrapOrigin};
 use bitan_memory::{Sites, State, Value};
 use rustc_hash::FxHashMap;
 
@@ -152,7 +152,7 @@ impl Engine<'_> {
     /// The operand for a use that needs the true value. If it may be another, its wraps escape.
     fn demand(&mut self, state: &mut State, value: Followed, kind: Use, site: SiteId) -> Option<Value> {
         let value = self.restore(state, value, site)?;
-        if let Some(shadow) = &value.shadow {
+        if let Some(shadow) = value.shadow.as_ref().filter(|_| !(value.is_pattern() && kind.only_looks())) {
             let truth = Bounds::of(value.true_values(&state.env).as_ref());
             self.sight(Fate::Misused(kind), site, &shadow.sites, truth);
         }
@@ -167,10 +167,21 @@ impl Engine<'_> {
         let was_reading = self.context.ledger.set_program_read(true);
         let value = self.load(state, access);
         self.context.ledger.set_program_read(was_reading);
+        let mut sources = Sites::default();
         for wrapped in self.context.ledger.take_read_as_bits() {
             self.sight(Fate::ReadAsBits, access.site, &wrapped.sites, Bounds::of(wrapped.truth.as_ref()));
+            sources = sources.union(&wrapped.sites);
         }
         let value = value?;
+        if !sources.as_slice().is_empty() && matches!(access.ty, ScalarType::Int(_)) {
+            if value.may_point() || value.wrapped().is_some() {
+                self.sight(Fate::Misused(Use::Address), access.site, &sources, Bounds(None));
+            } else {
+                return Some(
+                    value.map(|bits| Followed::pattern(bits.clone(), sources).into_value(&state.env)),
+                );
+            }
+        }
         if value.wrapped().is_none() {
             return Some(value);
         }

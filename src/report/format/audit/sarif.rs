@@ -1,4 +1,5 @@
 //! An audit as SARIF 2.1.0: one result for each chain that escapes. Proofs are no findings, and are only counted.
+//! So are wraps on purpose: GitHub ignores SARIF's `suppressions`, and would keep them open.
 
 use std::io::{self, Write};
 
@@ -26,7 +27,8 @@ pub fn report(out: &mut dyn Write, report: &AuditReport, project: &Project) -> i
         "defaultConfiguration": {"level": "warning"},
         "properties": {"tags": ["correctness", "external/cwe/cwe-190", "external/cwe/cwe-191", "external/cwe/cwe-681"]},
     });
-    let escaping = report.chains.iter().filter(|chain| chain.verdict == Verdict::Escapes);
+    let escaping =
+        report.chains.iter().filter(|chain| chain.verdict == Verdict::Escapes && chain.on_purpose.is_none());
     log.write(
         out,
         vec![rule],
@@ -46,18 +48,15 @@ fn result(log: &Log, report: &AuditReport, chain: &Chain) -> Value {
         .zip(&steps[1..])
         .map(|(id, (at, text))| json!({"id": id, "physicalLocation": at, "message": text}));
     let flow = steps.iter().map(|(at, text)| json!({"location": {"physicalLocation": at, "message": text}}));
-    let suppressions =
-        chain.on_purpose.iter().map(|mark| json!({"kind": "inSource", "justification": mark.message}));
     let fingerprint = format!("{}:{}", chain.fingerprint.expression, chain.fingerprint.occurrence);
     json!({
         "ruleId": RULE,
         "ruleIndex": 0,
-        "level": if chain.on_purpose.is_some() { "note" } else { "warning" },
+        "level": "warning",
         "message": message(&chain.message),
         "locations": [log.step(&start.place, &start.function, &start.summary())],
         "relatedLocations": Value::from_iter(related),
         "codeFlows": [{"threadFlows": [{"locations": Value::from_iter(flow)}]}],
-        "suppressions": Value::from_iter(suppressions),
         "partialFingerprints": {"primaryLocationLineHash": fingerprint, "bitan/v1": fingerprint},
     })
 }

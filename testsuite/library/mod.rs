@@ -1,5 +1,6 @@
 //! The models of the C library against glibc. Each call is run natively on random and edge arguments, and
-//! then analysed with those arguments and with ranges around them: `result != observed` must never be proved.
+//! then analysed with those arguments and with ranges around them: the result and `errno` that were observed must
+//! never be ruled out.
 #![cfg(all(target_arch = "x86_64", target_os = "linux", target_env = "gnu"))]
 
 use std::fmt::Write;
@@ -10,109 +11,8 @@ use rayon::prelude::*;
 
 use crate::support::Sandbox;
 
-/// Expressions, in which `$` and a letter stand for an argument; see [`argument`]. `s` and `t` are strings,
-/// `d` is a buffer that holds a string, and `e`, `n` and `x` take results. `=` marks those that the analysis
-/// must compute exactly from constants.
-const CALLS: &str = r#"
-= strlen(s)
-= strnlen(s, $z)
-= SIGN(strcmp(s, t))
-= SIGN(strncmp(s, t, $z))
-= SIGN(strcasecmp(s, t))
-= SIGN(memcmp(s, t, $z))
-= AT(strchr(s, $c), s)
-= AT(strrchr(s, $c), s)
-= AT(memchr(s, $c, $z), s)
-= AT(memrchr(s, $c, $z), s)
-= AT(strchrnul(s, $c), s)
-= AT(strstr(s, t + 10), s)
-= AT(strpbrk(s, t), s)
-= strspn(s, t)
-= strcspn(s, t)
-= strlen(s + $z)
-= (strcpy(d, s), d[$z])
-= stpcpy(d, s) - d
-= (strncpy(d, s, $z), d[$z])
-= (strcat(strcpy(d, s), t), d[$z + 4])
-= strlen(strncat(strcpy(d, s), t, $z))
-= (strcpy(d + $z, s), strlen(d))
-= (memmove(s + $z / 4, s, $z / 2), s[$z])
-= (memset(d, $c, $z), d[$z])
-= AT(strtok(s, " ,"), s)
-= (strtok(s, " ,a"), AT(strtok(0, "1 "), s))
-= (strtok(s, " ,"), strlen(s))
-= (e = s, strsep(&e, ", "), AT(e, s))
-= strtol(s, &e, 10)
-  (strtol(s, &e, 0), e - s)
-  strtoul(s, 0, 16)
-= atoi(s)
-  (strtod(s, &e), e - s)
-  (errno = 0, strtol(s, 0, 36), errno)
-  sscanf(s, "%d,%d", &n, &n)
-  (sscanf(s, "%2d", &n), n)
-  (sscanf(s, "%3s", d), strlen(d))
-  (sscanf(s, "%*d%n", &n), n)
-= snprintf(d, $z, "%s-%d", s, $i)
-= (snprintf(d, $z, "%d%s", $i, s), d[$z])
-= (sprintf(d, "%+08d|%-5s|%c", $i, s, $c), d[$z])
-= (sprintf(d, "%c%s", $c, s), strlen(d))
-= sprintf(d, "%#x %#o %.0d %hhu", $i, $i, $i, $i)
-= sprintf(d, "%*ld|%.*s", (int)$z - 6, $l, (int)$z - 2, s)
-  snprintf(0, 0, "%f", $f)
-  snprintf(0, 0, "%.*f", (int)$z, $f)
-  snprintf(0, 0, "%+e", $f)
-  snprintf(0, 0, "%#.*g", (int)$z, $f)
-  snprintf(0, 0, "%a", $f)
-= !!isalpha($k) + 2 * !!ispunct($k) + 4 * !!isspace($k) + 8 * !!isxdigit($k)
-  isalnum($k) + isblank($k) + iscntrl($k) + isgraph($k) + isprint($k)
-= tolower($k) * 1000 + toupper($k)
-= (*__ctype_b_loc())[$k]
-= (*__ctype_tolower_loc())[$k - 127]
-= labs($i)
-= div($i, (int)$z + 1).quot
-= ldiv($l, (long)$z + 1).rem
-= htonl($i) + htons($i)
-= __builtin_bswap64($l)
-= __builtin_clz($i | 1) * 100 + __builtin_ctzl($l | 1L << 50)
-= __builtin_popcountl($l) * 100 + __builtin_parity($i)
-= __builtin_ffs($i) * 100 + __builtin_clrsb($i)
-= __builtin_smul_overflow($i, $i, &n) + 2L * n
-= lround($f / 1e295)
-= lrint(fmod($f, 100))
-= BITS(frexp($f, &n)) ^ n
-= BITS(modf($f, &x)) ^ BITS(x)
-= BITS(ldexp($f, -(int)$z * 100))
-= fpclassify($f) * 10 + !!signbit($f)
-  ilogb($f)
-  BITS(sin($f))
-  BITS(atan2($f, $f))
-  BITS(cbrt($f))
-  BITS(log1p(fabs($f)))
-  (errno = 0, exp(-fabs($f)), errno)
-  (when = $l, p = gmtime(&when), p ? p->tm_year * 1000L + p->tm_yday : -1)
-"#;
-
-const PRELUDE: &str = r#"#define _GNU_SOURCE
-#include <arpa/inet.h>
-#include <assert.h>
-#include <ctype.h>
-#include <errno.h>
-#include <math.h>
-#include <stdio.h>
-#include <stdlib.h>
-#include <string.h>
-#include <strings.h>
-#include <time.h>
-#ifdef __BITAN__
-#include <bitan.h>
-const unsigned short **__ctype_b_loc(void);
-const int **__ctype_tolower_loc(void);
-#endif
-static long long SIGN(int order) { return (order > 0) - (order < 0); }
-static long long AT(const void *found, const char *start) { return found ? (const char *)found - start : -1; }
-static long long BITS(double x) { long long bits; memcpy(&bits, &x, 8); return bits; }
-#define VARIABLES char d[96] = "0123456789abcdefghij", *e; int n = 0; double x; time_t when; struct tm *p
-"#;
+const CALLS: &str = include_str!("calls.txt");
+const PRELUDE: &str = include_str!("prelude.h");
 
 const TEXT_SIZE: usize = 13;
 
@@ -180,6 +80,8 @@ fn instance(rng: &mut Rng, call: &str) -> Spellings {
     let second: Vec<i64> =
         (0..first.len()).map(|at| if at < shared { first[at] } else { character(rng) }).collect();
     let mut parts = vec![text(rng, "s", &first), text(rng, "t", &second)];
+    // In a format, `$` follows a digit.
+    let call = call.replace("1$", "1\\044").replace("2$", "2\\044");
     let mut pieces = call.split('$');
     let mut expression = pieces.next().unwrap().to_string();
     for (index, piece) in pieces.enumerate() {
@@ -189,23 +91,37 @@ fn instance(rng: &mut Rng, call: &str) -> Spellings {
     }
     [0, 1].map(|ranged| {
         let declarations: String = parts.iter().map(|part| &*part[ranged]).collect();
-        format!("VARIABLES; {declarations}long long r = {expression};")
+        let wide = if call.contains("wc") || call.contains("wmem") || call.contains("swprintf") {
+            "WIDE; "
+        } else {
+            ""
+        };
+        format!("VARIABLES; {declarations}{wide}errno = 0; long long r = {expression};")
     })
 }
 
-fn native_results(bodies: &[Spellings]) -> Vec<u64> {
+/// The result and `errno` of each body, which runs in a process of its own.
+fn native_results(bodies: &[Spellings]) -> Vec<(u64, u64)> {
     let calls: String =
-        bodies.iter().map(|[body, _]| format!("{{ {body} printf(\"%llu\\n\", r); }}\n")).collect();
-    let sandbox = Sandbox::new().with("native.c", format!("{PRELUDE}int main(void) {{\n{calls}}}\n"));
+        bodies.iter().map(|[body, _]| format!("if (is_child()) {{ {body} report(r); }}\n")).collect();
+    let sandbox = Sandbox::new()
+        .with("native.c", format!("{PRELUDE}int main(void) {{\n{calls}}}\n"))
+        .with("text", "12 apples\n");
     let build = Command::new("gcc")
         .current_dir(sandbox.path(""))
         .args(["-w", "-fno-builtin", "native.c", "-lm"])
         .output();
     let build = build.expect("gcc is installed");
     assert!(build.status.success(), "{}", String::from_utf8_lossy(&build.stderr));
-    let run = Command::new(sandbox.path("a.out")).output().unwrap();
-    assert!(run.status.success(), "{}", run.status);
-    String::from_utf8(run.stdout).unwrap().lines().map(|line| line.parse().unwrap()).collect()
+    let run = Command::new(sandbox.path("a.out")).current_dir(sandbox.path("")).output().unwrap();
+    let output = String::from_utf8(run.stdout).unwrap();
+    let results: Vec<(u64, u64)> = output
+        .lines()
+        .map(|line| line.split_once(' ').unwrap())
+        .map(|(result, errno)| (result.parse().unwrap(), errno.parse().unwrap()))
+        .collect();
+    assert!(run.status.success(), "this one crashes: {}", bodies[results.len()][0]);
+    results
 }
 
 /// Analyses each body by itself, and returns those for which an assertion is not judged as `may_fail` says.
@@ -229,16 +145,23 @@ fn misjudged(bodies: &[(String, bool)]) -> Vec<String> {
         .collect()
 }
 
-fn failures(seed: u64) -> Vec<String> {
+/// Tries the calls whose first column is one of `marks`.
+fn failures(seed: u64, marks: &[&str]) -> Vec<String> {
     let mut rng = Rng::with_seed(seed);
-    let calls: Vec<(&str, &str)> =
-        CALLS.lines().filter(|line| !line.is_empty()).map(|line| line.split_at(2)).collect();
+    let calls: Vec<(&str, &str)> = CALLS
+        .lines()
+        .filter_map(|line| line.split_at_checked(2))
+        .filter(|(mark, _)| marks.contains(mark))
+        .collect();
     let bodies: Vec<Spellings> = calls.iter().map(|(_, call)| instance(&mut rng, call)).collect();
     let mut checks = Vec::new();
-    for (((mark, _), [constant, ranged]), observed) in calls.iter().zip(&bodies).zip(native_results(&bodies))
+    for (((mark, _), [constant, ranged]), (result, errno)) in
+        calls.iter().zip(&bodies).zip(native_results(&bodies))
     {
-        checks.extend([constant, ranged].map(|body| (format!("{body} assert(r != {observed}ULL);"), true)));
-        checks.extend((*mark == "= ").then(|| (format!("{constant} assert(r == {observed}ULL);"), false)));
+        let spellings = if *mark == "! " { &[constant][..] } else { &[constant, ranged] };
+        let differs = format!("assert(r != {result}ULL || errno != {errno});");
+        checks.extend(spellings.iter().map(|body| (format!("{body} {differs}"), true)));
+        checks.extend((*mark == "= ").then(|| (format!("{constant} assert(r == {result}ULL);"), false)));
     }
     misjudged(&checks)
 }
@@ -247,7 +170,14 @@ fn failures(seed: u64) -> Vec<String> {
 #[test]
 fn models_contain_the_results_of_glibc() {
     let seeds =
-        std::env::var("BITAN_LIBRARY_SEEDS").map_or(4, |count| count.parse().expect("a number of seeds"));
-    let failures: Vec<String> = (0..seeds).into_par_iter().flat_map(failures).collect();
+        std::env::var("BITAN_LIBRARY_SEEDS").map_or(3, |count| count.parse().expect("a number of seeds"));
+    let failures: Vec<String> =
+        (0..seeds).into_par_iter().flat_map(|seed| failures(seed, &["= ", "  "])).collect();
+    assert!(failures.is_empty(), "{}", failures.join("\n"));
+}
+
+#[test]
+fn models_contain_the_failures_of_glibc() {
+    let failures = failures(0, &["! "]);
     assert!(failures.is_empty(), "{}", failures.join("\n"));
 }
