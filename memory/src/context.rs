@@ -160,7 +160,7 @@ impl Context {
         self.heap_name((site, ordinal), Space::Heap, self.machine.max_align)
     }
 
-    pub(crate) fn summary_block(&self, site: u32) -> BlockId {
+    pub fn summary_block(&self, site: u32) -> BlockId {
         self.aligned_summary_block(site, self.machine.max_align)
     }
 

@@ -12,7 +12,9 @@ mod probe;
 pub(crate) mod record;
 mod refinement;
 mod settings;
+mod solver;
 pub(crate) mod subject;
+mod tuning;
 
 pub use engine::StageMemo;
 pub(crate) use graph::Liveness;

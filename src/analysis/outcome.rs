@@ -50,6 +50,27 @@ pub struct Outcome {
     pub wraps: Vec<WrapFinding>,
     /// Counts of work, by name.
     pub stats: Vec<(&'static str, u64)>,
+    /// The dearest functions of the first pass, the dearest first.
+    pub costs: Vec<Cost>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Cost {
+    pub function: String,
+    /// That of its own statements.
+    pub work: u64,
+    /// How many contexts its callers have shared, from the finest kind to the coarsest.
+    pub contexts: [u16; 4],
+}
+
+impl std::fmt::Display for Cost {
+    fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
+        write!(out, "work in `{}`", self.function)?;
+        let kinds = ["by constants", "by objects", "by sizes", "for all callers"];
+        let counts = self.contexts.iter().zip(kinds).filter(|(count, _)| **count > 0);
+        let counts: Vec<String> = counts.map(|(count, kind)| format!("{count} {kind}")).collect();
+        if counts.is_empty() { Ok(()) } else { write!(out, "; contexts: {}", counts.join(", ")) }
+    }
 }
 
 /// An operation of the program.

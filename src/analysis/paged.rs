@@ -25,7 +25,8 @@ impl<T: Default, const PAGE: usize> Paged<T, PAGE> {
     }
 
     /// The items that may not be the default.
-    pub fn iter_mut(&mut self) -> impl Iterator<Item = &mut T> {
-        self.0.iter_mut().flatten().flat_map(|page| page.iter_mut())
+    pub fn iter(&self) -> impl Iterator<Item = (usize, &T)> {
+        let pages = self.0.iter().enumerate().filter_map(|(number, page)| Some((number, page.as_ref()?)));
+        pages.flat_map(|(number, page)| (number * PAGE..).zip(page.iter()))
     }
 }

@@ -7,8 +7,8 @@ const WORK_PER_CELL: u64 = 2;
 
 #[derive(Clone, Debug)]
 pub struct Plan {
-    /// Work after which the pass turns frugal: it unrolls only tiny loops and shares more calls.
-    pub budget: u64,
+    /// Work that the pass may spend at will, before each function has only its own budget.
+    pub grant: u64,
     /// Work after which the pass is given up.
     pub limit: u64,
     /// Work that unrolling one loop, or one recursion, may take.
@@ -30,29 +30,19 @@ pub struct Plan {
     pub splits_values: bool,
     /// For each function, whether relations and partitions are for it; `None` for all.
     pub focus: Option<Vec<bool>>,
-    /// Calls that cost less are never cached.
-    pub cheapest_cached_call: u64,
 }
 
 impl Plan {
-    /// The pass that every run starts with. A read at an unknown index visits the cells of a table.
+    /// The pass that every run starts with.
     pub fn first(subject: &Subject) -> Plan {
-        let (quick, tables) = (Plan::quick(subject.size()), subject.program.globals.iter());
-        let cells: usize = tables.filter_map(|global| Some(global.initializer.as_ref()?.len())).sum();
-        let extra = WORK_PER_CELL * cells as u64;
-        Plan {
-            budget: quick.budget + extra,
-            limit: quick.limit + extra,
-            has_stages: subject.allows_stages(),
-            ..quick
-        }
+        Plan { has_stages: subject.allows_stages(), ..Plan::quick() }
     }
 
-    /// One cheap pass over a program of `size` statements.
-    fn quick(size: u64) -> Plan {
+    /// One cheap pass.
+    fn quick() -> Plan {
         Plan {
-            budget: 60_000 + 100 * size,
-            limit: 25_000_000 + 300 * size,
+            grant: 0,
+            limit: u64::MAX,
             unrolling: 8_000,
             undecided_iterations: 1,
             deep_nest: 3,
@@ -63,42 +53,44 @@ impl Plan {
             has_stages: false,
             splits_values: false,
             focus: None,
-            cheapest_cached_call: 1_000,
         }
     }
 
     /// All the runs of one stage, which has `size` statements and can reach so many `cells`.
     pub fn stage(size: u64, cells: u64) -> Plan {
         let budget = 2_000 + 100 * size + WORK_PER_CELL * cells;
-        Plan { budget, limit: 2_000_000 + 3 * budget, deep_nest: 2, ..Plan::quick(0) }
+        Plan { grant: budget, limit: 2_000_000 + 3 * budget, deep_nest: 2, ..Plan::quick() }
     }
 
     /// For a stage that has an open alarm: this plan's means, and a share of its budget beyond the usual.
     pub fn refined_stage(&self, size: u64, shares: u64) -> Plan {
-        let budget = Plan::stage(size, 0).budget + self.budget / shares;
-        Plan { budget, limit: 2_000_000 + 3 * budget, has_stages: false, focus: None, ..*self }
+        let budget = Plan::stage(size, 0).grant + self.grant / shares;
+        Plan { grant: budget, limit: 2_000_000 + 3 * budget, has_stages: false, focus: None, ..*self }
     }
 
     /// Runs every loop whose course is decided, within `budget`. The first pass has cost `first`.
     pub fn unrolled(budget: u64, first: u64) -> Plan {
         let limit = 2 * budget + 2 * first;
-        Plan {
-            budget,
-            limit,
-            unrolling: budget,
-            narrowings: 2,
-            cheapest_cached_call: 20_000,
-            ..Plan::quick(0)
-        }
+        Plan { grant: budget, limit, unrolling: budget, narrowings: 2, ..Plan::quick() }
+    }
+
+    /// What one call gets at its first attempt and at its second.
+    pub fn job(grant: u64, attempt: usize) -> Option<Plan> {
+        let plan = Plan::relational(grant, 0).into_iter().nth(attempt + 1)?;
+        Some(Plan { grant, limit: 2 * grant, ..plan })
     }
 
     /// Passes that relate variables, each keeping more paths apart than the one before.
     pub fn relational(budget: u64, first: u64) -> [Plan; 3] {
-        let merged =
-            Plan { unrolling: budget / 4, patience: 1, is_relational: true, ..Plan::unrolled(budget, first) };
+        let merged = Plan {
+            unrolling: budget / 4,
+            patience: 1,
+            is_relational: true,
+            ..Plan::unrolled(budget, 4 * first)
+        };
         let partitioned = Plan { undecided_iterations: 20, partitions: 16, ..merged.clone() };
         let by_value = Plan {
-            budget: 2 * budget,
+            grant: 2 * budget,
             limit: partitioned.limit + budget,
             undecided_iterations: 2,
             patience: 2,

@@ -6,13 +6,13 @@ use bitan_frontend::ir::Program;
 
 use super::engine::{Counters, Engine, Solutions, Stop};
 use super::plan::Plan;
-use super::record::Findings;
+use super::record::{Checks, Findings, check_of};
+use super::solver::Costs;
 use super::subject::Subject;
-use super::{Alarm, Certainty, Effort, Failure, Monitor, Outcome, Settings, Watch};
+use super::{Alarm, Certainty, Cost, Effort, Failure, Monitor, Outcome, Settings, Watch};
 
-/// What unrolling may cost at `auto`, and how many times more at `max`.
+/// What unrolling may cost at `auto`.
 const UNROLLING_BUDGET: u64 = 5_000_000;
-const MAX_FACTOR: u64 = 60;
 /// What one relational pass may cost at `auto`, beyond a multiple of the first pass.
 const RELATIONAL_BUDGET: u64 = 1_000_000;
 /// A program of fewer statements that reads no input gets this many times the budget for unrolling.
@@ -54,15 +54,14 @@ pub fn analyse_and_confirm(
 ) -> Result<Outcome, Failure> {
     let subject = Subject::new(program, settings, monitor)?;
     let mut solutions = Solutions::default();
-    let (first, counters) = run_pass(&subject, Plan::first(&subject), &mut solutions);
+    let Pass { findings: first, counters, costs } =
+        run_pass(&subject, Plan::first(&subject), &mut solutions, &Checks::new());
     if let (Ok(_), Some(memo)) = (&first, &settings.memo) {
         memo.drop_unused();
     }
     let findings = first.map_err(|stop| match stop {
         Stop::Cancelled => Failure::Cancelled,
-        Stop::OverBudget => {
-            Failure::Incomplete { message: "the first pass is past its limit of work".into(), span: None }
-        }
+        Stop::OverBudget => unreachable!("the first pass has no limit"),
         Stop::OutOfTime => Failure::Incomplete {
             message: "the time limit came before the first pass had finished".into(),
             span: None,
@@ -87,22 +86,52 @@ pub fn analyse_and_confirm(
         refinement.confirm(confirm, true)?;
     }
     let stats = [refinement.total.named(), refinement.search_stats].concat();
-    Ok(Outcome { stats, ..refinement.findings.into_outcome(&subject) })
+    Ok(Outcome { stats, costs: dearest(&subject, costs), ..refinement.findings.into_outcome(&subject) })
 }
 
-/// `solutions` are those that the pass starts with, and then those that it ends with.
-fn run_pass(subject: &Subject, plan: Plan, solutions: &mut Solutions) -> (Result<Findings, Stop>, Counters) {
+/// What a pass has found, and what that took.
+struct Pass {
+    findings: Result<Findings, Stop>,
+    counters: Counters,
+    costs: Costs,
+}
+
+/// `solutions` are those that the pass starts with, and then those that it ends with. If the pass outruns its grant,
+/// jobs go after the `open` alarms that it leaves.
+fn run_pass(subject: &Subject, plan: Plan, solutions: &mut Solutions, open: &Checks) -> Pass {
     subject.monitor.pass.fetch_add(1, Ordering::Relaxed);
+    let (grant, has_jobs) = (plan.grant, plan.is_relational && !plan.has_stages && !open.is_empty());
     let mut engine = Engine::new(subject, plan);
+    engine.journal.keeps_visits = has_jobs;
     engine.start_from(std::mem::take(solutions));
-    let findings = engine.run().map(|journal| Findings::new(subject, journal));
+    let findings = engine.run().and_then(|log| {
+        let (mut findings, counters) = (Findings::new(subject, &log), engine.counters());
+        if has_jobs && findings.is_complete() && (counters.work > grant || counters.contexts > 0) {
+            findings.drop_refuted(&engine.refute(&log, open, subject.settings.effort.factor().min(16))?);
+        }
+        Ok(findings)
+    });
     *solutions = engine.take_solutions();
-    (findings, engine.counters())
+    Pass { findings, counters: engine.counters(), costs: engine.costs() }
+}
+
+/// The functions that have taken the most work.
+fn dearest(subject: &Subject, costs: Costs) -> Vec<Cost> {
+    const LISTED: usize = 12;
+    let cost = |(index, account): (usize, crate::analysis::solver::Account)| Cost {
+        function: subject.program.functions[index].name.clone(),
+        work: account.spent,
+        contexts: account.contexts,
+    };
+    let mut all: Vec<Cost> = costs.0.into_iter().map(cost).collect();
+    all.sort_by_key(|cost| std::cmp::Reverse(cost.work));
+    all.truncate(LISTED);
+    all
 }
 
 impl Refinement<'_> {
     fn refine(&mut self) -> Result<(), Stop> {
-        let factor = if self.subject.settings.effort == Effort::Max { MAX_FACTOR } else { 1 };
+        let factor = self.subject.settings.effort.factor();
         // A program that reads no input has one exit status, which users expect to be told.
         let wants_status = self.findings.exit_status.as_i128().is_none() && self.latest.inputs == 0;
         // Where the values are the result, every pass has something to gain.
@@ -124,13 +153,8 @@ impl Refinement<'_> {
                 break;
             }
             plan.focus = (self.is_selective() && !wants_values).then(|| self.focus());
-            let before = self.findings.alarms.len();
-            // When the cheapest of these passes is too dear, so are the others.
-            if !self.pass(&plan)?
-                || (self.is_selective()
-                    && self.latest.work > plan.budget
-                    && self.findings.alarms.len() == before)
-            {
+            // Jobs have given the later plans to the parts of a program that is too dear to get them as a whole.
+            if !self.pass(&plan)? || (self.is_selective() && self.latest.jobs > 0) {
                 break;
             }
         }
@@ -171,12 +195,13 @@ impl Refinement<'_> {
 
     /// Returns whether the pass finished within its limit.
     fn pass(&mut self, plan: &Plan) -> Result<bool, Stop> {
-        let (findings, counters) =
+        let open = self.open_alarms().map(|alarm| check_of(alarm.site, alarm.kind)).collect();
+        let Pass { findings, counters, .. } =
             if self.first.stage_runs > 0 && self.first.work > HUGE && self.is_selective() {
                 let plan = Plan { has_stages: true, focus: Some(self.focus()), ..*plan };
-                run_pass(self.subject, plan, &mut self.solutions.clone())
+                run_pass(self.subject, plan, &mut self.solutions.clone(), &open)
             } else {
-                run_pass(self.subject, plan.clone(), &mut Solutions::default())
+                run_pass(self.subject, plan.clone(), &mut Solutions::default(), &open)
             };
         self.total.add(&counters);
         match findings {

@@ -47,6 +47,8 @@ pub struct Settings {
     pub memo: Option<Arc<StageMemo>>,
     /// Whether `Outcome::checks` is wanted for the checks without an alarm too.
     pub lists_checks: bool,
+    /// For testing: every call gets the coarsest context of its function.
+    pub has_coarsest_contexts: bool,
 }
 
 impl Default for Settings {
@@ -67,6 +69,7 @@ impl Default for Settings {
             is_audit: false,
             memo: None,
             lists_checks: true,
+            has_coarsest_contexts: false,
         }
     }
 }
@@ -76,6 +79,13 @@ pub enum Effort {
     Quick,
     Auto,
     Max,
+}
+
+impl Effort {
+    /// How many times the budgets of `auto` it has.
+    pub(super) fn factor(self) -> u64 {
+        if self == Effort::Max { 60 } else { 1 }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -4,12 +4,13 @@ use std::sync::OnceLock;
 use std::sync::atomic::Ordering;
 
 use bitan_domains::Integers;
-use bitan_frontend::ir::{Body, Function, FunctionId, Global, GlobalId, Program};
+use bitan_frontend::ir::{Body, Expr, Function, FunctionId, Global, GlobalId, Program, StatementKind};
 use bitan_frontend::source::Span;
 use bitan_memory::{BlockId, Domains, Machine, Space};
 
 use super::graph::{Graph, point_count};
 use super::inputs::Inputs;
+use super::tuning::{BUDGET_PER_CALLER, BUDGET_PER_FUNCTION, BUDGET_PER_STATEMENT};
 use super::{Failure, Monitor, Settings, Site, Watch};
 use crate::audit::Catalog;
 use crate::concurrency::Setup;
@@ -32,6 +33,8 @@ pub struct Subject<'p> {
     globals: Vec<Static>,
     graphs: Vec<OnceLock<Graph>>,
     models: Vec<Option<Model>>,
+    /// For each function: how many calls name it.
+    callers: OnceLock<Vec<u32>>,
 }
 
 /// What every access to a global asks of it, kept close together.
@@ -64,6 +67,7 @@ impl<'p> Subject<'p> {
             wrap_sites: if settings.is_audit { Catalog::new(program) } else { Catalog::default() },
             models: (0..).map(FunctionId).zip(&program.functions).map(model).collect(),
             concurrency,
+            callers: OnceLock::new(),
             globals: (0..).zip(&program.globals).map(|(index, global)| Static::new(index, global)).collect(),
             graphs: program.functions.iter().map(|_| OnceLock::new()).collect(),
             program,
@@ -126,6 +130,19 @@ impl<'p> Subject<'p> {
         self.first_point[self.first_point.len() - 1].into()
     }
 
+    /// In statements.
+    pub fn size_of(&self, function: FunctionId) -> u32 {
+        self.first_point[function.index() + 1] - self.first_point[function.index()]
+    }
+
+    /// The work that a function's own statements may take before its calls share contexts.
+    pub fn budget_of(&self, function: FunctionId) -> u64 {
+        let callers = self.callers.get_or_init(|| count_callers(self.program))[function.index()];
+        BUDGET_PER_FUNCTION
+            + BUDGET_PER_STATEMENT * u64::from(self.size_of(function))
+            + BUDGET_PER_CALLER * u64::from(callers)
+    }
+
     /// Whether there are handlers or threads, or functions that the settings describe as part of them.
     pub fn is_concurrent(&self) -> bool {
         self.concurrency.is_concurrent() || self.settings.conventions != Default::default()
@@ -163,6 +180,20 @@ impl<'p> Subject<'p> {
             filter: is_on("filter"),
         }
     }
+}
+
+fn count_callers(program: &Program) -> Vec<u32> {
+    let mut counts = vec![0; program.functions.len()];
+    let nodes =
+        program.functions.iter().filter_map(|function| function.body.as_ref()).flat_map(|body| &body.nodes);
+    for statement in nodes.flat_map(|node| &node.statements) {
+        if let StatementKind::Call(call) = &statement.kind
+            && let Expr::Function(callee) = call.callee
+        {
+            counts[callee.index()] += 1;
+        }
+    }
+    counts
 }
 
 /// The defined function of that name, or an error that suggests one.

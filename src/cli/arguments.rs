@@ -181,6 +181,9 @@ pub struct AnalysisArguments {
     /// Print counts of the work done
     #[arg(long)]
     stats: bool,
+    /// For testing: give every call the coarsest context of its function
+    #[arg(long, hide = true)]
+    coarsest_contexts: bool,
 }
 
 #[derive(Args)]
@@ -248,6 +251,7 @@ impl AnalysisArguments {
             effort: self.effort,
             time_limit: self.time_limit,
             stats: self.stats,
+            coarsest_contexts: self.coarsest_contexts,
             ..Options::default()
         }
     }

@@ -44,6 +44,7 @@ pub fn run(arguments: CheckArguments) -> Result<Exit, ProjectError> {
                 output::say(&human::headline(&report));
             }
             context.print_stats(&report.stats);
+            context.print_costs(&report.costs);
             Ok(match (report.is_complete(), report.alarms.is_empty()) {
                 (false, _) => Exit::Incomplete,
                 (true, false) => Exit::Findings,

@@ -99,6 +99,13 @@ impl Context {
             output::say(&format!("{:>14.3}  seconds", self.started.elapsed().as_secs_f64()));
         }
     }
+
+    pub fn print_costs(&self, costs: &[crate::analysis::Cost]) {
+        costs
+            .iter()
+            .filter(|_| self.options.stats)
+            .for_each(|cost| output::say(&format!("{:>14}  {cost}", cost.work)));
+    }
 }
 
 fn stopped(stop: Stop, sources: &SourceMap) -> Exit {

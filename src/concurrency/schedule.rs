@@ -128,6 +128,16 @@ impl Engine<'_> {
         self.journal.close_log(log)
     }
 
+    /// Lets a part of a task run again, against the stable writes of the others.
+    pub fn reenter_task(&mut self, stack_base: u32) {
+        let world = self.world_mut();
+        world.current = TaskId::owner_of_stack(stack_base);
+        world.reads.clear();
+        world.live.clear();
+        self.context.upheavals.replace(Some(Vec::new()));
+        self.review_flags();
+    }
+
     /// Called with the initial state of the main program.
     pub fn start_main(&mut self, state: &mut State) -> Option<()> {
         self.add_control_block(state);

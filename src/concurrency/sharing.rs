@@ -138,11 +138,10 @@ impl Engine<'_> {
     }
 
     fn note_first_sharing(&mut self, block: BlockId) {
-        self.unrepeatable += 1;
+        self.sharings += 1;
         if block.space() == Space::Stack {
-            if self.is_summarizing() {
-                self.give_up("a local of a recursion that is too deep to unroll is given to another thread");
-            }
+            // A call in a context knows its callers' locals by other names.
+            self.unrepeatable += 1;
         } else if self.world().current != TaskId::MAIN || self.is_in_fixpoint() || !block.is_single() {
             let site = self.context.heap_site(block);
             let world = self.world_mut();
@@ -185,7 +184,6 @@ impl Engine<'_> {
     fn bring_in(&mut self, state: &mut State, object: BlockId, seen: &mut FxHashSet<BlockId>) {
         let exported = self.world().interference.exports.get(&object).and_then(|block| block.known.clone());
         let Some(exported) = exported.filter(|_| seen.insert(object)) else { return };
-        self.unrepeatable += 1;
         self.world_mut().touch(object);
         let (guard, world) = (self.guard(state), self.world());
         let later = world.interference.writes_to(object).map(|write| {

@@ -75,6 +75,7 @@ fn spans(outcome: &mut Outcome) -> impl Iterator<Item = &mut Span> {
         // Empty under the settings of both analyses.
         snapshots: _,
         wraps: _,
+        costs: _,
     } = outcome;
     let remarks = [assumptions, incomplete, dead_ends, printed].into_iter().flatten();
     (alarms.iter_mut().flat_map(spans_of_alarm))

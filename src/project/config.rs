@@ -184,6 +184,7 @@ impl Reader<'_> {
             output: path(&config.output),
             jobs: config.jobs,
             stats: config.stats,
+            coarsest_contexts: false,
             entries: config.entry,
             interrupts: config.interrupt,
             conventions: Conventions {

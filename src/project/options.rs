@@ -63,6 +63,7 @@ pub struct Options {
     pub output: Option<PathBuf>,
     pub jobs: Option<NonZeroUsize>,
     pub stats: bool,
+    pub coarsest_contexts: bool,
 }
 
 impl Options {
@@ -98,6 +99,7 @@ impl Options {
             output: later.output.or(self.output),
             jobs: later.jobs.or(self.jobs),
             stats: self.stats || later.stats,
+            coarsest_contexts: self.coarsest_contexts || later.coarsest_contexts,
         }
     }
 
@@ -135,6 +137,7 @@ impl Options {
             disabled_domains: distinct(&self.disabled_domains),
             volatile: self.volatile.unwrap_or(defaults.volatile),
             memory: self.memory.clone(),
+            has_coarsest_contexts: self.coarsest_contexts,
             allocation_may_fail: !self.allocation_succeeds,
             ranges: self.ranges.clone(),
             ..defaults

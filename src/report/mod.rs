@@ -52,6 +52,7 @@ pub struct Report {
     pub printed: Vec<Note>,
     pub summary: Summary,
     pub stats: Vec<(&'static str, u64)>,
+    pub costs: Vec<crate::analysis::Cost>,
 }
 
 /// `checks` is the sum of the five counts that follow it.
@@ -116,6 +117,7 @@ impl Report {
             dead_ends: notes(&outcome.dead_ends),
             printed: notes(&outcome.printed),
             stats: outcome.stats.clone(),
+            costs: outcome.costs.clone(),
         };
         suppressions::apply(&mut report, session, settings.checks);
         report

@@ -88,14 +88,19 @@ impl State {
 
     /// A new heap block, of which every bit is as in `fill`.
     pub fn allocate(&mut self, site: u32, size: Value, fill: Value) -> BlockId {
-        let context = self.env.context.clone();
-        let free = (0..SINGLE_BLOCKS_PER_SITE)
-            .map(|ordinal| context.heap_block(site, ordinal))
-            .find(|&id| self.block(id).is_none());
-        let block = Block::new(free.unwrap_or_else(|| context.summary_block(site)), size, fill, &self.env);
+        let block = Block::new(self.free_name(site, |_| false), size, fill, &self.env);
         let id = block.id;
         self.add(block);
         id
+    }
+
+    /// The name for one more block of a site.
+    pub(super) fn free_name(&self, site: u32, is_taken: impl Fn(BlockId) -> bool) -> BlockId {
+        let context = &self.env.context;
+        let mut singles = (0..SINGLE_BLOCKS_PER_SITE).map(|ordinal| context.heap_block(site, ordinal));
+        singles
+            .find(|&id| self.header(id).is_none() && !is_taken(id))
+            .unwrap_or_else(|| context.summary_block(site))
     }
 
     /// Inserts a block, or adds what it stands for to the summary of its name.
@@ -133,7 +138,7 @@ impl State {
     }
 
     /// The single heap blocks that `base`, from which this state descends, does not have.
-    pub(super) fn heap_blocks_since(&self, base: &State) -> Vec<Rc<Block>> {
+    fn heap_blocks_since(&self, base: &State) -> Vec<Rc<Block>> {
         let mut young = Vec::new();
         self.blocks[2].for_each_unshared(&base.blocks[2], |_, block, before| {
             young.extend(block.clone().filter(|block| before.is_none() && block.id.is_single()));
@@ -168,7 +173,7 @@ impl State {
     }
 
     /// Gives new names to blocks that only what has changed since `base` points to.
-    pub(super) fn move_blocks(&mut self, base: &State, moves: &[(Rc<Block>, BlockId)]) {
+    fn move_blocks(&mut self, base: &State, moves: &[(Rc<Block>, BlockId)]) {
         if moves.is_empty() {
             return;
         }

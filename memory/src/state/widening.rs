@@ -21,6 +21,8 @@ const EXTREME_STEPS: u32 = 3;
 /// Plain joins for a cell that has no thresholds and does not feed on itself: where a round is a whole loop, and
 /// where it is one stage of one.
 const JOINS_OF_A_COPY: (u32, u32) = (3, 12);
+/// Plain joins at the entry of a context, and the same once it is in haste.
+const JOINS_OF_CALLERS: [u32; 2] = [3, 1];
 /// After this many rounds nothing is delayed any more, however new the location.
 const LAST_PATIENT_ROUND: u32 = 48;
 
@@ -33,6 +35,7 @@ pub struct Widening {
     /// Widens at the first growth, for loops that are solved again and again.
     is_hasty: bool,
     is_for_stage: bool,
+    is_for_context: bool,
     growths: FxHashMap<Location, u32>,
     /// The last location whose new value was computed from its old one, and the limit of a mask in that.
     counter: Option<(Location, Option<i128>)>,
@@ -49,6 +52,16 @@ impl Widening {
 
     pub fn hasty() -> Widening {
         Widening { is_hasty: true, ..Widening::default() }
+    }
+
+    /// For what the callers of a function have in common. No narrowing follows, so it steps more carefully.
+    pub fn for_context() -> Widening {
+        Widening { is_for_context: true, patience: 1, ..Widening::default() }
+    }
+
+    /// From now on it takes fewer steps.
+    pub fn hasten(&mut self) {
+        self.is_hasty = true;
     }
 
     /// For the blocks that one stage of a loop keeps to itself.
@@ -94,6 +107,7 @@ impl Widening {
         // What feeds on itself does not settle by waiting.
         let is_register = matches!(location, Location::Register { .. }) || counter.is_some();
         let joins = match (self.is_hasty, own.is_empty()) {
+            (is_hasty, _) if self.is_for_context => JOINS_OF_CALLERS[usize::from(is_hasty)],
             // A constant has no name, so no test of it has left a threshold yet.
             (true, true) => u32::from(!is_register && old.is_constant()),
             (true, false) => 0,
@@ -115,7 +129,20 @@ impl Widening {
             limits.extend_from_slice(&own);
         }
         let shared_steps = if own.is_empty() { SHARED_STEPS } else { OWN_STEPS };
-        if (self.patience > 0 || (own.is_empty() && !is_register))
+        if self.is_for_context {
+            if step <= joins + SHARED_STEPS {
+                limits.extend(nearest_shared(
+                    &thresholds.shared,
+                    &joined,
+                    if step > joins + 1 { 2.0 } else { 1.0 },
+                ));
+                limits.extend(next_powers_of_two(&joined));
+            } else {
+                limits.clear();
+            }
+            // Counts and sizes are seldom zero by chance.
+            limits.push(Threshold::Steady(1.0));
+        } else if (self.patience > 0 || (own.is_empty() && !is_register))
             && !self.is_hasty
             && step <= joins + shared_steps
         {
@@ -217,6 +244,15 @@ fn comes_from(term: &Term, location: Location, depth: u8) -> bool {
         |operand: &Value| operand.as_term().is_some_and(|operand| comes_from(operand, location, depth - 1));
     matches!(term.def, Def::Atom(Some(origin)) if origin == location)
         || (depth > 0 && term.def.operands().any(is_source))
+}
+
+/// The bounds of the integers that have as many bits as those of a set.
+fn next_powers_of_two(set: &Scalar) -> impl Iterator<Item = Threshold> {
+    let bounds = if let Scalar::Int(int) = set { int.bounds() } else { None };
+    let ones = |value: i128| (u128::MAX.checked_shr(value.max(0).leading_zeros()).unwrap_or(0)) as i128;
+    bounds
+        .into_iter()
+        .flat_map(move |(low, high)| [!ones(!low), ones(high)].map(|limit| Threshold::Steady(limit as f64)))
 }
 
 /// The shared constants next outside a set, once that is scaled by `factor`.

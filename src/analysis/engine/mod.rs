@@ -3,10 +3,12 @@
 //! A function that takes a state and returns `None` has found that no execution goes on.
 
 mod allocation;
+mod budget;
 mod calls;
 mod control;
 mod entry;
 mod globals;
+mod jobs;
 mod observers;
 mod operations;
 mod stages;
@@ -24,12 +26,11 @@ pub(crate) use calls::frame::VARIADIC_SLOT;
 pub(crate) use control::partition::Path;
 pub(crate) use globals::Reserved;
 pub(crate) use operations::access::{Mode, Need};
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 pub use stages::{Solutions, StageMemo};
 
-use super::paged::Paged;
 use super::plan::Plan;
-use super::record::{Event, Journal};
+use super::record::{Event, Journal, Log};
 use super::subject::Subject;
 use super::{AlarmKind, Site};
 use crate::concurrency::World;
@@ -71,7 +72,10 @@ counters! {
     visited "join nodes visited",
     rounds "fixpoint rounds",
     calls "calls",
-    cache_hits "cache hits",
+    contexts "contexts",
+    /// Calls that an earlier result has answered.
+    reused "cache hits",
+    jobs "jobs",
     stage_runs "runs of stages",
     /// Unknown values that the program has read.
     inputs "inputs read",
@@ -82,12 +86,12 @@ counters! {
 impl Counters {
     /// Those of a call that an earlier result has answered.
     fn hit() -> Counters {
-        Counters { cache_hits: 1, ..Counters::default() }
+        Counters { reused: 1, ..Counters::default() }
     }
 }
 
 /// A call in progress.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 struct Activation {
     function: FunctionId,
     /// The statement that is running.
@@ -106,6 +110,12 @@ struct Activation {
 }
 
 impl Activation {
+    /// Without the states of the jumps that it has caught.
+    fn without_jumps(&self) -> Activation {
+        let resumptions = self.resumptions.iter().map(calls::jumps::Resumption::without_jumps).collect();
+        Activation { resumptions, arguments: Vec::new(), waiting: None, ..self.clone() }
+    }
+
     /// A caller of which nothing is known but the place of its call.
     fn outside(Site { function, id: site }: Site) -> Activation {
         let (stack, result_address, started, arguments, resumptions, waiting) = Default::default();
@@ -127,6 +137,8 @@ pub struct Engine<'a> {
     pub world: Option<Box<World>>,
     /// Counts the steps that depend on more than the blocks that they touch, and so cannot be cached.
     pub unrepeatable: u64,
+    /// Counts the blocks that have become known to other tasks.
+    pub sharings: u64,
     stack_base: u32,
     work_before_task: u64,
     stop: Option<Stop>,
@@ -135,32 +147,17 @@ pub struct Engine<'a> {
     certain_failure: Option<(Site, AlarmKind)>,
     /// Whether the running statement is expected not to return.
     pub is_ending: bool,
-    /// How many searches for a fixpoint are under way.
-    fixpoint_depth: u32,
-    /// What each hasty search has found, by its place and its callers, while the nest around it is solved.
-    growths: FxHashMap<u64, bitan_memory::Growth>,
-    /// Counts the rounds of outermost fixpoints: from before the latest began, to its latest round.
-    outer_rounds: std::ops::Range<u64>,
-    progress: control::loops::Progress,
-    /// Loops, by function and position, that have used up their budget once.
-    exhausted_loops: FxHashSet<(FunctionId, u32)>,
-    /// Loops that have once given no sign of ending.
-    undecided_loops: FxHashSet<(FunctionId, u32)>,
-    histories: Paged<calls::cache::History, 16>,
+    loops: control::Loops,
+    calls: calls::Calls,
+    other_calls: tasks::OtherCalls,
     stages: stages::Stages<'a>,
-    summaries: Vec<calls::recursion::Summary>,
     jumps: Vec<calls::jumps::Jump>,
     allocation_sites: allocation::AllocationSites,
     origins: observers::origins::Origins,
     /// The operands of the last undecided test that led to an assertion.
     last_asserted: Option<[bitan_memory::Value; 2]>,
-    selectors: Vec<control::modes::Selector>,
-    /// The variable by which the loop that is being solved has several heads.
-    mode: Option<(bitan_memory::Location, bitan_memory::CellType)>,
     /// Whether the running function is one that the plan's relations and partitions are for.
     is_in_focus: bool,
-    /// How often a summary of recursive calls has stood in for a call.
-    summary_uses: u64,
     is_in_callback: bool,
     is_exiting: bool,
     is_audit: bool,
@@ -191,32 +188,25 @@ impl<'a> Engine<'a> {
         Engine {
             journal: Journal::default(),
             counters: Counters { passes: 1, ..Counters::default() },
-            histories: Paged::default(),
+            calls: calls::Calls::default(),
+            other_calls: tasks::OtherCalls::default(),
             stages: stages::Stages::default(),
             library,
             world: None,
             unrepeatable: 0,
+            sharings: 0,
             stack_base: 0,
             work_before_task: 0,
             stop: None,
             activations: Vec::new(),
             certain_failure: None,
             is_ending: false,
-            fixpoint_depth: 0,
-            growths: FxHashMap::default(),
-            outer_rounds: 0..0,
-            progress: control::loops::Progress::default(),
-            exhausted_loops: FxHashSet::default(),
-            undecided_loops: FxHashSet::default(),
-            summaries: Vec::new(),
+            loops: control::Loops::default(),
             jumps: Vec::new(),
             allocation_sites: allocation::AllocationSites::default(),
             origins: observers::origins::Origins::default(),
             last_asserted: None,
-            selectors: Vec::new(),
-            mode: None,
             is_in_focus: true,
-            summary_uses: 0,
             is_in_callback: false,
             is_exiting: false,
             is_audit: subject.settings.is_audit,
@@ -231,45 +221,22 @@ impl<'a> Engine<'a> {
         }
     }
 
-    pub fn run(&mut self) -> Result<&Journal, Stop> {
+    pub fn run(&mut self) -> Result<Rc<Log>, Stop> {
+        let log = self.journal.open_log();
         if self.subject.concurrency.is_concurrent() {
             self.run_tasks();
         } else {
             self.run_program();
         }
         self.journal.push(Event::Lost(self.context.ledger.lost_sites()));
-        self.stop.map_or(Ok(&self.journal), Err)
+        let log = self.journal.close_log(log);
+        self.stop.map_or(Ok(log), Err)
     }
 
     pub fn counters(&self) -> Counters {
         let mut all = Counters { visited: self.context.work.get(), ..self.counters };
         all.add(&self.stages.counters);
         Counters { work: self.work(), ..all }
-    }
-
-    /// Each term that has been made stands for an operation on sets.
-    fn work(&self) -> u64 {
-        self.counters.transfers
-            + self.context.work.get()
-            + 2 * self.context.now()
-            + 4 * self.counters.forks
-            + self.stages.counters.work
-            - self.unbilled_work
-    }
-
-    fn is_frugal(&self) -> bool {
-        self.work() - self.work_before_task > self.plan.budget
-    }
-
-    /// Whether being frugal has not been enough, so that precision is given up for speed wherever it can be.
-    fn is_desperate(&self) -> bool {
-        self.work() - self.work_before_task > 3 * self.plan.budget + 1_000_000
-    }
-
-    /// Returns the focus as it was.
-    fn set_focus(&mut self, is_in_focus: bool) -> bool {
-        self.context.relational.set(self.plan.is_relational && is_in_focus && !self.is_frugal());
-        std::mem::replace(&mut self.is_in_focus, is_in_focus)
     }
 
     #[cold]
@@ -282,7 +249,7 @@ impl<'a> Engine<'a> {
             self.stop = Some(Stop::Cancelled);
         } else if self.subject.settings.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
             self.stop = Some(Stop::OutOfTime);
-        } else if self.work() - self.stages.counters.work > self.plan.limit {
+        } else if self.own_work() > self.plan.limit {
             self.stop = Some(Stop::OverBudget);
         }
     }
@@ -304,7 +271,10 @@ impl<'a> Engine<'a> {
 
     /// The index of the first stack block that no call in progress uses.
     pub fn stack_top(&self) -> u32 {
-        self.activations.last().map_or(self.stack_base, |activation| activation.stack.end)
+        match self.calls.boundary().filter(|boundary| boundary.depth == self.activations.len()) {
+            Some(boundary) => boundary.stack_top(),
+            None => self.activations.last().map_or(self.stack_base, |activation| activation.stack.end),
+        }
     }
 
     pub fn function_block(id: FunctionId) -> BlockId {

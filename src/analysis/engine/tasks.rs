@@ -1,15 +1,57 @@
 //! What running several tasks in one pass needs of the engine; see [`crate::concurrency`].
 
+use rustc_hash::FxHashMap;
+
 use super::Engine;
+use super::calls::Calls;
 use crate::analysis::Remark;
+use crate::analysis::solver::Costs;
+
+/// The contexts and budgets of the tasks that are not running, by the base of their stacks.
+#[derive(Debug, Default)]
+pub(super) struct OtherCalls {
+    latest: FxHashMap<u32, Calls>,
+    /// Those of the runs that have ended.
+    costs: Costs,
+}
 
 impl Engine<'_> {
-    /// Forgets what rested on the last task's view of the others, and renews the budget.
+    /// Forgets what rested on the task's last view of the others, and renews its budgets.
     pub fn begin_task(&mut self, stack_base: u32) {
-        self.histories.iter_mut().for_each(super::calls::cache::History::forget_calls);
-        self.exhausted_loops.clear();
+        self.put_calls_aside();
+        if let Some(earlier) = self.other_calls.latest.remove(&stack_base) {
+            self.other_calls.costs.add(&earlier.ledger);
+            self.calls = earlier.renewed();
+        }
+        self.loops.exhausted.clear();
+        self.switch_to(stack_base);
+    }
+
+    /// Goes back to the latest run of a task, once all the tasks are stable.
+    pub(super) fn resume_task(&mut self, stack_base: u32) {
+        self.calls = self.other_calls.latest.remove(&stack_base).unwrap_or_default();
+        self.switch_to(stack_base);
+        if self.world.is_some() {
+            self.reenter_task(stack_base);
+        }
+    }
+
+    pub(super) fn put_calls_aside(&mut self) {
+        let calls = std::mem::take(&mut self.calls);
+        self.other_calls.latest.entry(self.stack_base).or_insert(calls);
+    }
+
+    fn switch_to(&mut self, stack_base: u32) {
         self.jumps.clear();
-        (self.stack_base, self.work_before_task) = (stack_base, self.work());
+        (self.stack_base, self.work_before_task) = (stack_base, self.own_work());
+        self.calls.ledger.book(None, self.work_before_task);
+    }
+
+    /// What the functions have cost in all the tasks.
+    pub fn costs(&self) -> Costs {
+        let mut costs = self.other_calls.costs.clone();
+        self.other_calls.latest.values().chain([&self.calls]).for_each(|calls| costs.add(&calls.ledger));
+        costs
     }
 
     /// The index after the last stack block that the running task may use.
@@ -25,18 +67,19 @@ impl Engine<'_> {
         !self.activations.is_empty()
     }
 
+    /// Whether the running statement is within a call in a context.
     pub fn is_summarizing(&self) -> bool {
-        !self.summaries.is_empty()
+        self.calls.boundary().is_some()
     }
 
     /// Whether the running statement may stand for any number of its executions.
     pub fn is_in_fixpoint(&self) -> bool {
-        self.fixpoint_depth > 0 || self.is_summarizing()
+        self.loops.nest.depth > 0 || self.is_summarizing()
     }
 
     /// Whether comparisons should leave thresholds. What one task writes for another is widened too.
     pub(super) fn may_be_widened(&self) -> bool {
-        self.fixpoint_depth > 0 || self.world.is_some()
+        self.is_in_fixpoint() || self.world.is_some()
     }
 
     /// As `give_up`, where no statement may be running.

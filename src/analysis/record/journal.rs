@@ -4,13 +4,14 @@
 //! every iteration is recorded, and the unstable ones are rolled back. That saves a replay of each loop,
 //! which would double the cost at each level of nesting. A cached call keeps a log of its own.
 
+use std::any::Any;
 use std::rc::Rc;
 
 use bitan_domains::Int;
 use bitan_frontend::source::Span;
 use rustc_hash::FxHashMap;
 
-use super::Observed;
+use super::{Check, Observed, Visit, check_of};
 use crate::analysis::paged::Paged;
 use crate::analysis::{Alarm, AlarmKind, Remark, Site, Snapshot};
 use crate::audit::{Fate, Sighting};
@@ -42,6 +43,9 @@ pub enum Event {
     /// For the other threads and handlers.
     Effect(Box<Effect>),
     Call(Rc<Log>),
+    /// A check has raised an alarm in the visit with this serial number, if visits are kept.
+    Raised(Check, u64),
+    Visit(Box<Visit>),
 }
 
 /// Tells events that say the same apart from those that add something.
@@ -56,7 +60,8 @@ enum Key {
     Snapshot(usize),
     Wrap(Fate, Site),
     Effect(usize),
-    Call(*const Log),
+    Call(*const Log, u64),
+    Raised(Check, u64),
 }
 
 #[derive(Debug)]
@@ -84,6 +89,17 @@ pub struct Journal {
     /// For each statement: one more than the index of its latest `Passed`.
     passed: Paged<u32, 512>,
     latest: FxHashMap<Key, (usize, u64)>,
+    pub keeps_visits: bool,
+    /// The serial number of the innermost visit, and that of the latest event that an alarm has caused.
+    visit: u64,
+    last_raised: u64,
+}
+
+/// A visit in progress.
+#[derive(Debug)]
+pub struct Opening {
+    length: usize,
+    outer_visit: u64,
 }
 
 impl Journal {
@@ -138,6 +154,41 @@ impl Journal {
 
     pub fn alarm(&mut self, alarm: Alarm, is_certain: bool) {
         self.push_keyed(Key::Alarm(alarm.site, alarm.kind, is_certain), Event::Alarm(Box::new(alarm)));
+    }
+
+    /// Notes each time that a check fails, where `alarm` notes only the first.
+    pub fn raised(&mut self, site: Site, kind: AlarmKind) {
+        if self.keeps_visits {
+            let (check, visit) = (check_of(site, kind), self.visit);
+            self.push_once(Key::Raised(check, visit), || Event::Raised(check, visit));
+            self.last_raised = self.serial;
+        }
+    }
+
+    pub fn open_visit(&mut self) -> Opening {
+        self.serial += 1;
+        Opening { length: self.events.len(), outer_visit: std::mem::replace(&mut self.visit, self.serial) }
+    }
+
+    pub fn visit_serial(&self) -> u64 {
+        self.visit
+    }
+
+    /// It may say so of an alarm that has been rolled back.
+    pub fn has_raised_since(&self, opening: &Opening) -> bool {
+        self.last_raised > self.visit && self.events.len() > opening.length
+    }
+
+    /// Without a `start`, the alarms of the visit count as those of the one around it.
+    pub fn close_visit(&mut self, opening: Opening, start: Option<Rc<dyn Any>>) {
+        let serial = std::mem::replace(&mut self.visit, opening.outer_visit);
+        if let Some(start) = start {
+            self.push(Event::Visit(Box::new(Visit {
+                serial,
+                length: self.events.len() - opening.length,
+                start,
+            })));
+        }
     }
 
     /// Records an assumption once for each `topic` and `subject`.
@@ -253,17 +304,23 @@ impl Journal {
     }
 
     pub fn include(&mut self, log: &Rc<Log>) {
-        self.push_once(Key::Call(Rc::as_ptr(log)), || Event::Call(log.clone()));
-    }
-
-    /// Visits every event, those of each included log once.
-    pub fn for_each(&self, visit: &mut impl FnMut(&Event)) {
-        let mut seen = Default::default();
-        self.events.iter().for_each(|(_, event)| walk(event, &mut seen, visit));
+        let visit = if log.has_alarms { self.visit } else { 0 };
+        self.push_once(Key::Call(Rc::as_ptr(log), visit), || Event::Call(log.clone()));
+        if log.has_alarms {
+            self.last_raised = self.serial;
+        }
     }
 }
 
 impl Log {
+    pub(super) fn events(&self) -> &[Event] {
+        &self.events
+    }
+
+    pub fn has_alarms(&self) -> bool {
+        self.has_alarms
+    }
+
     pub fn has_doubtful_alarms(&self) -> bool {
         self.has_doubtful_alarms
     }

@@ -4,7 +4,9 @@ mod checks;
 mod journal;
 mod observed;
 mod verdict;
+mod visits;
 
 pub use journal::{Event, Journal, Log, Topic};
 pub use observed::Observed;
 pub use verdict::Findings;
+pub use visits::{Check, Checks, Raised, Visit, Visits, check_of};

@@ -9,7 +9,7 @@ use bitan_frontend::source::Span;
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Event, Journal, Observed, checks};
+use super::{Checks, Event, Log, Observed, check_of, checks};
 use crate::analysis::graph::first_points;
 use crate::analysis::subject::{Subject, WORTH_THREADS};
 use crate::analysis::{Alarm, AlarmKind, Certainty, Check, CheckStatus, Outcome, Remark, Site, Snapshot};
@@ -17,7 +17,7 @@ use crate::audit::WrapFindings;
 
 /// Which of these a bad address is called depends on how much a pass knows of it, so a pass proves one of
 /// them for the others only by proving them all.
-const ADDRESS_FAULTS: [AlarmKind; 6] = [
+pub(super) const ADDRESS_FAULTS: [AlarmKind; 6] = [
     AlarmKind::InvalidPointer,
     AlarmKind::NullDereference,
     AlarmKind::OutOfBounds,
@@ -71,7 +71,7 @@ fn distinct(mut remarks: Vec<Remark>) -> Vec<Remark> {
 }
 
 impl Findings {
-    pub fn new(subject: &Subject, journal: &Journal) -> Findings {
+    pub fn new(subject: &Subject, log: &Log) -> Findings {
         let mut reached = vec![false; subject.size() as usize];
         let mut passed = reached.clone();
         let mut alarms: BTreeMap<(Site, AlarmKind), Alarm> = BTreeMap::new();
@@ -80,7 +80,7 @@ impl Findings {
         let (mut printed, mut values) = (Values::default(), Values::default());
         let mut snapshots = BTreeMap::<usize, Snapshot>::new();
         let mut wraps = WrapFindings::new(&subject.wrap_sites);
-        journal.for_each(&mut |event| match event {
+        log.for_each(&mut |event| match event {
             Event::Passed(point) => (reached[*point as usize], passed[*point as usize]) = (true, true),
             Event::Ended(point) => reached[*point as usize] = true,
             Event::Failed(point, site, kind) => {
@@ -113,7 +113,7 @@ impl Findings {
             }
             Event::Wrap(sighting) => wraps.add(sighting),
             Event::Lost(sites) => wraps.lose(sites),
-            Event::Call(_) | Event::Effect(_) => {}
+            Event::Call(_) | Event::Effect(_) | Event::Raised(..) | Event::Visit(_) => {}
         });
         // A check fails whenever it is reached only if its statement never did anything else.
         let mut always = FxHashMap::default();
@@ -213,6 +213,11 @@ impl Findings {
             later.assumptions = distinct([std::mem::take(&mut self.assumptions), later.assumptions].concat());
         }
         *self = later;
+    }
+
+    /// Drops the alarms of checks that have been proved since the pass.
+    pub fn drop_refuted(&mut self, refuted: &Checks) {
+        self.alarms.retain(|&(site, kind), _| !refuted.contains(&check_of(site, kind)));
     }
 
     /// Where a later pass calls a confirmed bad address something else, this pass's alarms for it stand.

@@ -16,7 +16,7 @@ pub const VARIADIC_SLOT: u64 = 16;
 
 impl Engine<'_> {
     /// Runs the body in a new frame.
-    pub(super) fn run_body(
+    pub(in crate::analysis::engine) fn run_body(
         &mut self,
         mut path: Path,
         function: FunctionId,
@@ -37,6 +37,8 @@ impl Engine<'_> {
             .iter()
             .filter(|_| is_recursive)
             .map(|argument| argument.value.loose_set().cloned().unwrap_or(Scalar::EMPTY));
+        self.book_work();
+        let started = self.work();
         self.activations.push(Activation {
             function,
             site: body.nodes[0].exit_site,
@@ -46,11 +48,12 @@ impl Engine<'_> {
                 .then(|| arguments.pop())
                 .flatten()
                 .map(|argument| argument.value),
-            started: (self.work(), self.counters.forks),
+            started: (started, self.counters.forks),
             resumptions: Vec::new(),
             waiting: None,
         });
-        self.histories.get_mut(function.index()).active += 1;
+        self.calls.ledger.account_mut(function.index()).active += 1;
+        self.set_focus(self.is_in_focus);
         path.state.registers = Registers::new(function.0);
         self.bind(&mut path.state, function, &arguments);
         let jumps = self.jumps.len();
@@ -62,7 +65,9 @@ impl Engine<'_> {
         self.merge_returns(&mut returns, code.graph.frame_at(RETURN));
         self.jumps[jumps..].iter_mut().for_each(|jump| jump.state.release_stack(stack.clone()));
         self.release_automatic(&mut returns, jumps);
-        self.histories.get_mut(function.index()).active -= 1;
+        self.book_work();
+        let cost = self.work() - started;
+        self.calls.ledger.account_mut(function.index()).end_call(cost);
         self.activations.pop();
         returns
     }

@@ -1,11 +1,12 @@
 //! `setjmp` and `longjmp`. A jump travels up the calls like an exception. The function that catches it
 //! runs again, with `setjmp` also returning into the states of the jumps, until those are stable.
 
-use bitan_domains::{Comparison, Int};
+use bitan_domains::{Comparison, Int, Width};
 use bitan_frontend::ir::SiteId;
 use bitan_memory::{BlockId, Registers, State, Value, Widening};
 
 use crate::analysis::convert::width;
+use crate::analysis::engine::allocation::Origin;
 use crate::analysis::engine::control::flow::Code;
 use crate::analysis::engine::control::partition::{Paths, Trace};
 use crate::analysis::engine::{Engine, Path, Returns};
@@ -19,8 +20,29 @@ pub struct Jump {
     value: Int,
 }
 
+impl Jump {
+    pub(super) const TOKEN: Width = Width { bits: 16, signed: false };
+
+    /// With the tokens and the value in its first registers.
+    pub(super) fn into_state(mut self) -> State {
+        self.state.registers = Registers::default();
+        (0..)
+            .zip([self.tokens, self.value])
+            .for_each(|(index, set)| self.state.set_register(index, set.into()));
+        self.state
+    }
+
+    pub(super) fn from_state(mut state: State) -> Jump {
+        let [tokens, value] = [0, 1].map(|index| {
+            let value = state.register(index);
+            state.env.int(&value)
+        });
+        Jump { state, tokens, value }
+    }
+}
+
 /// A call of `setjmp`, and the jumps that come back to it.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Resumption {
     site: SiteId,
     token: i128,
@@ -29,11 +51,22 @@ pub struct Resumption {
     caught: Option<(State, Int)>,
 }
 
+impl Resumption {
+    pub fn without_jumps(&self) -> Resumption {
+        Resumption { caught: None, buffers: self.buffers.clone(), ..*self }
+    }
+}
+
 impl<'a> Engine<'a> {
     /// The number that the running `setjmp` leaves in its buffer. It fits 16 bits.
     pub fn jump_token(&mut self, buffers: impl Iterator<Item = BlockId>) -> i128 {
         let (site, depth) = (self.here().id, self.activations.len());
-        let token = 1 + i128::from(self.allocation_site() % 0xfff0);
+        // The tokens of the running calls are part of the key of every context, so there must be few.
+        let origin = match self.is_summarizing() {
+            true => self.allocation_sites.number(Origin::Calls(smallvec::smallvec![self.here()])),
+            false => self.allocation_site(),
+        };
+        let token = 1 + i128::from(origin % 0xfff0);
         let resumptions = &mut self.activations[depth - 1].resumptions;
         let index = resumptions.iter().position(|known| known.site == site).unwrap_or_else(|| {
             resumptions.push(Resumption { site, token, buffers: Vec::new(), caught: None });
@@ -48,13 +81,20 @@ impl<'a> Engine<'a> {
 
     /// The tokens of the running `setjmp` calls whose buffer code outside the program can reach.
     fn exposed_tokens(&self, state: &State) -> Int {
-        let is_exposed = |block: &BlockId| *block == BlockId::UNKNOWN || state.escaped.contains(*block);
-        let exposed = self.resumptions().filter(|known| known.buffers.iter().any(is_exposed));
-        exposed.fold(Int::EMPTY, |all, known| state.env.z().join(&all, &Int::constant(known.token)))
+        let is_exposed = |block: BlockId| block == BlockId::UNKNOWN || state.escaped.contains(block);
+        let exposed = self.resumptions().filter(|(_, buffer)| buffer.is_some_and(is_exposed));
+        exposed.fold(Int::EMPTY, |all, (token, _)| state.env.z().join(&all, &Int::constant(token)))
     }
 
-    fn resumptions(&self) -> impl Iterator<Item = &Resumption> {
-        self.activations.iter().flat_map(|activation| &activation.resumptions)
+    /// The token of each running `setjmp`, alone and with each block that its buffer may be in.
+    pub(super) fn resumptions(&self) -> impl Iterator<Item = (i128, Option<BlockId>)> {
+        let (depth, outer) =
+            self.calls.boundary().map_or((0, &[][..]), |boundary| (boundary.depth, &boundary.resumptions));
+        let own = self.activations[depth..].iter().flat_map(|activation| &activation.resumptions);
+        let own = own.flat_map(|known| {
+            known.buffers.iter().copied().map(Some).chain([None]).map(|buffer| (known.token, buffer))
+        });
+        outer.iter().copied().chain(own)
     }
 
     pub fn has_live_setjmp(&self) -> bool {
@@ -69,11 +109,6 @@ impl<'a> Engine<'a> {
             let value = state.env.z().assume(Comparison::Ne, &any, &Int::constant(0)).0;
             self.jumps.push(Jump { state: state.fork(), tokens, value });
         }
-    }
-
-    /// Whether a call from this state may end in a jump that its footprint does not show.
-    pub(super) fn may_jump_from_outside(&self, state: &State) -> bool {
-        !self.exposed_tokens(state).is_empty()
     }
 
     /// The second returns of the running `setjmp`. `registers` are its caller's.
@@ -101,7 +136,7 @@ impl<'a> Engine<'a> {
 
     /// Whether every token is that of a `setjmp` whose function is still running.
     pub fn are_live_tokens(&self, tokens: &Int) -> bool {
-        let is_live = |token: &i128| self.resumptions().any(|known| known.token == *token);
+        let is_live = |token: &i128| self.resumptions().any(|(known, _)| known == *token);
         tokens.values(64).is_some_and(|tokens| tokens.iter().all(is_live))
     }
 

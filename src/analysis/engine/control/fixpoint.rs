@@ -6,6 +6,7 @@ use bitan_memory::{Frame, LoopHead, State, Widening};
 use rustc_hash::FxBuildHasher;
 
 use crate::analysis::engine::Engine;
+use crate::analysis::solver::Grade;
 
 /// How many searches may enclose one that still takes its time, in a frugal pass and in any.
 const PATIENT_DEPTHS: (u32, u32) = (1, 3);
@@ -15,8 +16,8 @@ const DEAR_SEARCH: u64 = 100_000;
 impl Engine<'_> {
     /// Each search multiplies the cost of those within it.
     pub(super) fn is_hasty(&self) -> bool {
-        self.is_desperate()
-            || self.fixpoint_depth > if self.is_frugal() { PATIENT_DEPTHS.0 } else { PATIENT_DEPTHS.1 }
+        self.grade() == Grade::Spent
+            || self.loops.nest.depth > if self.is_frugal() { PATIENT_DEPTHS.0 } else { PATIENT_DEPTHS.1 }
     }
 
     pub fn widening(&self) -> Widening {
@@ -53,39 +54,40 @@ impl Engine<'_> {
         let warm = (self.is_hasty() && !self.is_audit && !frame.types.is_empty())
             .then(|| (self.calling_context(), entry.clone()));
         match &warm {
-            Some((key, _)) => self.growths.get(key).into_iter().for_each(|growth| entry.grow(growth, frame)),
-            None => self.growths.clear(),
+            Some((key, _)) => {
+                self.loops.nest.growths.get(key).into_iter().for_each(|growth| entry.grow(growth, frame))
+            }
+            None => self.loops.nest.growths.clear(),
         }
         let resumed = self.is_resumable(frame).then(|| (self.calling_context(), entry.clone()));
         if let Some((key, _)) = resumed {
             self.resume_search(key, &mut entry, frame);
         }
         let (mut head, mut narrowings) = (LoopHead::new(entry, frame, self.widening()), self.plan.narrowings);
-        if self.is_desperate() && self.fixpoint_depth > 1 {
+        if self.grade() == Grade::Spent && self.loops.nest.depth > 1 {
             narrowings = 0;
         }
         let (place, started) = (self.context.place.get(), self.work());
-        if self.fixpoint_depth == 0 {
-            self.outer_rounds.start = self.outer_rounds.end;
-        }
-        self.fixpoint_depth += 1;
+        self.loops.nest.depth += 1;
         loop {
             self.counters.rounds += 1;
-            self.outer_rounds.end += u64::from(self.fixpoint_depth == 1);
             let (mark, jumps) = (self.journal.mark(), self.jumps.len());
             let (next, result) = step(self, head.state());
             self.context.place.set(place);
             // A dear loop that nothing follows is narrowed only for the sake of its own alarms.
-            let is_dear = self.work() - started > DEAR_SEARCH && self.fixpoint_depth == 1 && !self.is_audit;
+            let is_dear = self.work() - started > DEAR_SEARCH && self.loops.nest.depth == 1 && !self.is_audit;
             let is_pointless = is_dear && is_last(&result) && !self.journal.has_doubtful_alarms_since(mark);
             let narrowings = if is_pointless { &mut 0 } else { &mut narrowings };
             if self.stop.is_some() || next.is_none_or(|next| head.is_final_after(next, frame, narrowings)) {
-                self.growths.extend(warm.map(|(key, entry)| (key, head.state().growth_from(&entry))));
+                self.loops
+                    .nest
+                    .growths
+                    .extend(warm.map(|(key, entry)| (key, head.state().growth_from(&entry))));
                 if let Some((key, entry)) = resumed {
                     self.remember_search(key, &entry, &head.state(), self.work() - started);
                 }
                 self.journal.commit(mark);
-                self.fixpoint_depth -= 1;
+                self.loops.nest.depth -= 1;
                 return result;
             }
             self.journal.roll_back(mark);

@@ -230,7 +230,7 @@ impl<'a> Engine<'a> {
                     truth => {
                         let (to, avoided) =
                             if truth == Truth::Always { (if_true, if_false) } else { (if_false, if_true) };
-                        self.progress.note_decided(avoided, &test, &path.state);
+                        self.loops.progress.note_decided(avoided, &test, &path.state);
                         out.push(Edge { to, path });
                     }
                 }
@@ -253,9 +253,9 @@ impl<'a> Engine<'a> {
     /// Runs the current function from its entry to its returns.
     pub fn run_graph(&mut self, code: Code<'a>, path: Path) -> Paths {
         let mut out = Edges::new();
-        let outer = self.progress.suspend();
+        let outer = self.loops.progress.suspend();
         self.run_region(code, 0..code.graph.order.len() as u32, smallvec![Edge { to: 0, path }], &mut out);
-        self.progress = outer;
+        self.loops.progress = outer;
         out.into_iter().map(|edge| edge.path).collect()
     }
 }

@@ -65,9 +65,9 @@ impl<'a> Engine<'a> {
     fn enter_loop(&mut self, code: Code<'a>, head: u32, mut entries: Edges, out: &mut Edges) {
         let (frame, key) = (code.graph.frame_at(head), (self.here().function, head));
         // A first iteration by itself doubles the cost at each level of a nest.
-        let is_deep = self.fixpoint_depth >= self.plan.deep_nest && self.is_frugal();
+        let is_deep = self.loops.nest.depth >= self.plan.deep_nest && self.is_frugal();
         if self.is_hasty()
-            && (self.undecided_loops.contains(&key) || is_deep && self.exhausted_loops.contains(&key))
+            && (self.loops.undecided.contains(&key) || is_deep && self.loops.exhausted.contains(&key))
             && entries.iter().all(|edge| edge.to == head)
         {
             return self.solve_loop(code, head, entries.into_iter().map(|edge| edge.path).collect(), out);
@@ -78,7 +78,8 @@ impl<'a> Engine<'a> {
             entries = paths.into_iter().map(|path| Edge { to: head, path }).collect();
         }
         // A state machine is solved by mode from where it enters the loop, before any of its states merge.
-        let may_split = self.plan.splits_values && self.fixpoint_depth == 0 && self.context.relational.get();
+        let may_split =
+            self.plan.splits_values && self.loops.nest.depth == 0 && self.context.relational.get();
         let start = if let ([Edge { to, path }], true) = (&entries[..], may_split) {
             (*to == head).then(|| path.state.clone())
         } else {
@@ -86,7 +87,7 @@ impl<'a> Engine<'a> {
         };
         let Some(start) = start else { return self.unroll(code, head, entries, out) };
         let (mark, jumps, mut exits) = (self.journal.mark(), self.jumps.len(), Edges::new());
-        self.selectors.clear();
+        self.loops.nest.selectors.clear();
         self.unroll(code, head, entries, &mut exits);
         match self
             .take_selector(&start, frame)
@@ -132,13 +133,13 @@ impl<'a> Engine<'a> {
             }
             let spent = work - started;
             let is_affordable = spent < SMALL_LOOP
-                || (spent < self.plan.unrolling && !self.is_frugal() && !self.exhausted_loops.contains(&key));
+                || (spent < self.plan.unrolling && !self.is_frugal() && !self.loops.exhausted.contains(&key));
             if !is_promising || !is_affordable {
                 if is_promising {
                     self.counters.cut_short += 1;
-                    self.exhausted_loops.insert(key);
+                    self.loops.exhausted.insert(key);
                 } else if iteration == 1 {
-                    self.undecided_loops.insert(key);
+                    self.loops.undecided.insert(key);
                 }
                 return self.solve_loop(code, head, back, out);
             }
@@ -155,14 +156,16 @@ impl<'a> Engine<'a> {
         out: &mut Edges,
     ) -> (Paths, Option<u64>) {
         let positions = head..code.graph.loop_end[head as usize];
-        let outer =
-            std::mem::replace(&mut self.progress, Progress { positions: positions.clone(), digest: None });
+        let outer = std::mem::replace(
+            &mut self.loops.progress,
+            Progress { positions: positions.clone(), digest: None },
+        );
         let (mut edges, mut back) = (Edges::new(), Paths::new());
         self.run_region(code, positions, entries, &mut edges);
         for edge in edges {
             if edge.to == head { back.push(edge.path) } else { out.push(edge) }
         }
-        (back, std::mem::replace(&mut self.progress, outer).digest)
+        (back, std::mem::replace(&mut self.loops.progress, outer).digest)
     }
 
     fn solve_loop(&mut self, code: Code<'a>, head: u32, paths: Paths, out: &mut Edges) {

@@ -28,14 +28,14 @@ impl<'a> Engine<'a> {
         let Some(values) = state.env.int(value).values(MOST_MODES).filter(|_| !value.may_point()) else {
             return;
         };
-        match self.selectors.iter_mut().find(|known| known.location == location) {
+        match self.loops.nest.selectors.iter_mut().find(|known| known.location == location) {
             Some(known) => {
                 known.weight += ways as u32;
                 known.values.extend(values);
                 known.values.sort_unstable();
                 known.values.dedup();
             }
-            None => self.selectors.push(Selector {
+            None => self.loops.nest.selectors.push(Selector {
                 location,
                 ty: state.integer_type_at(location, Frame { types: &[], live: None }),
                 values,
@@ -46,7 +46,7 @@ impl<'a> Engine<'a> {
 
     /// The variable that the loop which has just been solved from `entry` branched on most.
     pub(super) fn take_selector(&mut self, entry: &State, frame: Frame) -> Option<(Location, CellType)> {
-        let usable = std::mem::take(&mut self.selectors)
+        let usable = std::mem::take(&mut self.loops.nest.selectors)
             .into_iter()
             .filter(|selector| selector.values.len() <= MOST_MODES);
         let typed = usable.filter_map(|selector| {
@@ -89,8 +89,8 @@ impl<'a> Engine<'a> {
         let origin = LoopHead::new(base, frame, self.widening());
         let mut heads: Vec<(Option<i128>, LoopHead)> = Vec::new();
         let (mut arrivals, mut exits, mut mark) = (vec![origin.state()], Edges::new(), self.journal.mark());
-        self.fixpoint_depth += 1;
-        self.mode = Some(selector);
+        self.loops.nest.depth += 1;
+        self.loops.nest.mode = Some(selector);
         while self.stop.is_none() {
             let mut has_grown = false;
             for (mode, mut state) in
@@ -122,8 +122,8 @@ impl<'a> Engine<'a> {
                 arrivals.extend(back.into_iter().map(|path| path.state));
             }
         }
-        self.mode = None;
-        self.fixpoint_depth -= 1;
+        self.loops.nest.mode = None;
+        self.loops.nest.depth -= 1;
         self.journal.commit(mark);
         exits
     }

@@ -33,6 +33,12 @@ pub struct Tag {
     tests_left: u8,
 }
 
+impl Tag {
+    pub fn name(self) -> u32 {
+        self.name
+    }
+}
+
 impl Trace {
     pub fn start(state: State) -> Path {
         Box::new(Trace { state, tag: Tag::default() })
@@ -115,12 +121,12 @@ impl Engine<'_> {
     }
 
     fn partitions(&self) -> usize {
-        if self.is_frugal() || !self.is_in_focus { 1 } else { self.plan.partitions }
+        if self.grant() == 0 || !self.is_in_focus { 1 } else { self.plan.partitions }
     }
 
     /// Within a state machine, paths that must merge do so with those in the same mode.
     fn tag_modes(&self, paths: &mut Paths) {
-        if let Some((location @ bitan_memory::Location::Cell { .. }, ty)) = self.mode {
+        if let Some((location @ bitan_memory::Location::Cell { .. }, ty)) = self.loops.nest.mode {
             for path in paths {
                 let mode = path.state.value_at(location, ty).and_then(|mode| mode.as_i128());
                 path.tag = Tag { name: mode.map_or(0, |mode| (mode as u32).wrapping_add(1)), tests_left: 0 };
@@ -187,7 +193,7 @@ impl Engine<'_> {
 
     /// Joins the paths that only their tags keep apart, ahead of something dear.
     pub fn settle(&mut self, paths: &mut Paths, frame: Frame) {
-        if paths.len() > self.partitions() && self.mode.is_some() {
+        if paths.len() > self.partitions() && self.loops.nest.mode.is_some() {
             self.merge(paths, frame);
         } else if paths.len() > self.partitions() {
             let joined = self.join_all(paths.drain(..), frame);

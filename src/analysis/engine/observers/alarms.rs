@@ -24,7 +24,11 @@ impl Engine<'_> {
         if is_certain {
             self.certain_failure.get_or_insert((site, kind));
         }
-        if !self.subject.settings.checks.contains(kind) || self.journal.has_alarm(site, kind, is_certain) {
+        if !self.subject.settings.checks.contains(kind) {
+            return self.suspect(&[]);
+        }
+        self.journal.raised(site, kind);
+        if self.journal.has_alarm(site, kind, is_certain) {
             return self.suspect(&[]);
         }
         let (message, detail) = explain(self);

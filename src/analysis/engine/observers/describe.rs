@@ -34,9 +34,10 @@ impl<'a> Engine<'a> {
                 Some(global) => global.name.as_ref().map_or("(a literal)".into(), |name| name.text.clone()),
                 None => Reserved::ALL[index - program.globals.len()].name().into(),
             },
-            Space::Stack => self
-                .owner(block)
-                .map_or("(a local)".into(), |(function, local)| self.local_name(function, local)),
+            Space::Stack => match self.owner(block).filter(|owner| owner.is_certain) {
+                Some(owner) => self.local_name(owner.function, owner.local),
+                None => "(a local of a caller)".into(),
+            },
             Space::Function => program.functions[index].name.clone(),
             Space::Special if block == BlockId::UNKNOWN => "(memory outside the program)".into(),
             Space::Special => "(an object whose life has ended)".into(),

@@ -42,6 +42,11 @@ pub fn place_of(site: Site) -> u64 {
     u64::from(site.function.0) << 32 | u64::from(site.id.0)
 }
 
+/// Stands for the entry of a function, where its callers are joined.
+pub fn place_of_context(function: FunctionId) -> u64 {
+    place_of(Site { function, id: SiteId(u32::MAX) })
+}
+
 impl Engine<'_> {
     /// Names the values that the next alarm is about.
     pub fn suspect(&mut self, values: &[&Value]) {
@@ -79,6 +84,16 @@ impl Engine<'_> {
                     let earlier = self.origins.faults[number.get() as usize - 1];
                     explanation.follows = explanation.follows.or((earlier != check).then_some(earlier));
                     continue;
+                }
+                Some(Cause::Widening(place)) if place as u32 == u32::MAX => {
+                    let (function, subject) = (FunctionId((place >> 32) as u32), self.subject_of(root));
+                    let name = &self.subject.function(function).name;
+                    (
+                        place_of(Site { function, id: self.subject.body(function).nodes[0].exit_site }),
+                        format!(
+                            "{subject} differs between calls of `{name}`, which were analysed as one; `--effort max` keeps more of them apart"
+                        ),
+                    )
                 }
                 Some(Cause::Widening(place)) => (
                     place,

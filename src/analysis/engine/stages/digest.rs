@@ -50,11 +50,15 @@ pub fn of_settings(subject: &Subject) -> u64 {
         deadline: _,
         lists_checks: _,
         memo: _,
+        has_coarsest_contexts,
     } = subject.settings;
     let rules = (entries, interrupts, conventions, checks, disabled_domains, volatile, memory);
     let mut hasher = Digest::default();
-    format!("{:?}", (rules, allocation_may_fail, ranges, watch, is_audit, &subject.program.target))
-        .hash(&mut hasher);
+    format!(
+        "{:?}",
+        (rules, allocation_may_fail, ranges, watch, is_audit, has_coarsest_contexts, &subject.program.target)
+    )
+    .hash(&mut hasher);
     hasher.finish()
 }
 

@@ -73,7 +73,7 @@ impl<'a> Engine<'a> {
     #[inline]
     pub(super) fn begin_stages(&mut self, head: u32) -> bool {
         self.plan.has_stages
-            && self.fixpoint_depth == 0
+            && !self.is_in_fixpoint()
             && self.stages.active.is_none()
             && self.subject.size() >= u64::from(LARGE_LOOP)
             && self.find_schedule(head)

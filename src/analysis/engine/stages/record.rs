@@ -54,7 +54,7 @@ impl Record {
                 Event::Assumption(assumption) => Some(Note::Assumption(assumption.0, assumption.1.clone())),
                 Event::Printed(observed) => Some(Note::Value(observed.clone(), true)),
                 Event::Value(observed) => Some(Note::Value(observed.clone(), false)),
-                Event::Call(_) => return,
+                Event::Call(_) | Event::Raised(..) | Event::Visit(_) => return,
                 Event::Incomplete(_)
                 | Event::Exit(_)
                 | Event::Snapshot(..)

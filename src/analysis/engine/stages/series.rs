@@ -115,7 +115,7 @@ impl<'a> Engine<'a> {
                     let stage = &stages[added];
                     let (earlier, refined_plan) = this.earlier_solution(stage);
                     // Refinement keeps apart the first iteration, in which many tasks initialise themselves.
-                    let is_repeated = refined_plan.is_none() || this.fixpoint_depth > 0;
+                    let is_repeated = refined_plan.is_none() || this.is_in_fixpoint();
                     let Some((slots, functions)) = projector.project(stage, is_repeated) else {
                         added = stages.len();
                         return pipeline.close();
@@ -173,8 +173,6 @@ impl<'a> Engine<'a> {
         self.replay_record(&solution.record);
         self.end(stage.point, true);
         self.stages.counters.add(counters);
-        // Each stage has had a budget of its own.
-        self.work_before_task += counters.work;
         self.stages.solutions.0.insert(stage.point, solution.clone());
     }
 }

@@ -94,7 +94,7 @@ impl<'a> Solver<'a> {
         let context = Rc::new(workshop.blank.env.context.successor());
         let mut engine = Engine::with(subject, plan, context.clone(), library.for_stage());
         engine.activations.push(Activation::outside(job.stage.caller));
-        engine.fixpoint_depth = 1;
+        engine.loops.nest.depth = 1;
         let mut head = State::new(context);
         head.escaped = workshop.blank.escaped.clone();
         Solver {

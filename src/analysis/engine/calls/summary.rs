@@ -1,0 +1,259 @@
+//! A call in a context: its result is a summary, which serves every caller that the context's inputs cover.
+
+use std::rc::Rc;
+
+use bitan_frontend::ir::{Destination, FunctionId, ValueType};
+use bitan_memory::{CellType, Effect, Frame, Inputs, Location, Registers, Renaming, State, Value, Widening};
+
+use super::call::Arguments;
+use super::context::{Boundary, View};
+use super::jumps::Jump;
+use crate::analysis::convert::{cell_type, width};
+use crate::analysis::engine::control::partition::Trace;
+use crate::analysis::engine::observers::origins::place_of_context;
+use crate::analysis::engine::{Engine, Path, Returns};
+use crate::analysis::graph::RETURN;
+use crate::analysis::record::Log;
+use crate::analysis::solver::{Grade, Id, Verdict};
+
+#[derive(Debug)]
+pub(in crate::analysis::engine) struct Summary {
+    /// How many contexts of the same level its function had before it.
+    pub rank: u16,
+    /// It is lent to the callers that take an effect.
+    inputs: Option<Inputs>,
+    exits: Vec<(Way, Effect)>,
+    log: Option<Rc<Log>>,
+    widening: Widening,
+    exit_widening: Widening,
+}
+
+/// How a call is left.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+enum Way {
+    /// With a result of this class.
+    Return(u32),
+    /// By `longjmp`. The results are its tokens and its value.
+    Jump,
+}
+
+impl Summary {
+    fn inputs(&mut self) -> &mut Inputs {
+        self.inputs.as_mut().expect("the inputs are not lent")
+    }
+
+    fn absorb(&mut self, entry: &State, parameters: &[(Location, CellType)]) -> bool {
+        self.inputs.as_mut().expect("the inputs are not lent").absorb(entry, parameters, &mut self.widening)
+    }
+}
+
+impl Engine<'_> {
+    pub(super) fn call_in_context(
+        &mut self,
+        mut path: Path,
+        function: FunctionId,
+        arguments: Arguments,
+    ) -> Returns {
+        let mut entry = path.state.clone();
+        entry.registers = Registers::new(function.0);
+        let mut sets = arguments.clone();
+        for (index, argument) in (0..).zip(&mut sets) {
+            argument.value = entry.env.anonymous(&argument.value);
+            entry.set_register(index, argument.value.clone());
+        }
+        let View { key, renaming, boundary } = self.choose_view(&entry, function, &sets);
+        entry.rename_for_call(&renaming);
+        let level = key.level();
+        let id = self.calls.solver.find(&key).unwrap_or_else(|| {
+            let count = &mut self.calls.ledger.account_mut(function.index()).contexts[level];
+            let (rank, inputs) = (*count, Some(Inputs::new(&entry, sets.len())));
+            *count = count.saturating_add(1);
+            self.counters.contexts += 1;
+            let [widening, exit_widening] = [0; 2].map(|_| Widening::for_context());
+            self.calls
+                .solver
+                .add(key, Summary { rank, inputs, exits: Vec::new(), log: None, widening, exit_widening })
+        });
+        if self.grade_of(function) >= Grade::Frugal {
+            let summary = &mut self.calls.solver[id];
+            [&mut summary.widening, &mut summary.exit_widening].into_iter().for_each(Widening::hasten);
+        }
+        let (parameters, place) = (self.parameters(function, &sets), self.context.place.get());
+        self.context.place.set(place_of_context(function));
+        let has_grown = self.calls.solver[id].absorb(&entry, &parameters);
+        if !self.calls.solver.must_run(id, has_grown) {
+            self.counters.reused += 1;
+        } else if !self.solve(id, &entry, &boundary, &sets) {
+            self.calls.ledger.account_mut(function.index()).is_unrepeatable = true;
+            return self.run_body(path, function, arguments);
+        }
+        self.context.place.set(place);
+        path.state.registers = Registers::default();
+        self.take_summary(id, path.state, &renaming, (function, level))
+    }
+
+    /// Where each argument goes, which is where widening looks for thresholds.
+    fn parameters(&self, function: FunctionId, arguments: &Arguments) -> Vec<(Location, CellType)> {
+        let destinations = &self.subject.body(function).parameters;
+        let parameter = |(position, argument): (usize, &super::call::Argument)| {
+            let index = match destinations.get(position) {
+                Some(Destination::Register(register)) => register.0,
+                _ => u32::MAX - position as u32,
+            };
+            let ty = match argument.ty {
+                ValueType::Scalar(ty) => cell_type(ty, &self.subject.program.target),
+                ValueType::Aggregate { .. } => self.context.machine.pointer_cell(),
+            };
+            (Location::Register { function: function.0, index }, ty)
+        };
+        arguments.iter().enumerate().map(parameter).collect()
+    }
+
+    /// Brings the summary up to date with inputs that have absorbed `seen`. Returns false if the call must run in place.
+    fn solve(&mut self, id: Id, seen: &State, boundary: &Boundary, arguments: &Arguments) -> bool {
+        loop {
+            let (run, unrepeatable) = (self.calls.solver.begin(id), self.unrepeatable);
+            let mut entry = seen.clone();
+            entry.adopt(self.calls.solver[id].inputs());
+            let (log, recording) = (self.journal.open_log(), entry.start_recording());
+            let exits = self.run_context(entry.clone(), boundary, arguments.clone());
+            let is_unrepeatable = self.unrepeatable != unrepeatable;
+            let must_run_in_place = is_unrepeatable && self.active_calls(boundary.function) == 0;
+            if is_unrepeatable && !must_run_in_place {
+                self.give_up(
+                    "a recursion that is too deep to unroll starts or ends a thread, shares a local, or is searched for leaks",
+                );
+            }
+            let (footprint, log) = (recording.into_footprint(), self.journal.close_log(log));
+            if must_run_in_place || self.has_stopped() {
+                self.calls.solver.abandon(run);
+                return self.has_stopped();
+            }
+            let (own_stack, states) =
+                (boundary.stack_top()..self.stack_end(), exits.iter().map(|(_, state)| state));
+            let summary = &mut self.calls.solver[id];
+            summary.log = Some(log);
+            let touches_more =
+                summary.inputs().include(footprint, (&entry, &states.collect::<Vec<_>>()), own_stack);
+            let has_new_exits = self.keep_exits(id, boundary.function, &exits);
+            match self.calls.solver.end(run, touches_more || has_new_exits) {
+                Verdict::Again => self.counters.rounds += 1,
+                Verdict::Solved => return true,
+                Verdict::Closed(members) => {
+                    self.share_logs(&members);
+                    return true;
+                }
+            }
+            // What the call has newly touched may differ in its own caller.
+            let parameters = self.parameters(boundary.function, arguments);
+            self.calls.solver[id].absorb(seen, &parameters);
+        }
+    }
+
+    /// Runs the body from the inputs. Returns one state for each way out, with its results in the first registers.
+    fn run_context(
+        &mut self,
+        mut entry: State,
+        boundary: &Boundary,
+        mut arguments: Arguments,
+    ) -> Vec<(Way, State)> {
+        (0..).zip(&mut arguments).for_each(|(index, argument)| argument.value = entry.register(index));
+        let (function, jumps, outer) =
+            (boundary.function, self.jumps.len(), std::mem::take(&mut self.loops.nest));
+        self.calls.boundaries.push(boundary.clone());
+        let returns = self.visit((Trace::start(entry), function, arguments), Self::run_body);
+        self.calls.boundaries.pop();
+        self.loops.nest = outer;
+        let jumps = self.jumps.drain(jumps..).map(|jump| (Way::Jump, Trace::start(jump.into_state())));
+        let mut ways: Vec<_> =
+            returns.into_iter().map(|path| (Way::Return(path.tag.name()), path)).chain(jumps).collect();
+        ways.sort_by_key(|(way, _)| *way);
+        let (mut ways, mut exits) = (ways.into_iter().peekable(), Vec::new());
+        while let Some((way, first)) = ways.next() {
+            let others = std::iter::from_fn(|| ways.next_if(|(next, _)| *next == way)).map(|(_, path)| path);
+            let types = self.result_types(function, way);
+            let exit = self.join_all([first].into_iter().chain(others), Frame { types: &types, live: None });
+            exits.extend(exit.map(|path| (way, path.state)));
+        }
+        exits
+    }
+
+    fn result_types(&self, function: FunctionId, way: Way) -> Vec<CellType> {
+        match way {
+            Way::Return(_) => self.subject.graph(function).frame_at(RETURN).types.to_vec(),
+            Way::Jump => {
+                vec![CellType::Int(Jump::TOKEN), CellType::Int(width(self.subject.program.target.int_type()))]
+            }
+        }
+    }
+
+    /// Returns whether an exit that has been guessed has grown.
+    fn keep_exits(&mut self, id: Id, function: FunctionId, exits: &[(Way, State)]) -> bool {
+        if !self.calls.solver.is_guessed(id) {
+            self.calls.solver[id].exits.clear();
+        }
+        let mut has_grown = false;
+        for (way, state) in exits {
+            let location = |index: u32| Location::Register { function: u32::MAX - function.0, index };
+            let results: Vec<_> = (0..).map(location).zip(self.result_types(function, *way)).collect();
+            let Summary { inputs, exits, exit_widening, .. } = &mut self.calls.solver[id];
+            let inputs = inputs.as_ref().expect("the inputs are not lent");
+            let effect = Effect::new(state, inputs, results.len());
+            match exits.binary_search_by_key(way, |(known, _)| *known) {
+                Ok(index) => {
+                    has_grown |= exits[index].1.absorb(effect, (inputs, &results), &state.env, exit_widening)
+                }
+                Err(index) => {
+                    exits.insert(index, (*way, effect));
+                    has_grown = true;
+                }
+            }
+        }
+        if has_grown {
+            self.calls.solver[id].exit_widening.next_round();
+        }
+        has_grown
+    }
+
+    /// A call of any member of a cycle may lead to all the others.
+    fn share_logs(&mut self, members: &[Id]) {
+        let all = self.journal.open_log();
+        members
+            .iter()
+            .filter_map(|&id| self.calls.solver[id].log.as_ref())
+            .for_each(|log| self.journal.include(log));
+        let all = self.journal.close_log(all);
+        members.iter().for_each(|&id| self.calls.solver[id].log = Some(all.clone()));
+    }
+
+    fn take_summary(
+        &mut self,
+        id: Id,
+        mut state: State,
+        renaming: &Renaming,
+        (function, level): (FunctionId, usize),
+    ) -> Returns {
+        let is_running = self.calls.solver.is_running(id);
+        let summary = &mut self.calls.solver[id];
+        // The log of a call that is in progress joins that of its cycle when it is complete.
+        summary.log.iter().filter(|_| !is_running).for_each(|log| self.journal.include(log));
+        let (inputs, exits) =
+            (summary.inputs.take().expect("the inputs are not lent"), std::mem::take(&mut summary.exits));
+        state.note_inputs(&inputs, renaming);
+        let (is_merged, mut returns) = (self.merges_allocations(function, level), Returns::new());
+        self.counters.forks += exits.len().saturating_sub(1) as u64;
+        for ((way, effect), mut state) in exits.iter().zip(std::iter::repeat_n(state.fork(), exits.len())) {
+            let arrival = |block| self.arrival(block, function, is_merged);
+            let Some(results) = state.take_effect(effect, (&inputs, renaming), arrival) else { continue };
+            let results = (0..).zip(results).filter(|(_, result)| !matches!(result, Value::Uninit));
+            results.for_each(|(index, result)| state.set_register(index, result));
+            match way {
+                Way::Return(_) => returns.push(Trace::start(state)),
+                Way::Jump => self.jumps.push(Jump::from_state(state)),
+            }
+        }
+        let summary = &mut self.calls.solver[id];
+        (summary.inputs, summary.exits) = (Some(inputs), exits);
+        returns
+    }
+}
