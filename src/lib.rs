@@ -11,6 +11,7 @@ pub mod concrete;
 pub mod concurrency;
 #[doc(hidden)]
 pub mod confirm;
+mod decide;
 mod instrument;
 mod libc;
 mod lsp;

@@ -1,7 +1,10 @@
 //! Probes: places in the text at which `bitan instrument` asks what holds in every execution.
 
+mod reads;
+
 use bitan_domains::{Float, Int, Integers, Width};
 use bitan_frontend::ir::{Assembly, GlobalId, LocalId, RegisterId, ScalarType};
+pub use reads::{Read, Seen};
 
 /// A probe is an assembly statement of this text and its number. It needs no declaration, and the front
 /// end neither moves nor drops it.

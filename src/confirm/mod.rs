@@ -8,6 +8,7 @@ mod countdowns;
 mod goals;
 mod guards;
 mod mutate;
+mod replay;
 mod runner;
 mod search;
 mod sweep;
@@ -18,6 +19,7 @@ use std::sync::atomic::Ordering;
 
 use bitan_frontend::ir::Program;
 
+pub(crate) use self::replay::{Tap, Witness, replay};
 use self::search::{Origin, Search};
 use self::sweep::Sweep;
 use self::verdict::Verdicts;

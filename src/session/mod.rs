@@ -18,6 +18,7 @@ pub use threads::{heap_room, thread_pool};
 
 use crate::analysis::{self, Failure, KindSet, Monitor, Outcome, Remark, Settings};
 use crate::confirm::confirm;
+use crate::decide::decide;
 use crate::project::Project;
 use crate::report::Report;
 use crate::report::audit::AuditReport;
@@ -113,14 +114,21 @@ impl<'a> Session<'a> {
         let mut search =
             |outcome: &mut Outcome, is_last| confirm(&self.program, settings, outcome, monitor, is_last);
         Self::outcome_of(monitor, || {
-            analysis::analyse_and_confirm(&self.program, settings, monitor, &mut search)
+            let mut outcome = analysis::analyse_and_confirm(&self.program, settings, monitor, &mut search)?;
+            decide(&self.program, settings, &mut outcome, monitor)?;
+            Ok(outcome)
         })
     }
 
     /// Classifies every place where an integer can wrap. `monitor` cancels it, as it does a check.
     pub fn audit(&self, settings: &Settings, monitor: &Monitor) -> Result<AuditReport, Stop> {
         let settings = Settings { is_audit: true, checks: KindSet::NONE, ..settings.clone() };
-        Ok(AuditReport::new(self, &settings, &self.analyse(&settings, monitor)?))
+        let outcome = Self::outcome_of(monitor, || {
+            let mut outcome = analysis::analyse(&self.program, &settings, monitor)?;
+            decide(&self.program, &settings, &mut outcome, monitor)?;
+            Ok(outcome)
+        })?;
+        Ok(AuditReport::new(self, &settings, &outcome))
     }
 }
 

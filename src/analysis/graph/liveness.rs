@@ -74,6 +74,10 @@ fn for_each_read(expr: &Expr, mut visit: impl FnMut(RegisterId)) {
 }
 
 impl Liveness {
+    pub fn for_each_written(kind: &StatementKind, visit: impl FnMut(RegisterId)) {
+        for_each_written(kind, visit);
+    }
+
     /// For dead code too.
     pub fn new(body: &Body) -> Liveness {
         let count = body.nodes.len();

@@ -5,4 +5,5 @@ pub mod describe;
 pub mod leaks;
 pub mod origins;
 pub mod probe;
+pub mod reads;
 pub mod watch;

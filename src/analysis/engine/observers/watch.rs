@@ -38,6 +38,18 @@ fn first_point(body: &Body, line: Span) -> Option<u32> {
 
 impl Engine<'_> {
     pub fn watch_register(&mut self, state: &State, register: RegisterId, site: SiteId, value: &Value) {
+        if self.is_recording_reads() {
+            let (function, ty) = (
+                self.here().function,
+                self.subject.body(self.here().function).registers[register.index()].ty,
+            );
+            return self.record_read(
+                state,
+                crate::analysis::Read::Register(Site { function, id: site }, register),
+                ty,
+                value,
+            );
+        }
         let register = &self.subject.body(self.here().function).registers[register.index()];
         if register.name.is_some() {
             self.watch_at(state, site, register.ty, value);
@@ -45,6 +57,10 @@ impl Engine<'_> {
     }
 
     pub fn watch_access(&mut self, state: &State, access: &Access, value: &Value) {
+        if self.is_recording_reads() {
+            let site = Site { function: self.here().function, id: access.site };
+            return self.record_read(state, crate::analysis::Read::Memory(site, access.ty), access.ty, value);
+        }
         self.watch_at(state, access.site, access.ty, value);
     }
 
