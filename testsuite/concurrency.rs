@@ -172,3 +172,24 @@ fn a_run_without_the_threads_confirms_nothing() {
     let run = check(source, "").exits(1).prints("division-by-zero");
     assert!(!run.stdout.contains("\"confirmed\""), "{}", run.stdout);
 }
+
+#[test]
+fn assembly_gives_the_table_the_start_and_what_may_change() {
+    let startup = ".section .text.reset\nreset: bl clocks\n bl main
+.section .text.quick\nquick: ldr r0, =level\n b report
+.section .text.idle\nidle: b idle
+.section .isr_vector\n.word _estack, reset, idle, idle\n.space 48\n.word quick, uart
+.weak uart\n.thumb_set uart, idle";
+    let source = "int rate, level = 1, divisor = 1, untouched = 1;
+void clocks(void) { rate = 8; }
+void uart(void) { divisor = 0; }
+void report(void) { rate = 4 / level; }
+void HAL_UART_IRQHandler(void) { untouched = 0; }
+int main(void) {
+  int first = 10 / untouched;
+  return 10 / divisor + first;
+}";
+    let sandbox = Sandbox::new().with("main.c", source).with("startup.s", startup);
+    let run = sandbox.run("check --format json -mcpu=cortex-m3 main.c startup.s");
+    assert_eq!(run.alarms(), ["4 division-by-zero", "8 division-by-zero"]);
+}

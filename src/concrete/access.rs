@@ -138,7 +138,11 @@ impl Machine<'_, '_> {
     fn load_unknown(&mut self, access: &Access, place: Place, stored: Value) -> Step<Value> {
         let role = self.state.memory.role(place.block);
         let is_extern = matches!(role, Role::Extern(_));
-        let changes = access.is_volatile && (is_extern || self.state.settings.volatile == Volatile::Any);
+        let is_input = match self.state.settings.volatile {
+            Volatile::Auto => !matches!(role, Role::Local(..)) || stored.kind == Kind::Undefined,
+            mode => mode == Volatile::Any,
+        };
+        let changes = access.is_volatile && (is_extern || is_input);
         let source = match role {
             Role::Global(global) | Role::Extern(global) => Source::Global(global),
             Role::Local(function, local) => Source::Local(function, local),

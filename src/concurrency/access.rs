@@ -5,7 +5,7 @@ use std::ops::Range;
 use std::rc::Rc;
 
 use bitan_domains::Int;
-use bitan_frontend::ir::{self, AtomicOrder, SiteId};
+use bitan_frontend::ir::{self, AtomicOrder, FunctionId, SiteId};
 use bitan_memory::{BlockId, Place, Scalar, Space, State, Upheaval, Value};
 use smallvec::SmallVec;
 
@@ -13,8 +13,8 @@ use super::effect::{Access, AccessKey, Bytes, Effect, EffectKey, Handover, Layou
 use super::guard::Guard;
 use super::interference::Write;
 use super::task::TaskId;
-use crate::analysis::AlarmKind;
 use crate::analysis::engine::{Argument, Engine, Mode, Need};
+use crate::analysis::{AlarmKind, Site};
 
 /// The part of an access that goes to one shared block.
 pub(super) struct Target {
@@ -34,6 +34,7 @@ impl Engine<'_> {
         let mut targets = Targets::new();
         let mut add = |block: BlockId, offsets: &Int, is_only: bool| {
             let Some(object) = self.object_of(state, block) else { return };
+            self.world_mut().keep_shared(block);
             if !self.world_mut().touch(object) {
                 return;
             }
@@ -94,7 +95,10 @@ impl Engine<'_> {
         let Bytes { object, offsets, .. } = target.bytes.clone();
         let is_run = layout.is_some_and(|layout| layout.count > 1);
         let part = if is_run { offsets.as_i128() } else { target.bytes.part(target.size) };
-        let key = WriteKey { site: self.here(), guard: self.guard(state), object, part, layout };
+        // A routine in assembly has no statements.
+        let site =
+            if self.is_running() { self.here() } else { Site { function: FunctionId(0), id: SiteId(0) } };
+        let key = WriteKey { site, guard: self.guard(state), object, part, layout };
         let value = self.export(state, value);
         self.check_spin_release(state, target, &value);
         self.record(Effect::Write(key, offsets, value));
@@ -146,6 +150,9 @@ impl Engine<'_> {
         }
         self.finish_shared_writes([&mut *state]);
         let layout = self.layout_of(access);
+        if access.is_volatile {
+            self.note_volatile_write(state, pointer, layout.length());
+        }
         let Some((targets, guard)) = self.contested(state, pointer, layout.length()) else { return };
         for target in &targets {
             let usage = self.usage_of_store(state, access, &target.bytes, value);
@@ -155,6 +162,15 @@ impl Engine<'_> {
         for target in &targets {
             let may_signal = access.is_atomic || guard.holds.iter().any(|hold| hold.lock.excludes_threads());
             self.raise_flags(state, target, layout, may_signal && value.as_i128().is_some());
+        }
+    }
+
+    fn note_volatile_write(&mut self, state: &State, pointer: &Value, length: u64) {
+        let world = self.world_mut();
+        for (object, offsets) in state.place_of(pointer, length).targets {
+            if object.space() == Space::Static {
+                world.volatiles.note(world.current, &Bytes { object, offsets, length }, true);
+            }
         }
     }
 
@@ -171,6 +187,9 @@ impl Engine<'_> {
     /// Comes after them. What is written is known only once the statement has ended.
     pub fn after_shared_range(&mut self, state: &State, pointer: &Value, need: &Need) {
         let length = longest(state, &need.bytes);
+        if need.mode == Mode::Write && need.is_volatile {
+            self.note_volatile_write(state, pointer, length);
+        }
         let Some((targets, _)) = self.contested(state, pointer, length).filter(|_| length > 0) else {
             return;
         };
@@ -218,6 +237,7 @@ impl Engine<'_> {
 
     fn note_end_of_life(&mut self, state: &mut State, block: BlockId) {
         let Some(object) = self.object_of(state, block) else { return };
+        self.world_mut().keep_shared(block);
         if self.world_mut().touch(object) && !self.guard(state).is_alone() {
             let target = Target { block, bytes: Bytes::whole(object), size: 0, is_only: false };
             self.note_write(state, &target, None, &Value::Uninit);

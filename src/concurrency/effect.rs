@@ -98,10 +98,10 @@ pub enum Handover {
 pub enum Use {
     Read,
     Write,
-    /// A write of what was computed from an earlier read of the same place. `has_gap` says that the
-    /// mask that is held now was not held all the time since.
+    /// A write of what was computed from an earlier read of the same place. `unbroken` has a bit for each
+    /// of the guard's holds that has lasted all the time since.
     Update {
-        has_gap: bool,
+        unbroken: u32,
     },
     Free,
 }
@@ -137,6 +137,8 @@ pub enum Effect {
     Settled(usize, Handover, Value),
     /// A block that others can reach from now on.
     Export(Block),
+    /// An item for the queues of an allocation site.
+    Message(u32, Block),
     Argument(TaskId, Value),
     Start(TaskId, State, Rc<Guard>),
     End(State, Value, Rc<Guard>),

@@ -11,6 +11,7 @@ use bitan_domains::Int;
 use bitan_memory::{Block, BlockId, CellType, Def, Place, State, Value};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::nvic::{Line, Setting};
 use super::task::{MOST_TASKS, TaskId};
 use crate::analysis::engine::{Engine, Reserved};
 
@@ -26,6 +27,14 @@ pub enum Lock {
     /// The mask of some handlers, by its place in `bitan.toml`.
     Handlers(u16),
     Signal(u8),
+    /// An interrupt is disabled in the NVIC.
+    Line(Line),
+    /// BASEPRI is at most this, and not zero.
+    Level(u8),
+    /// A critical section of the operating system.
+    Kernel,
+    /// The one task that runs all timers' callbacks.
+    TimerTask,
     /// The operating system switches no threads.
     Scheduler,
     Object(BlockId, i64),
@@ -36,7 +45,12 @@ pub enum Lock {
 impl Lock {
     /// Whether two threads cannot hold it at once.
     pub(super) fn excludes_threads(self) -> bool {
-        !matches!(self, Lock::Handlers(_) | Lock::Signal(_))
+        !matches!(self, Lock::Handlers(_) | Lock::Signal(_) | Lock::Line(_) | Lock::Level(_))
+    }
+
+    /// Whether it may hold back handlers.
+    pub(super) fn is_mask(self) -> bool {
+        !self.excludes_threads() || matches!(self, Lock::Interrupts | Lock::Kernel)
     }
 }
 
@@ -67,10 +81,20 @@ pub(super) enum Slot {
     /// The task has been created, and waits for the scheduler.
     Waiting(TaskId),
     SchedulerRuns,
+    /// The kernel may have failed to create something.
+    OutOfMemory,
     /// This task has written the flag.
     Raised(u8),
-    /// A term that was made when the outermost mask was set, and so tells the time.
-    MaskedSince,
+    /// A term that was made when the mask was set, and so tells the time.
+    Since(Lock),
+    /// The main program may have set the line's bit.
+    Enabled(Line),
+    /// The main program may have stored this of the world's handlers into a table.
+    Installed(u16),
+    Setting(Setting),
+    /// BASEPRI, and whether this handler has written it.
+    Base,
+    BaseChanged,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -156,6 +180,12 @@ impl Engine<'_> {
         state.env.int(&state.summarize(&Place::at(self.control(), offset), 0, CellType::BYTE))
     }
 
+    /// As `slot`, with a name by which the value can be recognised.
+    pub(super) fn slot_value(&mut self, state: &mut State, slot: Slot) -> Value {
+        let offset = self.world_mut().slots.offset(slot);
+        state.load_at(self.control(), offset * 8, CellType::BYTE)
+    }
+
     pub(super) fn set_slot(&mut self, state: &mut State, slot: Slot, value: Value) {
         let offset = self.world_mut().slots.offset(slot);
         state.store_at(self.control(), offset * 8, CellType::BYTE, value);
@@ -173,9 +203,9 @@ impl Engine<'_> {
         used
     }
 
-    /// When the outermost mask was set, if that is still known.
-    pub(super) fn masked_since(&self, state: &State) -> Option<u64> {
-        let offset = self.world().slots.offsets.get(&Slot::MaskedSince)?;
+    /// When a mask was set, if that is still known.
+    pub(super) fn masked_since(&self, state: &State, mask: Lock) -> Option<u64> {
+        let offset = self.world().slots.offsets.get(&Slot::Since(mask))?;
         let term = state.block(self.control())?.cells_from(offset * 8).next()?.value.as_term()?;
         matches!(term.def, Def::Atom(None)).then_some(term.id)
     }
@@ -205,8 +235,9 @@ impl Engine<'_> {
             }
         }
         // What is known of a term may differ between two states that share the block.
-        let clock = self.world().slots.offsets.get(&Slot::MaskedSince).map(|offset| offset * 8);
-        let is_plain = block.cells().all(|cell| cell.value.as_term().is_none() || Some(cell.start) == clock);
+        let is_idle =
+            |start: u64| matches!(self.world().slots.all[start as usize / 8], Slot::Since(_) | Slot::Base);
+        let is_plain = block.cells().all(|cell| cell.value.as_term().is_none() || is_idle(cell.start));
         let slots = &mut self.world_mut().slots;
         let guard = slots.guards.get(&guard).cloned().unwrap_or_else(|| Rc::new(guard));
         slots.guards.insert(guard.clone());

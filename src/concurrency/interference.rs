@@ -168,6 +168,8 @@ pub(super) struct Interference {
     by_object: FxHashMap<BlockId, Vec<usize>>,
     /// What blocks on the heap or on a stack held when others came to reach them.
     pub exports: BTreeMap<BlockId, Growing<Block>>,
+    /// What is sent to the queues of each allocation site.
+    pub messages: BTreeMap<u32, Growing<Block>>,
 }
 
 impl Interference {

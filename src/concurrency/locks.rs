@@ -1,7 +1,7 @@
 //! Taking and releasing locks. Masking interrupts is taking a lock that handlers need too.
 
-use bitan_domains::{Comparison, Int, IntOp};
-use bitan_memory::{BlockId, Scalar, Space, State, Value};
+use bitan_domains::Int;
+use bitan_memory::{BlockId, Space, State, Value};
 
 use super::effect::Handover;
 use super::guard::{Guard, Hold, Lock, Slot};
@@ -79,28 +79,29 @@ impl Engine<'_> {
 
     /// Changes how often a lock is held, with what that means for the view of memory.
     pub(super) fn set_count(&mut self, state: &mut State, hold: Hold, count: Int) {
-        let (before, old) = (self.guard(state), self.slot(state, Slot::Held(hold)));
+        let old = self.slot(state, Slot::Held(hold));
         let (is_held, may_be_released) = (!count.contains(0), count.contains(0) && old.as_i128() != Some(0));
         if may_be_released {
             self.hand_over_at_release(state, hold.lock);
         }
-        let is_mask =
-            |hold: &Hold| !matches!(hold.lock, Lock::Object(..) | Lock::Numbered(..) | Lock::Scheduler);
-        if is_held && is_mask(&hold) && !before.holds.iter().any(is_mask) {
-            let now = state.env.fresh_int(Int::range(0, 1));
-            self.set_slot(state, Slot::MaskedSince, now);
-        }
-        self.set_slot(state, Slot::Held(hold), count.into());
-        let after = self.guard(state);
-        if is_mask(&hold) && !after.holds.iter().any(is_mask) {
-            self.set_slot(state, Slot::MaskedSince, Value::int(0));
-        }
+        self.set_held(state, hold, count);
         if is_held && old.contains(0) {
-            self.admit_excluded(state, &after, hold);
+            let guard = self.guard(state);
+            self.admit_excluded(state, &guard, hold);
         }
         if !is_held && hold.lock == Lock::Interrupts {
+            self.world_mut().has_unmasked = true;
             self.start_handlers(state, &[]);
         }
+    }
+
+    /// As `set_count`, where the view of memory stays as it is.
+    pub(super) fn set_held(&mut self, state: &mut State, hold: Hold, count: Int) {
+        if hold.lock.is_mask() && count.contains(0) == self.holds(state, hold) {
+            let since = if count.contains(0) { Value::int(0) } else { state.env.fresh_int(Int::range(0, 1)) };
+            self.set_slot(state, Slot::Since(hold.lock), since);
+        }
+        self.set_slot(state, Slot::Held(hold), count.into());
     }
 
     pub(super) fn hand_over_at_release(&mut self, state: &State, lock: Lock) {
@@ -184,20 +185,5 @@ impl Engine<'_> {
             Masking::Unknown => Int::range(0, high.max(1)),
         };
         self.set_count(state, hold, count);
-    }
-
-    /// What a register of `all` values holds if its `bit` is `when_masked` while interrupts are masked.
-    pub(super) fn mask_register(&mut self, state: &State, all: &Int, bit: u32, when_masked: i128) -> Value {
-        let (z, count) = (state.env.z(), self.slot(state, Slot::Held(Hold::of(Lock::Interrupts))));
-        // Some processors mask interrupts on the way into a handler, so there the bit is unknown.
-        let set = match z.compare(Comparison::Eq, &count, &Int::constant(0)) {
-            Some(true) if self.world().tasks[self.world().current].handler().is_some() => all.clone(),
-            Some(is_enabled) if (when_masked == 1) == is_enabled => {
-                z.binary(IntOp::And, all, &Int::constant(!(1 << bit)))
-            }
-            Some(_) => z.binary(IntOp::Or, all, &Int::constant(1 << bit)),
-            None => all.clone(),
-        };
-        state.env.fresh(Scalar::Int(set))
     }
 }

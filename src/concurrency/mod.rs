@@ -8,29 +8,40 @@
 //! lock, masking, joining) lets it in at that moment.
 
 mod access;
-mod assembly;
+mod call_graph;
+mod chip;
 mod config;
 mod effect;
 mod flags;
 mod guard;
 mod handlers;
 mod incoming;
+mod instructions;
 mod interference;
 mod locks;
+mod messages;
 mod models;
+mod nvic;
+mod processor;
 mod races;
 mod reuse;
+mod routines;
 mod schedule;
 mod sharing;
 mod spin_locks;
+mod startup;
 mod task;
 mod threads;
 mod updates;
+mod vectors;
+mod volatiles;
 mod world;
 
 pub use config::{Conventions, LockFunctions, MaskFunctions, Rtos, TaskFunction};
 pub(crate) use effect::Effect;
 pub(crate) use handlers::Setup;
+pub(crate) use startup::start_up;
+pub(crate) use volatiles::holds_what_was_stored;
 pub(crate) use world::World;
 
 /// Starts each assumption that says that some concurrent code may have been missed.

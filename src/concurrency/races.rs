@@ -103,11 +103,14 @@ impl Engine<'_> {
             && access.bytes.overlap(&other.bytes);
         conflicts.then_some(())?;
         if tasks.may_preempt(theirs.guard.task, own.guard.task) {
-            let is_open = world.mask_against(&own.guard, theirs.guard.task).is_none();
+            let masks = || world.masks_against(&own.guard, theirs.guard.task);
+            let is_open = masks().next().is_none();
+            let is_split =
+                |unbroken: u32| !masks().any(|(index, _)| index < 32 && unbroken >> index & 1 == 1);
             let is_wide = access.bytes.length > u64::from(self.subject.program.target.atomic_size);
             return match own.usage {
                 _ if own.order.is_some() => None,
-                Use::Update { has_gap } if (is_open || has_gap) && theirs.usage != Use::Read => {
+                Use::Update { unbroken } if is_split(unbroken) && theirs.usage != Use::Read => {
                     Some(Race::LostUpdate)
                 }
                 Use::Free => None,
@@ -166,6 +169,10 @@ impl Engine<'_> {
                 format!("the mask of `{}`", conventions.masks[usize::from(group)].disable)
             }
             Lock::Signal(number) => format!("the mask of signal {number}"),
+            Lock::Line(line) => format!("interrupt {} disabled", line.0),
+            Lock::Level(level) => format!("BASEPRI at {level:#x}"),
+            Lock::Kernel => "a critical section".into(),
+            Lock::TimerTask => "the timer task".into(),
             Lock::Scheduler => "the scheduler".into(),
             Lock::Numbered(group, number) => {
                 format!("lock {number} of `{}`", conventions.locks[usize::from(group)].acquire)

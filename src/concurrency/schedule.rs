@@ -2,14 +2,18 @@
 
 use std::rc::Rc;
 
-use bitan_frontend::ir::{ScalarType, ValueType};
+use bitan_domains::Int;
+use bitan_frontend::ir::{FunctionId, ScalarType, ValueType};
 use bitan_memory::{BlockId, Scalar, State, Value};
 
+use super::chip::Nesting;
 use super::effect::{Effect, NOWHERE};
 use super::guard::{Hold, Lock, Slot};
-use super::handlers::Signal;
+use super::handlers::{Handler, Signal};
+use super::instructions::Step;
 use super::interference::Growing;
 use super::reuse::{DEAR, are_identical};
+use super::routines;
 use super::task::{Kind, TaskId};
 use super::world::World;
 use crate::analysis::convert::unknown;
@@ -20,11 +24,16 @@ use crate::analysis::{AlarmKind, Watch};
 impl Engine<'_> {
     /// Leaves in the journal the last run of each task, and the races between them.
     pub fn run_tasks(&mut self) {
-        self.world = Some(Box::new(World::new(State::new(self.context.clone()))));
+        let setup = &self.subject.concurrency;
+        let tables = setup.tables.iter().map(|&id| self.global_block(id)).collect();
+        self.world = Some(Box::new(World::new(State::new(self.context.clone()), setup, tables)));
         self.context.upheavals.replace(Some(Vec::new()));
         // The schedule is an unknown input.
         self.counters.inputs += 1;
         self.stabilize();
+        while !self.has_stopped() && self.world_mut().give_up_hopes() {
+            self.stabilize();
+        }
         for _ in 0..self.plan.narrowings {
             if self.has_stopped() || !self.is_narrowing_worthwhile() {
                 break;
@@ -100,6 +109,7 @@ impl Engine<'_> {
             write.values_mut().for_each(|value| *value = Growing::default());
         }
         world.interference.exports.clear();
+        world.interference.messages.clear();
         for task in world.tasks.iter_mut() {
             (task.start, task.argument, task.end, task.result) = Default::default();
         }
@@ -144,15 +154,33 @@ impl Engine<'_> {
         let is_first = self.world().initial.is_none();
         self.world_mut().initial = Some(state.snapshot(&self.world().empty));
         let (program, setup) = (self.subject.program, &self.subject.concurrency);
-        let is_masked = program.constructors.is_empty()
+        let masks_at_once = program.constructors.is_empty()
             && matches!(self.subject.entries[..], [entry] if setup.masks_at_once(program, entry));
-        if is_masked && !setup.handlers.is_empty() {
+        let nests_by_mask = setup.chip.nesting == Nesting::ByMask;
+        let reset = setup.startup.reset().and_then(|reset| program.machine_code.routine(reset));
+        let may_unmask = |step: &Step| {
+            !matches!(step, Step::Branch | Step::Clobber(_) | Step::Move { .. } | Step::Read(..))
+        };
+        let starts_masked = nests_by_mask
+            && setup.startup.is_reset
+            && !reset.is_some_and(|reset| setup.steps_of(&reset.instructions).iter().any(may_unmask))
+            && !self.world().presumes_unmasked;
+        self.world_mut().has_unmasked |= masks_at_once || !starts_masked || !setup.has_interrupts();
+        if starts_masked {
+            self.set_held(state, Hold::of(Lock::Interrupts), Int::constant(1));
+        } else if nests_by_mask || !setup.startup.is_reset {
+            self.set_held(state, Hold::of(Lock::Interrupts), Int::range(0, 1));
+        }
+        if !setup.startup.is_reset && setup.uses_base_priority {
+            self.set_slot(state, Slot::Base, Int::range(0, 255).into());
+        }
+        if masks_at_once && !starts_masked && !setup.handlers.is_empty() {
             self.assume("masked", 0, || {
                 "no interrupt comes before the first statement, which masks them".into()
             });
         }
         // An `enable` that nests may follow a `disable` that does, so the count must start at zero.
-        let masked = if is_masked { &[Lock::Interrupts][..] } else { &[] };
+        let masked = if masks_at_once || starts_masked { &[Lock::Interrupts][..] } else { &[] };
         self.start_handlers(state, masked);
         if is_first && self.slots_in_use(state).iter().any(|(slot, _)| matches!(slot, Slot::Running(_))) {
             // Until the handlers have been run, the rest would be analysed in vain.
@@ -164,17 +192,65 @@ impl Engine<'_> {
 
     fn run_started(&mut self, id: TaskId) -> Option<()> {
         let task = &self.world().tasks[id];
-        let (function, mut state) = (task.function()?, task.start.known.clone()?);
-        let first = match task.handler().map(|handler| handler.signal) {
-            Some(Some(Signal::Number(number))) => Some(Value::int(number.into())),
-            Some(_) => None,
-            None => task.argument.known.clone(),
-        };
-        let is_handler = task.handler().is_some();
+        let (kind, function, mut state) = (task.kind.clone(), task.function()?, task.start.known.clone()?);
+        let argument = task.argument.known.clone();
         self.reset_private_statics(&mut state);
-        if is_handler {
-            self.admit_earlier_writes(&mut state);
+        let mut state = match kind {
+            Kind::Handler(handler) => self.run_handler(state, &handler)?,
+            Kind::Job { lock, .. } => {
+                self.repeat(state, &[function], |this, mut state, &function| {
+                    lock.into_iter().for_each(|lock| this.acquire(&mut state, Hold::of(lock)));
+                    let mut state = this.call_task(state, function, argument.clone())?;
+                    lock.into_iter().for_each(|lock| this.release(&mut state, lock, true));
+                    Some(state)
+                });
+                return None;
+            }
+            _ => self.call_task(state, function, argument)?,
+        };
+        let result = state.register(0);
+        self.end_task(&mut state, &result);
+        Some(())
+    }
+
+    fn run_handler(&mut self, mut state: State, handler: &Handler) -> Option<State> {
+        let subject = self.subject;
+        self.admit_earlier_writes(&mut state);
+        handler
+            .entry_masks
+            .iter()
+            .for_each(|&mask| self.set_held(&mut state, Hold::of(mask), Int::constant(1)));
+        let base = subject.concurrency.uses_base_priority.then(|| state.env.fresh_int(Int::range(0, 255)));
+        base.iter().for_each(|base| self.set_slot(&mut state, Slot::Base, base.clone()));
+        match subject.program.machine_code.routine(handler.function) {
+            Some(routine) => routines::run(self, &mut state, routine),
+            None => {
+                let number =
+                    if let Some(Signal::Number(number)) = handler.signal { Some(number) } else { None };
+                state =
+                    self.call_task(state, handler.function, number.map(|number| Value::int(number.into())))?;
+            }
         }
+        // The hardware does not put BASEPRI back.
+        let has_changed_base = self.slot(&state, Slot::BaseChanged).as_i128() != Some(0)
+            && !base.is_some_and(|base| base.is_identical(&self.slot_value(&mut state, Slot::Base)));
+        let world = self.world_mut();
+        if has_changed_base && world.tasks.controller.add_careless(world.current) {
+            world.notify_all();
+        }
+        // Returning from a handler puts back the masks of what it interrupted.
+        for (slot, _) in self.slots_in_use(&state) {
+            if let Slot::Held(Hold { lock, .. }) = slot
+                && lock.is_mask()
+            {
+                self.hand_over_at_release(&state, lock);
+            }
+        }
+        Some(state)
+    }
+
+    /// Calls the function of a task with a first argument, if that is known.
+    fn call_task(&mut self, mut state: State, function: FunctionId, first: Option<Value>) -> Option<State> {
         let first = first.map(|value| self.import(&mut state, &value));
         let parameters = self.subject.function(function).signature.parameters.iter().enumerate();
         let arguments = parameters.map(|(index, parameter)| {
@@ -188,18 +264,7 @@ impl Engine<'_> {
             Argument { ty, value: state.env.fresh(set), site: None }
         });
         let arguments: Vec<Argument> = arguments.collect();
-        let mut state = self.call_back(state, function, &arguments)?;
-        let result = state.register(0);
-        if is_handler {
-            // Returning from a handler puts back the masks of what it interrupted.
-            for (slot, _) in self.slots_in_use(&state) {
-                if let Slot::Held(hold @ Hold { lock: Lock::Interrupts | Lock::Signal(_), .. }) = slot {
-                    self.hand_over_at_release(&state, hold.lock);
-                }
-            }
-        }
-        self.end_task(&mut state, &result);
-        Some(())
+        self.call_back(state, function, &arguments)
     }
 
     fn gather(&mut self, id: TaskId, log: &Log) {
@@ -223,6 +288,9 @@ impl Engine<'_> {
                 }
                 Effect::Export(block) => {
                     world.interference.exports.entry(block.id).or_default().gather(block, env)
+                }
+                Effect::Message(queue, item) => {
+                    world.interference.messages.entry(*queue).or_default().gather(item, env)
                 }
                 Effect::Argument(child, value) => world.tasks[*child].argument.gather(value, env),
                 Effect::Start(child, image, guard) => {
@@ -257,8 +325,11 @@ impl Engine<'_> {
         }
         let exports = world.interference.exports.values_mut();
         let mut concerns_all = exports.fold(false, |has_grown, block| block.settle(env) | has_grown);
+        let messages = world.interference.messages.values_mut();
+        let has_mail = messages.fold(false, |has_grown, item| item.settle(env) | has_grown);
         for id in world.tasks.ids() {
             let task = &mut world.tasks[id];
+            task.is_stale |= has_mail && task.receives;
             let starts_anew = task.start.settle() | task.argument.settle(word, NOWHERE, env);
             task.is_stale |= starts_anew;
             concerns_all |= starts_anew && world.flags.exist();
@@ -284,6 +355,7 @@ impl Engine<'_> {
                     let priority = handler.priority.map(|priority| format!(" of priority {priority}"));
                     format!("is {kind} handler{}", priority.unwrap_or_default())
                 }
+                Kind::Job { .. } => "is called again and again by a thread of the kernel".into(),
                 _ => "runs as a thread".into(),
             };
             has_threads |= task.handler().is_none();
@@ -304,7 +376,24 @@ impl Engine<'_> {
                 self.journal.assume("masked handler", handler.function.0.into(), || remark);
             }
         }
+        for &id in &self.subject.concurrency.missing_handlers {
+            let function = self.subject.function(id);
+            let message = format!("{}: no file defines the handler `{}`", super::NOT_FOLLOWED, function.name);
+            let remark = crate::analysis::Remark { message, span: Some(function.span) };
+            self.journal.assume("missing handler", id.0.into(), || remark);
+        }
         if self.logs().len() > 1 {
+            let setup = &self.subject.concurrency;
+            if setup.has_interrupts() && setup.startup.is_reset && setup.chip.nesting != Nesting::Unknown {
+                self.assume("reset", 0, || {
+                    "masks, enable bits and priorities start as a reset leaves them".into()
+                });
+            }
+            let nesting = if setup.chip.nesting == Nesting::Unknown && setup.has_interrupts() {
+                "no interrupt handler pre-empts itself, and "
+            } else {
+                ""
+            };
             if self.subject.settings.checks.contains(AlarmKind::MemoryLeak) {
                 self.assume("leaks of tasks", 0, || {
                     "no block that a thread or a handler allocates leaks".into()
@@ -313,8 +402,8 @@ impl Engine<'_> {
             self.assume("memory model", 0, || {
                 let atomics = if has_threads { ", whatever order an atomic operation names" } else { "" };
                 format!(
-                    "accesses take effect one at a time and in program order{atomics}; no handler pre-empts \
-                     itself, and a function without a body neither unmasks nor unlocks"
+                    "accesses take effect one at a time and in program order{atomics}; {nesting}a function \
+                     without a body releases no lock"
                 )
             });
         }

@@ -11,9 +11,14 @@ use bitan_memory::{Block, BlockId, Pointer, Scalar, Space, State, Value};
 use rustc_hash::FxHashSet;
 
 use super::effect::Effect;
+use super::guard::Slot;
 use super::task::TaskId;
 use super::world::Sight;
-use crate::analysis::engine::Engine;
+use crate::analysis::engine::{Engine, Reserved};
+
+/// The library's state that all tasks have in common.
+const COMMON: [Reserved; 4] =
+    [Reserved::Tokenizer, Reserved::Calendar, Reserved::ExitHandlers, Reserved::Kept];
 
 fn pointees(block: &Block) -> impl Iterator<Item = BlockId> + '_ {
     block.cells().filter_map(|cell| cell.value.loose_set()).flat_map(Scalar::blocks)
@@ -47,7 +52,11 @@ impl Engine<'_> {
     /// Whether each task has its own copy of a static block, as of `errno`.
     pub(super) fn is_private_static(&self, block: BlockId) -> bool {
         let global = self.subject.program.globals.get(block.index() as usize);
-        global.is_none_or(|global| global.is_thread_local && self.subject.concurrency.has_threads)
+        let is_common = || COMMON.iter().any(|&which| self.reserved(which) == block);
+        global.map_or_else(
+            || !is_common(),
+            |global| global.is_thread_local && self.subject.concurrency.has_threads,
+        )
     }
 
     pub(super) fn common_name(&self, block: BlockId) -> BlockId {
@@ -99,7 +108,7 @@ impl Engine<'_> {
     pub(super) fn export(&mut self, state: &mut State, value: &Value) -> Value {
         let value = state.env.anonymous(value);
         if value.may_point() {
-            self.share(state, value.loose_set().into_iter().flat_map(Scalar::blocks).collect());
+            self.share(state, value.loose_set().into_iter().flat_map(Scalar::blocks).collect(), None);
         }
         self.as_others_see(&value)
     }
@@ -111,12 +120,16 @@ impl Engine<'_> {
         let used = statics.filter(|&id| self.world().is_of_interest(id) && !self.is_private_static(id));
         let reached = used.filter_map(|id| state.block(id)).flat_map(pointees);
         let reached = reached.filter(|id| id.space() != Space::Static).collect();
-        self.share(state, reached);
+        self.share(state, reached, None);
     }
 
-    fn share(&mut self, state: &mut State, mut pending: Vec<BlockId>) {
+    /// `moved` is one of the blocks, which a message takes with it.
+    pub(super) fn share(&mut self, state: &mut State, mut pending: Vec<BlockId>, mut moved: Option<BlockId>) {
         let (mut seen, mut blocks) = (FxHashSet::default(), Vec::new());
         while let Some(id) = pending.pop() {
+            if moved.take() != Some(id) {
+                self.world_mut().keep_shared(id);
+            }
             if id.space() == Space::Static {
                 let global = self.subject.program.globals.get(id.index() as usize);
                 if global.is_some() && self.is_private_static(id) && self.is_running() {
@@ -209,11 +222,14 @@ impl Engine<'_> {
     }
 
     /// Gives a task that starts its own thread-local objects, and a guard that holds nothing.
-    pub(super) fn reset_private_statics(&self, state: &mut State) {
+    pub(super) fn reset_private_statics(&mut self, state: &mut State) {
+        let mut settings = self.slots_in_use(state);
+        settings.retain(|(slot, _)| matches!(slot, Slot::Setting(_) | Slot::OutOfMemory));
         let globals = (0..).map(bitan_frontend::ir::GlobalId).zip(&self.subject.program.globals);
         let locals = globals.map(|(id, _)| self.global_block(id)).filter(|&id| self.is_private_static(id));
         let initial = self.world().initial.as_ref().expect("the main program has started");
         let blocks = locals.chain([self.control()]).filter_map(|id| initial.block(id));
         blocks.for_each(|block| state.insert(block.clone()));
+        settings.into_iter().for_each(|(slot, value)| self.set_slot(state, slot, value.into()));
     }
 }

@@ -6,9 +6,10 @@ use std::rc::Rc;
 use bitan_frontend::ir::FunctionId;
 use bitan_memory::State;
 
-use super::guard::Guard;
+use super::guard::{Guard, Lock};
 use super::handlers::Handler;
 use super::interference::Growing;
+use super::nvic::Controller;
 use super::reuse::Invariants;
 use crate::analysis::Site;
 use crate::analysis::record::Log;
@@ -48,6 +49,11 @@ pub(super) enum Kind {
         site: u32,
         ordinal: Option<u8>,
     },
+    /// A function that one of the operating system's threads calls again and again, holding a lock.
+    Job {
+        function: FunctionId,
+        lock: Option<Lock>,
+    },
     Handler(Handler),
 }
 
@@ -67,6 +73,8 @@ pub(super) struct Task {
     pub result: Growing,
     /// Whether it joins threads, and so takes in writes to objects that it never touches.
     pub joins: bool,
+    /// Whether it takes items from queues.
+    pub receives: bool,
     /// What its latest run observed.
     pub log: Option<Rc<Log>>,
     /// Whether something that its latest run relied on has changed.
@@ -87,44 +95,53 @@ impl Task {
     pub fn function(&self) -> Option<FunctionId> {
         match self.kind {
             Kind::Main => None,
-            Kind::Thread { function, .. } | Kind::Handler(Handler { function, .. }) => Some(function),
+            Kind::Thread { function, .. }
+            | Kind::Job { function, .. }
+            | Kind::Handler(Handler { function, .. }) => Some(function),
         }
     }
 }
 
 #[derive(Debug, Default)]
-pub(super) struct Tasks(Vec<Task>);
+pub(super) struct Tasks {
+    all: Vec<Task>,
+    pub controller: Controller,
+}
 
 impl Index<TaskId> for Tasks {
     type Output = Task;
 
     fn index(&self, id: TaskId) -> &Task {
-        &self.0[usize::from(id.0)]
+        &self.all[usize::from(id.0)]
     }
 }
 
 impl IndexMut<TaskId> for Tasks {
     fn index_mut(&mut self, id: TaskId) -> &mut Task {
-        &mut self.0[usize::from(id.0)]
+        &mut self.all[usize::from(id.0)]
     }
 }
 
 impl Tasks {
     pub fn ids(&self) -> impl DoubleEndedIterator<Item = TaskId> + use<> {
-        (0..self.0.len() as u16).map(TaskId)
+        (0..self.all.len() as u16).map(TaskId)
     }
 
     pub fn iter_mut(&mut self) -> impl Iterator<Item = &mut Task> {
-        self.0.iter_mut()
+        self.all.iter_mut()
+    }
+
+    pub fn find(&self, parent: TaskId, kind: &Kind) -> Option<TaskId> {
+        self.ids().find(|&id| self[id].parent == parent && self[id].kind == *kind)
     }
 
     /// The task of this kind and parent, made if it is new; `None` when there are too many.
     pub fn find_or_add(&mut self, parent: TaskId, kind: Kind) -> Option<TaskId> {
-        if let Some(known) = self.ids().find(|&id| self[id].parent == parent && self[id].kind == kind) {
+        if let Some(known) = self.find(parent, &kind) {
             return Some(known);
         }
-        (self.0.len() < MOST_TASKS).then_some(())?;
-        self.0.push(Task {
+        (self.all.len() < MOST_TASKS).then_some(())?;
+        self.all.push(Task {
             kind,
             parent,
             is_recursive: false,
@@ -135,6 +152,7 @@ impl Tasks {
             end: Growing::default(),
             result: Growing::default(),
             joins: false,
+            receives: false,
             log: None,
             is_stale: true,
             cost: 0,
@@ -192,8 +210,12 @@ impl Tasks {
 
     /// Whether `id` is a handler that may start while `other` is in progress, masks apart.
     pub fn may_preempt(&self, id: TaskId, other: TaskId) -> bool {
-        let Some(handler) = self[id].handler().filter(|_| id != other) else { return false };
-        let priorities = handler.priority.zip(self[other].handler().and_then(|other| other.priority));
-        priorities.is_none_or(|(own, other)| own > other)
+        let Some(own) = self[id].handler() else { return false };
+        let Some(theirs) = self[other].handler() else { return true };
+        match own.priority.zip(theirs.priority) {
+            _ if own == theirs => own.may_reenter && (own.priority.is_none() || !own.entry_masks.is_empty()),
+            Some((own, theirs)) => own > theirs,
+            None => self.controller.urgency(own.line).0 < self.controller.urgency(theirs.line).1,
+        }
     }
 }

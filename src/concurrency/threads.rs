@@ -15,12 +15,18 @@ use crate::analysis::engine::{Argument, Engine};
 /// How many of the threads that one call starts are analysed each by itself.
 const DISTINCT_THREADS: u8 = 32;
 
+/// The signals that cannot come while a handler runs.
+pub(super) struct Blocked {
+    pub itself: bool,
+    pub others: Vec<u8>,
+}
+
 impl Engine<'_> {
     fn may_be_running(&self, state: &State, id: TaskId) -> bool {
         [Slot::Running(id), Slot::Waiting(id)].iter().any(|&slot| self.slot(state, slot).as_i128() != Some(0))
     }
 
-    fn task_of_kind(&mut self, kind: Kind) -> Option<TaskId> {
+    pub(super) fn task_of_kind(&mut self, kind: Kind) -> Option<TaskId> {
         let world = self.world_mut();
         let id = world.tasks.find_or_add(world.current, kind);
         if id.is_none() {
@@ -33,43 +39,82 @@ impl Engine<'_> {
     pub(super) fn start(&mut self, state: &mut State, tasks: &[TaskId]) {
         self.unrepeatable += 1;
         self.share_statics(state);
+        let lines = tasks.iter().filter_map(|&id| self.world().tasks[id].handler()?.line);
+        lines.collect::<Vec<_>>().into_iter().for_each(|line| self.processor(state).publish_priority(line));
         tasks.iter().for_each(|&id| self.set_slot(state, Slot::Running(id), Value::int(1)));
         let (image, guard) = (state.snapshot(&self.world().empty), self.guard(state));
         tasks.iter().for_each(|&id| self.record(Effect::Start(id, image.clone(), guard.clone())));
     }
 
-    /// Starts the handlers that are there from the beginning, but for those that `masks` hold back.
+    /// Starts the handlers of the interrupts that may be enabled, but for those that `masks` hold back.
     pub(super) fn start_handlers(&mut self, state: &mut State, masks: &[Lock]) {
-        if self.world().current != TaskId::MAIN {
-            return;
-        }
-        let handlers = self.subject.concurrency.handlers.iter();
-        let free = handlers.filter(|handler| !handler.masks.iter().any(|mask| masks.contains(mask)));
-        let mut tasks: Vec<_> =
-            free.filter_map(|handler| self.task_of_kind(Kind::Handler(handler.clone()))).collect();
-        tasks.retain(|&id| self.slot(state, Slot::Running(id)).contains(0));
-        if !tasks.is_empty() {
+        while self.world().current == TaskId::MAIN {
+            let handlers = self.world().handlers.iter().enumerate().filter(|&(index, handler)| {
+                !handler.masks.iter().any(|mask| masks.contains(mask))
+                    && self.may_be_enabled(state, index, handler)
+            });
+            let kinds: Vec<Kind> = handlers.map(|(_, handler)| Kind::Handler(handler.clone())).collect();
+            let mut tasks: Vec<_> = kinds.into_iter().filter_map(|kind| self.task_of_kind(kind)).collect();
+            tasks.retain(|&id| self.slot(state, Slot::Running(id)).contains(0));
+            if tasks.is_empty() {
+                return;
+            }
             self.start(state, &tasks);
         }
     }
 
-    pub(super) fn install_handler(&mut self, state: &mut State, function: FunctionId, signal: Signal) {
-        let name = &self.subject.function(function).name;
-        let priority = self.subject.settings.conventions.priorities.get(name).copied();
-        let masks = if let Signal::Number(number) = signal { vec![Lock::Signal(number)] } else { Vec::new() };
-        let kind = Kind::Handler(Handler { function, priority, masks, signal: Some(signal) });
+    /// `index` is its place among the world's handlers.
+    fn may_be_enabled(&self, state: &State, index: usize, handler: &Handler) -> bool {
+        let (is_set, controller) =
+            (|slot| self.slot(state, slot).as_i128() != Some(0), &self.world().tasks.controller);
+        let is_in_table =
+            index < self.subject.concurrency.handlers.len() || is_set(Slot::Installed(index as u16));
+        is_in_table
+            && handler.line.filter(|line| line.needs_enabling()).is_none_or(|line| {
+                controller.is_presumed(line)
+                    || !self.subject.concurrency.startup.is_reset
+                    || is_set(Slot::Enabled(line))
+                    || controller.delegates(line).any(|id| is_set(Slot::Running(id)))
+            })
+    }
+
+    /// Lets a handler or a job run from now on, unless that is what is running.
+    pub(super) fn start_child(&mut self, state: &mut State, kind: Kind) {
         let (tasks, current) = (&self.world().tasks, self.world().current);
-        if tasks.lineage(current).any(|id| tasks[id].kind == kind) {
-            return;
+        if !tasks.lineage(current).any(|id| tasks[id].kind == kind)
+            && let Some(id) = self.task_of_kind(kind)
+            && self.slot(state, Slot::Running(id)).contains(0)
+        {
+            self.start(state, &[id]);
         }
-        let known = tasks.ids().count();
-        let Some(id) = self.task_of_kind(kind) else { return };
-        if usize::from(id.0) == known {
+    }
+
+    /// `blocked` are the signals that are blocked while it runs.
+    pub(super) fn install_handler(
+        &mut self,
+        state: &mut State,
+        function: FunctionId,
+        signal: Signal,
+        blocked: &Blocked,
+    ) {
+        let name = &self.subject.function(function).name;
+        let own = if let Signal::Number(number) = signal { Some(Lock::Signal(number)) } else { None };
+        let others =
+            blocked.others.iter().map(|&number| Lock::Signal(number)).filter(|&mask| Some(mask) != own);
+        let kind = Kind::Handler(Handler {
+            function,
+            priority: self.subject.settings.conventions.priorities.get(name).copied(),
+            masks: own.into_iter().collect(),
+            entry_masks: own.filter(|_| blocked.itself).into_iter().chain(others).collect(),
+            may_reenter: own.is_some() || !blocked.itself,
+            line: None,
+            signal: Some(signal),
+        });
+        let known = self.world().tasks.ids().count();
+        self.start_child(state, kind);
+        if self.world().tasks.ids().count() > known {
             // Signal masks have not been keeping track of this signal.
             self.world_mut().notify_all();
-        }
-        if self.slot(state, Slot::Running(id)).contains(0) {
-            self.start(state, &[id]);
         }
     }
 
@@ -116,8 +161,8 @@ impl Engine<'_> {
             self.set_slot(state, Slot::Waiting(id), Value::int(1));
         } else {
             // A thread does not inherit the mask.
-            self.start_handlers(state, &[]);
             self.start(state, &[id]);
+            self.start_handlers(state, &[]);
         }
         Some(id)
     }
@@ -128,8 +173,8 @@ impl Engine<'_> {
             _ => None,
         });
         let waiting: Vec<TaskId> = waiting.collect();
-        self.start_handlers(state, &[]);
         self.start(state, &waiting);
+        self.start_handlers(state, &[]);
         self.set_slot(state, Slot::SchedulerRuns, Value::int(1));
     }
 
@@ -144,6 +189,17 @@ impl Engine<'_> {
             let (image, guard) = (state.snapshot(&self.world().empty), self.guard(state));
             self.record(Effect::End(image, result, guard));
         }
+    }
+
+    /// Ends the running thread from within a call.
+    pub(super) fn end_thread(&mut self, state: &mut State, result: &Value) {
+        let stack = self.world().current.stack().start..self.stack_top();
+        self.before_release(state, stack.clone(), false);
+        state.set_register(0, result.clone());
+        state.release_stack(stack);
+        let result = state.register(0);
+        self.end_task(state, &result);
+        self.is_ending = true;
     }
 
     /// Waits for a thread, and returns its result; `None` if it never ends.
@@ -213,8 +269,14 @@ impl Engine<'_> {
         self.admit_all(state, &possible);
     }
 
-    /// A function without a body may make a thread or a handler of any function that it is given.
-    pub fn note_possible_start(&mut self, state: &State, callee: Option<FunctionId>, arguments: &[Argument]) {
+    /// A function without a body may let handlers run, or make a thread or a handler of any function that it is given.
+    pub fn note_possible_start(
+        &mut self,
+        state: &mut State,
+        callee: Option<FunctionId>,
+        arguments: &[Argument],
+    ) {
+        self.follow_outside_code(state, callee);
         let subject = self.subject;
         let blocks = arguments.iter().flat_map(|argument| state.env.set(&argument.value).blocks());
         let functions = blocks.filter(|block| block.space() == Space::Function);

@@ -85,7 +85,7 @@ impl Engine<'_> {
         if !self.subject.concurrency.has_handlers() || access.is_atomic {
             return Use::Write;
         }
-        let site = Site { id: access.site, ..self.here() };
+        let (site, guard) = (Site { id: access.site, ..self.here() }, self.guard(state));
         let body = self.subject.body(site.function);
         let Reads { sources: known, outlines, .. } = &mut self.world_mut().reads;
         let sources = known.entry(site).or_insert_with(|| {
@@ -101,12 +101,14 @@ impl Engine<'_> {
         let earliest = reads.filter(|(read, _)| read.overlap(bytes)).map(|(_, time)| *time).min();
         // The processor writes a bit-field by reading the bytes around it.
         let is_partial = access.bit_field.is_some_and(|field| field.offset > 0 || field.width % 8 > 0);
-        match earliest {
-            Some(time) => {
-                Use::Update { has_gap: self.masked_since(state).is_some_and(|since| time <= since) }
-            }
-            None if is_partial => Use::Update { has_gap: false },
-            None => Use::Write,
+        if earliest.is_none() && !is_partial {
+            return Use::Write;
+        }
+        let has_gap =
+            |mask| earliest.zip(self.masked_since(state, mask)).is_some_and(|(read, since)| read <= since);
+        let holds = (0..u32::BITS).zip(&guard.holds);
+        Use::Update {
+            unbroken: holds.filter(|(_, hold)| !has_gap(hold.lock)).map(|(index, _)| 1 << index).sum(),
         }
     }
 }

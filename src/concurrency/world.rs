@@ -8,10 +8,14 @@ use smallvec::SmallVec;
 use super::effect::{Bytes, Effect, EffectKey, Handover};
 use super::flags::Flags;
 use super::guard::{Guard, Lock, Slots};
+use super::handlers::{Handler, Setup};
 use super::incoming::LiveWrites;
 use super::interference::{Interference, Write};
+use super::messages::Moves;
+use super::models::freertos::{Kernel, Objects};
 use super::task::{Kind, TaskId, Tasks};
 use super::updates::Reads;
+use super::volatiles::Volatiles;
 use crate::analysis::engine::Engine;
 
 #[derive(Debug)]
@@ -19,6 +23,17 @@ pub struct World {
     pub(super) tasks: Tasks,
     /// The task that is being run.
     pub(super) current: TaskId,
+    /// Those of interrupts: the ones that are there from the start, and then those that are installed.
+    pub(super) handlers: Vec<Handler>,
+    /// The vector tables.
+    pub(super) tables: Vec<BlockId>,
+    /// Whether anything has been seen to unmask interrupts, and whether they are taken to be so from the start.
+    pub(super) has_unmasked: bool,
+    pub(super) presumes_unmasked: bool,
+    pub(super) volatiles: Volatiles,
+    kernel: Option<Kernel>,
+    pub(super) kernel_objects: Objects,
+    pub(super) moves: Moves,
     pub(super) interference: Interference,
     pub(super) live: LiveWrites,
     pub(super) slots: Slots,
@@ -58,12 +73,20 @@ pub(super) enum Sight {
 }
 
 impl World {
-    pub(super) fn new(empty: State) -> World {
+    pub(super) fn new(empty: State, setup: &Setup, tables: Vec<BlockId>) -> World {
         let mut tasks = Tasks::default();
         tasks.find_or_add(TaskId::MAIN, Kind::Main);
         World {
             tasks,
             current: TaskId::MAIN,
+            handlers: setup.handlers.clone(),
+            tables,
+            has_unmasked: false,
+            presumes_unmasked: false,
+            volatiles: Volatiles::default(),
+            kernel: setup.kernel.clone(),
+            kernel_objects: Objects::default(),
+            moves: Moves::default(),
             interference: Interference::default(),
             live: LiveWrites::default(),
             slots: Slots::default(),
@@ -156,13 +179,74 @@ impl World {
         }
     }
 
+    /// Once the tasks are stable, gives up what has been hoped for in vain. Returns whether any must run again.
+    pub(super) fn give_up_hopes(&mut self) -> bool {
+        let inputs = self.volatiles.demote();
+        for id in self.tasks.ids() {
+            self.tasks[id].is_stale |= inputs.iter().any(|&object| self.is_used_by(object, id));
+        }
+        if !inputs.is_empty() {
+            return true;
+        }
+        let controller = &mut self.tasks.controller;
+        let mut is_news = !self.has_unmasked && !std::mem::replace(&mut self.presumes_unmasked, true);
+        for line in self.handlers.iter().filter_map(|handler| handler.line) {
+            is_news |= line.needs_enabling() && !controller.is_seen(line) && controller.presume(line);
+        }
+        if is_news {
+            self.notify_all();
+        } else if self.volatiles.promote() {
+            self.start_over();
+            return true;
+        }
+        is_news
+    }
+
     pub(super) fn notify_all(&mut self) {
         self.tasks.iter_mut().for_each(|task| task.is_stale = true);
     }
 
     /// What keeps a handler from starting at a point with this guard.
     pub(super) fn mask_against(&self, guard: &Guard, handler: TaskId) -> Option<Lock> {
-        self.tasks[handler].handler()?.masks.iter().copied().find(|&mask| guard.has(mask))
+        self.masks_against(guard, handler).next().map(|(_, mask)| mask)
+    }
+
+    /// Each with its place among the guard's holds.
+    pub(super) fn masks_against(
+        &self,
+        guard: &Guard,
+        handler: TaskId,
+    ) -> impl Iterator<Item = (usize, Lock)> {
+        let locks = guard.holds.iter().map(|hold| hold.lock).enumerate();
+        locks.filter(move |&(_, lock)| self.holds_back(lock, guard.task, handler))
+    }
+
+    fn holds_back(&self, lock: Lock, holder: TaskId, id: TaskId) -> bool {
+        let (tasks, controller) = (&self.tasks, &self.tasks.controller);
+        let Some(handler) = tasks[id].handler() else { return false };
+        let (urgency, is_listed) = (
+            |id: TaskId| controller.urgency(tasks[id].handler().and_then(|own| own.line)).0,
+            handler.masks.contains(&lock),
+        );
+        let may_intervene = |other: TaskId| match tasks[other].handler() {
+            Some(_) => tasks.may_preempt(other, holder) && tasks[other].kind != tasks[id].kind,
+            None => tasks[holder].handler().is_none() && (other != holder || tasks.is_plural(holder)),
+        };
+        match lock {
+            Lock::Line(line) => is_listed && !controller.enablers(line).any(may_intervene),
+            Lock::Level(level) => {
+                let is_undone = |other| urgency(other) < i128::from(level) && may_intervene(other);
+                urgency(id) >= i128::from(level) && !controller.careless().any(is_undone)
+            }
+            Lock::Kernel => {
+                is_listed
+                    || self
+                        .kernel
+                        .as_ref()
+                        .is_some_and(|kernel| kernel.holds_back(handler.function, urgency(id)))
+            }
+            _ => is_listed,
+        }
     }
 
     /// Whether the task is a signal handler that other threads run beside, and not beneath.

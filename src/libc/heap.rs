@@ -92,6 +92,17 @@ pub fn allocate(call: &mut LibraryCall, size: &Value, fill: Value) -> Option<Val
     Some(state.env.fresh(Scalar::Address(block, 0)))
 }
 
+/// For the models of other allocators.
+impl LibraryCall<'_, '_> {
+    pub fn allocate(&mut self, size: &Value) -> Option<Value> {
+        allocate(self, size, Value::Uninit)
+    }
+
+    pub fn free(&mut self, pointer: &Value) -> Option<()> {
+        free(self, pointer)
+    }
+}
+
 /// Checks the argument of `free`, and returns the blocks that it may free.
 fn freeable(call: &mut LibraryCall, pointer: &Value) -> Option<Vec<BlockId>> {
     let state = &mut call.path.state;

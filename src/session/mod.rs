@@ -64,7 +64,8 @@ impl<'a> Session<'a> {
         sources: &'a SourceMap,
         mut compile: impl FnMut(&[Unit]) -> Compiled,
     ) -> Result<Self, Stop> {
-        let compiled = guarded(|| compile(&project.units)).map_err(Stop::Internal)?;
+        let units = [&project.units[..], &project.assembly].concat();
+        let compiled = guarded(|| compile(&units)).map_err(Stop::Internal)?;
         let Some(program) = compiled.program else { return Err(Stop::BadInput(compiled.diagnostics)) };
         let mut assumptions: Vec<_> = project
             .assumptions

@@ -19,6 +19,7 @@ impl Engine<'_> {
         if self.world.is_some() {
             self.start_main(&mut state)?;
         }
+        state = crate::concurrency::start_up(self, state)?;
         for &constructor in &self.subject.program.constructors {
             state = self.call_from_outside(state, constructor)?;
         }

@@ -2,18 +2,20 @@
 //!
 //! In a program that starts nothing, a lock is only checked to be a valid object.
 
+pub(super) mod freertos;
 mod masks;
 mod posix;
 mod rtos;
 mod signals;
 
 use bitan_domains::Int;
-use bitan_frontend::ir::{Function, FunctionId, ScalarType, StatementKind, ValueType};
+use bitan_frontend::ir::{FunctionId, Program, ScalarType, StatementKind, ValueType};
 use bitan_memory::{Scalar, Value};
 
 use super::config::{Conventions, LockFunctions, TaskFunction};
 use super::guard::Lock;
 use super::locks::Masking;
+use super::{startup, vectors};
 use crate::libc::{LibraryCall, Model};
 
 #[derive(Clone, Debug)]
@@ -57,10 +59,21 @@ fn by_role(call: &mut LibraryCall) -> Option<Value> {
 }
 
 /// What `bitan.toml` names is modelled even if it has a body; any other function only if it has none.
-pub(super) fn role_of(function: &Function, conventions: &Conventions) -> Option<Role> {
+pub(super) fn role_of(
+    program: &Program,
+    id: FunctionId,
+    conventions: &Conventions,
+    kernel: Option<&freertos::Kernel>,
+) -> Option<Role> {
+    let function = &program.functions[id.index()];
     let name = function.name.as_str();
-    rtos::find(name, conventions).or_else(|| {
+    rtos::find(name, conventions).or_else(|| kernel?.role_of(function)).or_else(|| {
         (function.body.is_none() || function.is_system).then_some(())?;
+        if vectors::is_runtime_start(function) && program.functions.iter().any(vectors::is_main) {
+            return plain("", startup::run_main);
+        } else if startup::is_constructor_walk(program, id) {
+            return plain("", startup::run_constructors);
+        }
         masks::find(name).or_else(|| posix::find(name)).or_else(|| signals::find(name))
     })
 }
@@ -74,15 +87,17 @@ impl LibraryCall<'_, '_> {
         self.engine.world.is_some()
     }
 
-    /// Adds the way out on which the call fails, unless the caller would not notice.
-    fn may_fail_with(&mut self, codes: Int) {
+    fn is_result_used(&self) -> bool {
         let body = self.engine.subject.body(self.engine.here().function);
-        let mut statements = body.nodes.iter().flat_map(|node| &node.statements);
-        let is_tested = statements.any(|statement| {
+        body.nodes.iter().flat_map(|node| &node.statements).any(|statement| {
             statement.site == self.site
                 && matches!(&statement.kind, StatementKind::Call(call) if call.result.is_some())
-        });
-        if is_tested {
+        })
+    }
+
+    /// Adds the way out on which the call fails, unless the caller would not notice.
+    fn may_fail_with(&mut self, codes: Int) {
+        if self.is_result_used() {
             self.also_return(codes.into());
         } else {
             let name = self.name;

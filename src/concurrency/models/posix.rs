@@ -183,13 +183,8 @@ fn join(call: &mut LibraryCall) -> Option<Value> {
 
 fn exit(call: &mut LibraryCall) -> Option<Value> {
     if call.is_concurrent() {
-        let (result, current) = (call.value(0), call.engine.world().current);
-        let stack = current.stack().start..call.engine.stack_top();
-        call.engine.before_release(&mut call.path.state, stack.clone(), false);
-        call.state().set_register(0, result.clone());
-        call.state().release_stack(stack);
-        let result = call.state().register(0);
-        call.engine.end_task(&mut call.path.state, &result);
+        let result = call.value(0);
+        call.engine.end_thread(&mut call.path.state, result);
     }
     // The program ends as by `exit(0)` once its last thread has.
     if call.engine.world.as_ref().is_none_or(|world| world.current == TaskId::MAIN) {

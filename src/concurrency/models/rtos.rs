@@ -1,4 +1,4 @@
-//! The functions of an operating system that `bitan.toml` names, and those of FreeRTOS.
+//! The functions of an operating system that `bitan.toml` names.
 
 use std::num::NonZeroUsize;
 
@@ -6,16 +6,12 @@ use bitan_domains::{Comparison, Int};
 use bitan_frontend::ir::ValueType;
 use bitan_memory::{Scalar, Value};
 
-use super::super::config::{Conventions, LockFunctions, Rtos, TaskFunction};
+use super::super::config::{Conventions, LockFunctions, TaskFunction};
 use super::super::guard::{Hold, Lock, Slot};
 use super::super::locks::Masking;
 use super::super::task::TaskId;
-use super::{Role, plain};
+use super::Role;
 use crate::libc::LibraryCall;
-
-const FREERTOS_START: &str = "vTaskStartScheduler";
-/// `pdTRUE`.
-const FREERTOS_SUCCESS: i128 = 1;
 
 pub fn find(name: &str, conventions: &Conventions) -> Option<Role> {
     let masks = (0..).zip(&conventions.masks).find_map(|(group, mask)| {
@@ -33,50 +29,14 @@ pub fn find(name: &str, conventions: &Conventions) -> Option<Role> {
         _ if name == task.create => Some(Role::CreateTask(task.clone())),
         _ => (Some(name) == task.start.as_deref()).then_some(Role::StartScheduler),
     });
-    masks.or(locks).or(tasks).or_else(|| conventions.rtos.and_then(|Rtos::FreeRtos| find_freertos(name)))
-}
-
-/// Both the names that programs use and those that the kernel's macros expand to.
-fn find_freertos(name: &str) -> Option<Role> {
-    let mask = |masking| Some(Role::Mask(Lock::Interrupts, masking));
-    match name {
-        "xTaskCreate" | "xTaskCreateStatic" => Some(Role::CreateTask(TaskFunction {
-            create: name.into(),
-            function: NonZeroUsize::MIN,
-            argument: NonZeroUsize::new(4),
-            start: Some(FREERTOS_START.into()),
-        })),
-        FREERTOS_START => Some(Role::StartScheduler),
-        "taskENTER_CRITICAL"
-        | "vPortEnterCritical"
-        | "vTaskEnterCritical"
-        | "taskENTER_CRITICAL_FROM_ISR" => mask(Masking::Enter),
-        "taskEXIT_CRITICAL" | "vPortExitCritical" | "vTaskExitCritical" | "taskEXIT_CRITICAL_FROM_ISR" => {
-            mask(Masking::Leave)
-        }
-        "taskDISABLE_INTERRUPTS" => mask(Masking::Disable),
-        "taskENABLE_INTERRUPTS" => mask(Masking::Enable),
-        "vTaskSuspendAll" => Some(Role::Mask(Lock::Scheduler, Masking::Enter)),
-        "xTaskResumeAll" => Some(Role::Mask(Lock::Scheduler, Masking::Leave)),
-        "xSemaphoreCreateMutex"
-        | "xSemaphoreCreateRecursiveMutex"
-        | "xSemaphoreCreateMutexStatic"
-        | "xSemaphoreCreateRecursiveMutexStatic"
-        | "xQueueCreateMutex"
-        | "xQueueCreateMutexStatic" => plain("", create_mutex),
-        "xSemaphoreTake" | "xSemaphoreTakeRecursive" | "xQueueSemaphoreTake" | "xQueueTakeMutexRecursive" => {
-            plain("p", take)
-        }
-        "xSemaphoreGive" | "xSemaphoreGiveRecursive" | "xQueueGenericSend" | "xQueueGiveMutexRecursive" => {
-            plain("p", give)
-        }
-        _ => None,
-    }
+    masks.or(locks).or(tasks)
 }
 
 pub fn note_replaced_body(call: &mut LibraryCall) {
     let function = call.engine.subject.function(call.function);
-    if function.body.is_some() && !function.is_system {
+    let is_kernels =
+        call.engine.subject.concurrency.kernel.as_ref().is_some_and(|kernel| kernel.defines(function));
+    if function.body.is_some() && !function.is_system && !is_kernels {
         call.engine.assume("replaced", call.function.0.into(), || {
             format!("`{}` does only what `bitan.toml` says of it; its body is not analysed", function.name)
         });
@@ -175,35 +135,4 @@ pub fn release(call: &mut LibraryCall, group: u16, functions: &LockFunctions) ->
         call.engine.release_at(state, &name);
     }
     Some(call.any_result())
-}
-
-/// A mutex is a block of its own, so that its handle names it.
-fn create_mutex(call: &mut LibraryCall) -> Option<Value> {
-    note_replaced_body(call);
-    if call.engine.subject.settings.allocation_may_fail && !call.name.ends_with("Static") {
-        call.also_return(Value::int(0));
-    }
-    let site = call.engine.allocation_site();
-    let block = call.state().allocate(site, Value::int(1), Value::Unknown);
-    Some(call.path.state.env.fresh(Scalar::Address(block, 0)))
-}
-
-/// Queues and other semaphores come from outside the program, and lock nothing.
-fn take(call: &mut LibraryCall) -> Option<Value> {
-    let lock = call.is_concurrent().then(|| call.engine.lock_at(&call.path.state, call.value(0))).flatten();
-    let Some(lock) = lock else { return as_unknown(call, &[0]) };
-    call.may_fail_with(Int::constant(0));
-    call.engine.acquire(&mut call.path.state, Hold::of(lock));
-    Some(Value::int(FREERTOS_SUCCESS))
-}
-
-fn give(call: &mut LibraryCall) -> Option<Value> {
-    if call.is_concurrent() {
-        let handle = call.value(0);
-        call.engine.release_at(&mut call.path.state, handle);
-        if call.engine.lock_at(&call.path.state, handle).is_some() {
-            return Some(Int::range(0, FREERTOS_SUCCESS).into());
-        }
-    }
-    as_unknown(call, &[0])
 }

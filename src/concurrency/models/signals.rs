@@ -8,18 +8,23 @@ use bitan_memory::{BlockId, CellType, Place, Pointer, Scalar, Space, Value};
 use super::super::guard::{Hold, Lock, Slot};
 use super::super::handlers::Signal;
 use super::super::locks::Masking;
+use super::super::threads::Blocked;
 use super::{Role, plain};
 use crate::analysis::engine::Mode;
 use crate::libc::{LibraryCall, Model};
 
 const SET: CellType = CellType::Int(Width { bits: 32, signed: false });
+const SIGSET_BYTES: u64 = 128;
+const SA_NODEFER_BIT: u32 = 30;
 const SIG_BLOCK: i128 = 0;
 const SIG_UNBLOCK: i128 = 1;
 const SIG_SETMASK: i128 = 2;
 
 pub fn find(name: &str) -> Option<Role> {
     match name {
-        "signal" | "bsd_signal" | "sysv_signal" | "sigset" => Some(Role::Install(Model::new("ip", signal))),
+        "signal" | "bsd_signal" | "sysv_signal" | "__sysv_signal" | "sigset" => {
+            Some(Role::Install(Model::new("ip", signal)))
+        }
         "sigaction" => Some(Role::Install(Model::new("ipp", action))),
         "sigemptyset" => plain("p", |call| fill(call, 0)),
         "sigfillset" => plain("p", |call| fill(call, 0xff)),
@@ -31,7 +36,7 @@ pub fn find(name: &str) -> Option<Role> {
     }
 }
 
-fn install(call: &mut LibraryCall, handler: &Scalar) {
+fn install(call: &mut LibraryCall, handler: &Scalar, blocked: &Blocked) {
     // The numbers stand for the default action and for none.
     let handler = Scalar::from(Pointer { number: Int::EMPTY, ..handler.to_pointer().into_owned() });
     // What an earlier call returned was installed outside the program, or has been installed already.
@@ -44,6 +49,7 @@ fn install(call: &mut LibraryCall, handler: &Scalar) {
                 &mut call.path.state,
                 function,
                 number.map_or(Signal::Any, Signal::Number),
+                blocked,
             );
         }
     } else if !handler.is_empty() {
@@ -56,7 +62,9 @@ fn install(call: &mut LibraryCall, handler: &Scalar) {
 
 fn signal(call: &mut LibraryCall) -> Option<Value> {
     let handler = call.path.state.env.set(call.value(1)).clone();
-    install(call, &handler);
+    // In strict ISO C, glibc's `signal` is System V's.
+    let itself = !call.name.contains("sysv");
+    install(call, &handler, &Blocked { itself, others: Vec::new() });
     let (z, error) = (call.path.state.env.z(), Int::any(call.engine.context.machine.address()).max());
     let number = z.join(&Int::range(0, 1), &Int::from_num(error));
     Some(call.path.state.env.fresh(Pointer { number, ..Pointer::unknown() }.into()))
@@ -71,6 +79,24 @@ fn whole(call: &mut LibraryCall, index: usize, pointer: &Value, mode: Mode) -> O
     Some((place, Int::constant(size.into())))
 }
 
+/// What `sa_mask` and `sa_flags` say. They follow the handler, in the layout of Linux's C libraries.
+fn blocked_by(call: &LibraryCall, action: &Place) -> Blocked {
+    let (state, target) = (&call.path.state, &call.engine.subject.program.target);
+    let member = |offset: u64| {
+        let (block, start) = action.exact().filter(|_| target.linux)?;
+        let start = Some(start + offset)
+            .filter(|start| state.header(block).is_some_and(|block| (start + 4) * 8 <= block.extent()))?;
+        Some(members(call, &Place::at(block, start)))
+    };
+    let is_surely = |set: &Option<Int>, bit, value| {
+        set.as_ref().is_some_and(|set| Masking::of_bit(set, bit, value) == Masking::Disable)
+    };
+    let word = u64::from(target.pointer.size);
+    let (mask, flags) = (member(word), member(word + SIGSET_BYTES));
+    let others = (1..=32).filter(|&number| is_surely(&mask, u32::from(number) - 1, 1)).collect();
+    Blocked { itself: is_surely(&flags, SA_NODEFER_BIT, 0), others }
+}
+
 fn action(call: &mut LibraryCall) -> Option<Value> {
     if let Some(pointer) = call.non_null(1) {
         let (place, _) = whole(call, 1, &pointer, Mode::Read)?;
@@ -80,7 +106,8 @@ fn action(call: &mut LibraryCall) -> Option<Value> {
                 ("the handler may be uninitialised", String::new())
             });
         }
-        install(call, handler.loose_set().unwrap_or(&Scalar::EMPTY));
+        let blocked = blocked_by(call, &place);
+        install(call, handler.loose_set().unwrap_or(&Scalar::EMPTY), &blocked);
     }
     if let Some(pointer) = call.non_null(2) {
         let (place, size) = whole(call, 2, &pointer, Mode::Write)?;

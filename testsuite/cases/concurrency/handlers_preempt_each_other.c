@@ -1,7 +1,7 @@
-// args: --target msp430
+// args: --target riscv32
 // Without priorities each handler may interrupt the other, though never itself.
 static unsigned events, own;
-static long wide;
+static long long wide;
 
 #pragma vector = 1
 void first(void) {
@@ -11,7 +11,7 @@ void first(void) {
 }
 
 __interrupt void second(void) {
-  __asm__("dint");
+  __asm__("csrci mstatus, 8");
   events++;
   wide = 2;
 }

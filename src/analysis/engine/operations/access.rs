@@ -44,7 +44,7 @@ impl Engine<'_> {
             }
             _ => {
                 let place = self.checked_place(state, &pointer, &need(access, bytes, Mode::Read))?;
-                if access.is_volatile && self.is_input(&place) {
+                if access.is_volatile && self.is_input(state, &place, bytes) {
                     self.volatile_input(state, &place, access)
                 } else {
                     let value = state.load(&place, bit, ty);
@@ -148,7 +148,7 @@ impl Engine<'_> {
             &pointer,
             &Need { bytes: Value::int(size.into()), align, mode, is_volatile, site },
         )?;
-        if mode == Mode::Read && is_volatile && self.is_input(&place) {
+        if mode == Mode::Read && is_volatile && self.is_input(state, &place, size) {
             self.counters.inputs += 1;
             let pointer = state.env.fresh(Scalar::Address(BlockId::UNKNOWN, 0));
             return Some(Place { pointer, targets: Default::default(), may_be_elsewhere: true });
@@ -171,7 +171,10 @@ impl Engine<'_> {
     }
 
     /// Whether a volatile read at the place gives a value from outside the program.
-    fn is_input(&self, place: &Place) -> bool {
+    fn is_input(&mut self, state: &State, place: &Place, bytes: u64) -> bool {
+        if self.subject.settings.volatile == Volatile::Auto {
+            return !crate::concurrency::holds_what_was_stored(self, state, place, bytes);
+        }
         let is_undefined = |block: BlockId| {
             block.space() == Space::Static
                 && self
@@ -181,7 +184,7 @@ impl Engine<'_> {
                     .get(block.index() as usize)
                     .is_some_and(|global| global.initializer.is_none())
         };
-        self.subject.settings.volatile != Volatile::Program
+        self.subject.settings.volatile == Volatile::Any
             || place.may_be_elsewhere
             || place.targets.iter().any(|(block, _)| is_undefined(*block))
     }
