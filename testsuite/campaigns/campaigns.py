@@ -4,13 +4,13 @@ import re
 import subprocess
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import Enum
 from pathlib import Path
 
 from analyzer import Analyzer, Broken, OutOfTime, Report
 from generator import generate
-from native import Build, Run
+from native import MEMORY_SANITIZER, Build, Run
 
 # Seeds go in aligned groups of this size, each compiled at once and so for one target.
 BATCH = 20
@@ -92,12 +92,14 @@ class NativeFirst(Campaign):
     def compare(self, case: Case, runs: list[Run]) -> Verdict: ...
 
     def judge(self, cases: Sequence[Case]) -> list[Verdict]:
-        results = self.build(cases[0].seed).execute([case.source for case in cases], self.analyzer.folder)
-        return [self._judge_one(case, result) for case, result in zip(cases, results, strict=True)]
+        return [self._judge_one(case, result) for case, result in zip(cases, self.execute(cases), strict=True)]
+
+    def execute(self, cases: Sequence[Case]) -> list[list[Run] | str]:
+        return self.build(cases[0].seed).execute([case.source for case in cases], self.analyzer.folder)
 
     def _judge_one(self, case: Case, result: list[Run] | str) -> Verdict:
         if isinstance(result, str):
-            return Verdict(Outcome.SKIPPED, "gcc refuses it", result)
+            return Verdict(Outcome.SKIPPED, "the compiler refuses it", result)
         try:
             return self.compare(case, result)
         except Broken as error:
@@ -144,12 +146,13 @@ KINDS = {
     "param-overlap": {"overlap"},
     "double-free": {"invalid-free"},
     "bad-free": {"invalid-free"},
+    "use-of-uninitialized-value": {"uninitialized"},
     "variable length array": {"invalid-argument"},
 }
 # After any other alarm the analysis drops the executions that faulted.
 SURVIVABLE = {"signed-overflow", "float-to-int", "uninitialized", "misaligned", "pointer-comparison"}
 DEFINITION = re.compile(r"static .*\b(func_\d+)\(.*\)$")
-SANITIZER_REPORT = re.compile(r"program\.c:(\d+):\d+: runtime error: (.*)|address (\d+) (.*)")
+SANITIZER_REPORT = re.compile(r"program\.c:(\d+):\d+: runtime error: (.*)|(?:address|memory) (\d+) (.*)")
 
 
 class Faults(NativeFirst):
@@ -171,8 +174,35 @@ class Faults(NativeFirst):
             return Build(target, (checks, "-fno-sanitize-recover"))
         return Build(target, (f"{checks},bounds-strict,null,vla-bound,address", "-fno-sanitize-recover"), runs=12)
 
+    def second_build(self, seed: int) -> Build | None:
+        """Three of every four batches of generated programs are also run optimised, or with MemorySanitizer."""
+        first = self.build(seed)
+        match seed // BATCH % 6:
+            case 1 | 4:
+                return replace(first, flags=(*first.flags, "-O2", "-fno-strict-aliasing"))
+            case 2:
+                return replace(first, flags=(), compiler=MEMORY_SANITIZER)
+            case _:
+                return None
+
+    def execute(self, cases: Sequence[Case]) -> list[list[Run] | str]:
+        """The second build misses some faults and runs past them, so it counts where the first saw none."""
+        results, build = super().execute(cases), self.second_build(cases[0].seed)
+        if build is None:
+            return results
+        others = build.execute([case.source for case in cases], self.analyzer.folder)
+        return [self.first_faults(*pair) for pair in zip(results, others, strict=True)]
+
+    @staticmethod
+    def first_faults(runs: list[Run] | str, others: list[Run] | str) -> list[Run] | str:
+        if isinstance(runs, str) or isinstance(others, str):
+            return runs if isinstance(runs, str) else others
+        clean = [not (run.signal or SANITIZER_REPORT.search(run.output)) for run in runs]
+        return runs + [other for other, is_clean in zip(others, clean, strict=False) if is_clean]
+
     def options(self, seed: int) -> list[str]:
-        return [*super().options(seed), "--volatile", "program"]
+        is_trusting = self.is_from_csmith(seed) or seed % 4 == 0
+        return [*super().options(seed), *(["--volatile", "program"] if is_trusting else [])]
 
     def compare(self, case: Case, runs: list[Run]) -> Verdict:
         reports = filter(None, (SANITIZER_REPORT.search(run.output) for run in runs))

@@ -25,7 +25,7 @@ def seed_range(text: str) -> range:
 
 
 def parse_arguments() -> argparse.Namespace:
-    parser = argparse.ArgumentParser(prog="run", description="Puts bitan against gcc on random programs.")
+    parser = argparse.ArgumentParser(prog="run", description="Puts bitan against native runs of random programs.")
     parser.add_argument("campaign", choices=CAMPAIGNS)
     parser.add_argument("--seeds", type=seed_range, required=True, metavar="A..B", help="from A up to, but without, B")
     parser.add_argument("--bitan", type=Path, default=ROOT / "target/release/bitan", metavar="PATH")
@@ -33,7 +33,7 @@ def parse_arguments() -> argparse.Namespace:
     parser.add_argument("--time-limit", type=float, default=3, metavar="SECONDS", help="for refining one program")
     parser.add_argument("--no-shrink", action="store_true", help="save each failure as it is")
     arguments = parser.parse_args()
-    tools = [str(arguments.bitan.resolve()), "csmith", *(c[0] for c in [*COMPILERS.values(), *EMULATORS.values()])]
+    tools = [str(arguments.bitan.resolve()), "csmith", "clang", *(c[0] for c in [*COMPILERS.values(), *EMULATORS.values()])]
     if missing := [tool for tool in tools if shutil.which(tool) is None]:
         parser.error(f"cannot run {', '.join(missing)}")
     return arguments

@@ -9,11 +9,16 @@ from collections.abc import Callable
 from random import Random
 
 from expressions import TYPES, Expressions
+from scenarios import Scenarios
 
 FEATURES = ["array", "struct", "pointer", "union", "float", "heap", "list", "bytes", "string"]
 FEATURES += ["counters", "goto", "switch", "call", "recursion", "variadic", "setjmp"]
 FAULTY_FEATURES = ["array", "struct", "pointer", "heap", "list", "bytes", "string"]
+SCENARIOS = ["failing", "unknown", "volatile", "jumps", "buffer", "member"]
+# `library` has entries and no `main`. `deep` and `mutual` have more calling contexts than can be kept apart.
+SHAPES = ["plain", "plain", "plain", "library", "library", "deep", "mutual"]
 IMPLIED = {"bytes": ["array", "union"], "recursion": ["call"], "setjmp": ["call"]}
+IMPLIED |= {"deep": ["call", "pointer"], "mutual": ["call", "recursion"]}
 VISITS_PER_LOOP = 10
 # Keeps the analysis of a program short.
 MOST_VISITS = 150
@@ -37,6 +42,10 @@ class Program:
         chosen = random.sample(FEATURES, random.randint(1, 4))
         if has_faults:
             chosen += random.sample(FAULTY_FEATURES, 2)
+        chosen += random.sample(SCENARIOS, random.choice([0, 1, 1, 2]))
+        self.shape = random.choice(SHAPES)
+        # An entry would jump into one that has returned.
+        chosen = [name for name in [*chosen, self.shape] if (name, self.shape) != ("setjmp", "library")]
         self.features = frozenset(chosen + [implied for name in chosen for implied in IMPLIED.get(name, [])])
         self.random = random
         self.e = Expressions(
@@ -46,6 +55,8 @@ class Program:
             random.choice([4, 5, 20, 20, 70]),
         )
         self.marker = "AT " if has_faults else ""
+        self.scenarios = Scenarios(self.e, self.marker)
+        self.callees = 0
         self.lines = ["#include <campaign.h>"]
         self.indent = 0
         self.names = 0
@@ -60,13 +71,35 @@ class Program:
 
     def text(self) -> str:
         self.declare_globals()
-        callees = self.random.randint(1, 3) if "call" in self.features else 0
-        for self.function in range(callees + 1):
-            self.is_main = self.function == callees
-            self.statements_left = self.random.randint(8, 18) if self.is_main else self.random.randint(2, 7)
-            self.statements_left *= 2 if self.e.slip_rate and self.is_main else 1
-            self.define_function()
+        counts = {"deep": (6, 9), "mutual": (2, 4)}.get(self.shape, (1, 3))
+        self.callees = self.random.randint(*counts) if "call" in self.features else 0
+        entries = self.random.randint(2, 3) if self.shape == "library" else 1
+        headers = [self.header(function) for function in range(self.callees + entries)]
+        if self.shape == "mutual":
+            self.lines += [f"{header};" for header in headers[: self.callees]]
+        for self.function, header in enumerate(headers):
+            self.is_main = self.function >= self.callees
+            least, most = (8, 18) if self.is_main else (1, 2) if self.shape == "deep" else (2, 7)
+            self.statements_left = self.random.randint(least, most) * (2 if self.e.slip_rate and self.is_main else 1)
+            self.statements_left //= entries if self.is_main else 1
+            self.define_function(header)
+        if self.shape == "library":
+            self.define_caller(range(self.callees, len(headers)))
         return "\n".join(self.lines) + "\n"
+
+    def header(self, function: int) -> str:
+        e = self.e
+        parameters = f"{e.pick(*TYPES)} a, {e.pick(*TYPES)} b, s32 *p"
+        if function < self.callees:
+            return f"static {e.pick(*TYPES)} func_{function}({parameters}, int depth)"
+        return f"int func_{function}({parameters})" if self.shape == "library" else "int main(void)"
+
+    def define_caller(self, entries: range) -> None:
+        """It calls the entries in a random order, with memory of its own that is large enough."""
+        cases = " ".join(f"case {entry}: func_{entry}(a, b, own); break;" for entry in entries)
+        choice = f"u64 a = input(), b = input(); switch ({entries.start} + input() % {len(entries)}) {{ {cases} }}"
+        main = f"int main(void) {{ static s32 own[8]; for (int k = 0; k < 8; k++) {{ *own = input(); {choice} }} exit(0); }}"
+        self.lines += ["#ifndef __BITAN__", main, "#endif"]
 
     def line(self, text: str) -> None:
         self.lines.append("  " * self.indent + text)
@@ -99,22 +132,23 @@ class Program:
             ("string", 'static char g_text[12] = "abc", g_name[6];'),
             ("setjmp", "static jmp_buf g_jump;"),
         )
+        self.declare(*self.scenarios.definitions())
+        if self.shape == "library":
+            self.line(f"static void func_last(void) {{ {self.marker}g_cells[(u8)g_a % {4 + e.slips()}] = 0; }}")
         if "variadic" in self.features:
             self.lines += VARIADIC
 
-    def define_function(self) -> None:
+    def define_function(self, header: str) -> None:
         e = self.e
+        has_parameters = not header.endswith("(void)")
         self.costs.append(1)
-        parameters = f"{e.pick(*TYPES)} a, {e.pick(*TYPES)} b, s32 *p, int depth"
-        self.line(
-            "int main(void) {" if self.is_main else f"static {e.pick(*TYPES)} func_{self.function}({parameters}) {{"
-        )
+        self.line(f"{header} {{")
         self.indent += 1
-        for name in ["a", "b", "c", "d"] if self.is_main else ["c"]:
+        for name in [*([] if has_parameters else ["a", "b"]), "c", *(["d"] if self.is_main else [])]:
             start = e.pick("input()", "(s8)input()", *(f"input() % {limit}" for limit in (5, 10, 100)), e.constant())
             self.line(f"{e.pick(*TYPES)} {name} = {start};")
         e.variables = [*GLOBALS, *2 * ["a", "b", "c"], *(2 * ["d"] if self.is_main else [])]
-        self.line(f"s32 cell = {e.constant()}{', *p = &g_cells[2]' if self.is_main else ''};")
+        self.line(f"s32 cell = {e.constant()}{'' if has_parameters else ', *p = &g_cells[2]'};")
         self.declare(
             ("struct", "struct item *item = &g_items[1], copy = {0};"),
             ("float", f"double x = {e.pick('0.25', '(s8)input()', '(s32)input()')}; float y = (u8)input() / 16.0f;"),
@@ -131,14 +165,29 @@ class Program:
                 "if (setjmp(g_jump)) { if (input() & 1) return g_a + g_b; a = b = c = d = cell = 1; p = g_cells; }"
             )
             self.declare(("struct", "item = g_items; copy = g_items[0];"), ("float", "x = y = 2;"))
+        if self.shape == "library" and self.is_main and e.chance(0.3):
+            self.line("atexit(func_last);")
         while self.statements_left > 0:
             self.statement()
+        if self.shape in ("deep", "mutual"):
+            self.tangle()
         if self.is_main:
             # An alarm that stays open makes the analysis go through all its passes.
             self.line("if (input() == 77) return (s32)input() + (s32)(a ^ b ^ c ^ d ^ g_a ^ g_b);")
         self.emit(f"return {e.integer(1)};")
         self.indent -= 1
         self.line("}")
+
+    def tangle(self) -> None:
+        """Calls that no budget limits: twice down the chain, or round a cycle."""
+        if self.is_main:
+            self.emit(self.call_of(self.callees - 1, "input() % 7"))
+        elif self.shape == "mutual":
+            self.emit(f"if (depth > 0) {self.call_of((self.function + 1) % self.callees, 'depth - 1')}")
+        elif self.function > 0:
+            self.emit(self.call_of(self.function - 1, "0"))
+            self.emit(f"if ({self.e.condition()}) {self.call_of(self.function - 1, '0')}")
+        self.emit(self.e.pick("*p ^= cell;", "*p = c;", "c ^= *p;", "c ^= g_cells[cell & 3];"))
 
     def block(self, opening: str, closing: str = "}", first: str = "", last: str = "") -> None:
         self.emit(f"{opening} {{ {first}".strip())
@@ -176,6 +225,7 @@ class Program:
             "variadic": self.variadic,
             "setjmp": lambda: f"if ({self.e.condition()} && input() % 4 == 0) longjmp(g_jump, {self.e.small()});",
         }
+        simple |= self.scenarios.by_feature()
         nested = {"counters": self.counters, "goto": self.goto, "switch": self.switch}
         can_nest = self.statements_left > 0 and self.indent < 4 and self.can_afford(VISITS_PER_LOOP)
         feature = self.e.pick(*sorted(self.features)) if self.e.chance(0.7 if self.e.slip_rate else 0.5) else ""
@@ -417,15 +467,17 @@ class Program:
 
     def call(self) -> str:
         e = self.e
-        if self.function == 0:
+        if min(self.function, self.callees) == 0:
             if not self.pays(60):
                 return self.assignment()
             # Dear enough for the analysis to cache the calls.
             return (
                 f"for (u32 k = 0; k < {e.pick('30', '90')}; k++) c = (c ^ k) + {e.pick('g_a', 'a', '*p')} % 4 + 0ull;"
             )
-        callee = self.random.randrange(self.function)
-        call = self.call_of(callee, e.pick("1", "2", "input() % 5"))
+        callee = self.random.randrange(min(self.function, self.callees))
+        # A cycle ends only if no call within it raises the depth.
+        depths = ["depth"] if self.shape == "mutual" and not self.is_main else ["1", "2", "input() % 5"]
+        call = self.call_of(callee, e.pick(*depths))
         if e.chance(0.3) and self.pays(6 * self.costs[callee]):
             return f"for (s32 k = 0; k < {e.pick('4', '8')}; k++) {{ {self.marker}{call} }}"
         return call if self.pays(self.costs[callee]) else self.assignment()

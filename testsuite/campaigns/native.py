@@ -1,4 +1,4 @@
-"""Compiling and running programs with gcc. A batch shares one compiler and one start-up, which cost the most."""
+"""Compiling and running programs. A batch shares one compiler and one start-up, which cost the most."""
 
 import os
 import re
@@ -16,11 +16,13 @@ COMPILERS = {
     "i386": ["gcc", "-m32", "-idirafter", "/usr/include/x86_64-linux-gnu"],
     "powerpc32": ["powerpc-linux-gnu-gcc", "-static"],
 }
+MEMORY_SANITIZER = ("clang", "-fsanitize=memory", "-DMEMORY_SANITIZER")
 EMULATORS = {"powerpc32": ["qemu-ppc"]}
 # The last two make gcc evaluate floats as bitan assumes.
 FLAGS = ["-O0", "-w", "-pipe", "-std=gnu11", "-fexcess-precision=standard", "-ffp-contract=off"]
 SANITIZER_OPTIONS = {
     "ASAN_OPTIONS": "symbolize=0:detect_leaks=0:detect_stack_use_after_return=1:malloc_context_size=0",
+    "MSAN_OPTIONS": "symbolize=0",
     "UBSAN_OPTIONS": "symbolize=0",
 }
 # Every name at file scope, in Csmith's programs and in ours.
@@ -42,6 +44,8 @@ class Build:
     target: str
     flags: tuple[str, ...] = ()
     runs: int = 1
+    # In place of the target's gcc.
+    compiler: tuple[str, ...] = ()
 
     def execute(self, sources: Sequence[str], folder: Path) -> list[list[Run] | str]:
         """The runs of each program, or the compiler's complaint about it."""
@@ -49,7 +53,7 @@ class Build:
             return []
         (folder / "batch.c").write_text(batch_text(sources))
         microseconds = 400_000 if self.target in EMULATORS else 100_000
-        command = [*COMPILERS[self.target], *FLAGS, *HEADER_FLAGS, *self.flags, f"-DRUNS={self.runs}"]
+        command = [*(self.compiler or COMPILERS[self.target]), *FLAGS, *HEADER_FLAGS, *self.flags, f"-DRUNS={self.runs}"]
         command += [f"-DMICROSECONDS={microseconds}", "batch.c", "-o", "batch"]
         compiled = subprocess.run(command, cwd=folder, capture_output=True, text=True, check=False)
         if compiled.returncode != 0:

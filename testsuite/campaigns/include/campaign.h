@@ -2,12 +2,15 @@
 #ifndef CAMPAIGN_H
 #define CAMPAIGN_H
 
+#include <errno.h>
 #include <setjmp.h>
 #include <stdarg.h>
+#include <stddef.h>
 #include <stdint.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 typedef int8_t s8;
 typedef uint8_t u8;
@@ -32,6 +35,20 @@ struct node {
   s32 value;
 };
 
+struct packet {
+  u8 size;
+  _Bool flag;
+  u8 body[6];
+  s32 *link;
+};
+
+struct record {
+  u8 head[4];
+  u32 used;
+  u8 tail[5];
+  s32 *link;
+};
+
 union word {
   u64 whole;
   double real;
@@ -45,14 +62,23 @@ union word {
 unsigned long long __VERIFIER_nondet_ulonglong(void);
 #define input() __VERIFIER_nondet_ulonglong()
 
-/* Notes the line, which is far quicker than having a sanitizer look it up. `HERE` starts a condition. */
+/* `AT` notes the line, which is far quicker than having a sanitizer look it up. `HERE` starts a condition.
+   `FAILS` gives `failure` at random in place of a call. `WITHIN` reports an access that leaves its member array. */
 #ifdef __BITAN__
+#include <bitan.h>
 #define AT
 #define HERE
+#define FAILS(failure, call) call
+#define WITHIN(condition)
+#define unknown_bytes bitan_unknown
 #else
-extern int current_line;
+extern volatile int current_line;
+void report_fault(const char *kind, const char *description);
+void unknown_bytes(void *bytes, size_t size);
 #define AT current_line = __LINE__;
 #define HERE current_line = __LINE__,
+#define FAILS(failure, call) (input() % 4 == 0 ? (errno = ENOMEM, (__typeof__(call))(failure)) : (call))
+#define WITHIN(condition) if (!(condition)) report_fault("address", "member-overflow");
 #endif
 
 #endif

@@ -9,7 +9,7 @@
 
 enum { MOST_INPUTS = 2000 };
 
-int current_line;
+volatile int current_line;
 static uint64_t random_state, recent[4];
 static unsigned inputs_read, style;
 
@@ -46,14 +46,33 @@ void bitan_claim_failed(const char *file, long line, const char *claim) {
   _exit(1);
 }
 
+void unknown_bytes(void *bytes, size_t size) {
+  for (unsigned char *byte = bytes; size > 0; size--) *byte++ = choose_input();
+}
+
+void report_fault(const char *kind, const char *description) {
+  printf("%s %d %s\n", kind, current_line, description);
+  _exit(1);
+}
+
 #ifdef __SANITIZE_ADDRESS__
 const char *__asan_get_report_description(void);
 
-void __asan_on_error(void) {
-  printf("address %d %s\n", current_line, __asan_get_report_description());
-  _exit(1);
-}
+void __asan_on_error(void) { report_fault("address", __asan_get_report_description()); }
 #endif
+
+#ifdef MEMORY_SANITIZER
+void __sanitizer_report_error_summary(const char *summary) { report_fault("memory", summary); }
+#endif
+
+/* Standard input is a few random characters, and often none. */
+static void make_input(void) {
+  int ends[2];
+  char text[40];
+  size_t size = next_random() % 4 ? next_random() % sizeof text : 0;
+  for (size_t at = 0; at < size; at++) text[at] = "0123459 \n-ax\0\377"[next_random() % 14];
+  if (pipe(ends) || write(ends[1], text, size) < 0 || close(ends[1]) || dup2(ends[0], 0)) abort();
+}
 
 int main(void) {
   setvbuf(stdout, NULL, _IONBF, 0);
@@ -64,6 +83,7 @@ int main(void) {
         struct itimerval limit = {.it_value.tv_usec = MICROSECONDS};
         setitimer(ITIMER_PROF, &limit, NULL);
         random_state = run, style = run & 7;
+        make_input();
         programs[program]();
         _exit(0);
       }
