@@ -57,6 +57,9 @@ impl<'c, 'a> LibraryCall<'c, 'a> {
             registers,
             other_returns,
         };
+        if call.engine.world.is_some() && call.use_hidden_state().is_none() {
+            return Returns::new();
+        }
         let value = match model.meaning {
             _ if let Some(stub) = call.stub() => call.call_stub(stub),
             _ if !call.fits(model.parameters) => call.forget_arguments(),

@@ -5,8 +5,9 @@ use bitan_memory::{Block, BlockId, Life, Place, Scalar, Value};
 
 use super::LibraryCall;
 use super::objects::variable;
+use super::platform::Libc;
 use crate::analysis::AlarmKind;
-use crate::analysis::engine::Reserved;
+use crate::analysis::engine::{Mode, Reserved};
 
 /// What the library keeps a pointer for.
 #[derive(Clone, Copy, Debug)]
@@ -21,7 +22,7 @@ pub enum Slot {
     Getter,
 }
 
-/// The static objects that functions return, and overwrite at the next call.
+/// The library's static objects, which threads and handlers share. The first are results, which the next call overwrites.
 #[derive(Clone, Copy, Debug)]
 pub enum Record {
     Calendar,
@@ -32,13 +33,38 @@ pub enum Record {
     Service,
     Protocol,
     Conventions,
+    Environment,
+    Generator,
+    Name,
+    Options,
+    Allocator,
 }
 
-const RECORD_SIZE: i64 = 256;
+const RECORD_SIZE: i64 = 128;
 
 impl LibraryCall<'_, '_> {
     pub fn record(&self, which: Record) -> Value {
         Value::address(self.engine.reserved(Reserved::Calendar), which as i64 * RECORD_SIZE)
+    }
+
+    /// Shows other tasks the use of state that no lock guards and that the models do not otherwise keep.
+    pub fn use_hidden_state(&mut self) -> Option<()> {
+        let is_small = self.libc() != Libc::Glibc;
+        let (record, mode) = match self.name {
+            "getenv" | "localtime" | "localtime_r" | "mktime" | "tzset" => (Record::Environment, Mode::Read),
+            "setenv" | "putenv" | "unsetenv" => (Record::Environment, Mode::Write),
+            "drand48" | "lrand48" | "mrand48" | "srand48" => (Record::Generator, Mode::Write),
+            "rand" | "srand" | "random" | "srandom" if is_small => (Record::Generator, Mode::Write),
+            "ttyname" | "ptsname" | "getlogin" | "setlocale" => (Record::Name, Mode::Write),
+            "getopt" | "getopt_long" | "getopt_long_only" => (Record::Options, Mode::Write),
+            "malloc" | "calloc" | "realloc" | "free" | "strdup"
+                if is_small && self.engine.library.stub("_malloc_lock").is_none() =>
+            {
+                (Record::Allocator, Mode::Write)
+            }
+            _ => return Some(()),
+        };
+        self.access(&self.record(record), &Value::int(1), mode).map(drop)
     }
 
     /// The size of what the result is declared to point to.

@@ -8,7 +8,7 @@ use bitan_frontend::ir::{FunctionId, GlobalId, Program};
 use bitan_memory::{Block, BlockId, CellType, Place, Scalar, State, Value};
 use rustc_hash::FxHashMap;
 
-use super::platform::{Libc, SYSTEM_CALLS};
+use super::platform::{Libc, STUBS};
 use crate::analysis::convert::width;
 use crate::analysis::engine::{Engine, Reserved};
 
@@ -50,10 +50,7 @@ impl Objects {
         let stubs = defined
             .filter(|(_, function)| libc == Libc::Newlib && function.body.is_some() && function.is_external)
             .filter_map(|(id, function)| {
-                Some((
-                    SYSTEM_CALLS.into_iter().find(|name| function.name.strip_prefix('_') == Some(name))?,
-                    id,
-                ))
+                Some((STUBS.into_iter().find(|name| function.name.strip_prefix('_') == Some(name))?, id))
             });
         Objects {
             variables: Arc::new(variables.collect()),

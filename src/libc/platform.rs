@@ -35,8 +35,9 @@ pub enum Flow {
     Out,
 }
 
-/// newlib makes the system call `name` by calling `_name`, which the program may define.
-pub const SYSTEM_CALLS: [&str; 15] = [
+/// For each `name`, newlib calls `_name`, which the program may define. All but the lock are system calls.
+pub const STUBS: [&str; 16] = [
+    "_malloc_lock",
     "read",
     "write",
     "open",

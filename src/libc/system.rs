@@ -71,6 +71,7 @@ pub const POSIX: &[Contract] = &[
     ("utimes", &[Str, Opt(&Times(2))], Status),
     ("futimens", &[Plain, Opt(&Times(2))], Status),
     ("readlink", &[Str, Received(Arg(2)), Plain], Count(2)),
+    ("readlinkat", &[Plain, Str, Received(Arg(3)), Plain], Count(3)),
     ("getcwd", &[Opt(&Named(Arg(1))), Plain], SameOrNew(0)),
     ("realpath", &[Str, Opt(&Named(Bytes(PATH_MAX)))], SameOrNew(1)),
     ("umask", &[], Between(0, 0o777)),
@@ -114,6 +115,8 @@ pub const POSIX: &[Contract] = &[
     // Terminals.
     ("isatty", &[], Within(0, 1)),
     ("ttyname ptsname getlogin", &[], TextOrNull),
+    ("ttyname_r", &[Plain, Named(Arg(2)), Plain], Code),
+    ("getlogin_r", &[Named(Arg(1)), Plain], Code),
     ("tcgetattr", &[Plain, OUT], Status),
     ("tcsetattr sched_setscheduler", &[Plain, Plain, IN], Status),
     ("tcdrain tcflow tcflush tcsendbreak tcsetpgrp", &[], Status),

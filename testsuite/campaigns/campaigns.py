@@ -56,10 +56,11 @@ def csmith(seed: int, folder: Path, *options: str) -> str:
 
 
 def rotated_options(seed: int) -> list[str]:
-    """Every effort, with all domains on half of the time and otherwise with one off."""
+    """Every effort, with all domains on half of the time and otherwise with one off. A fifth join every context."""
     turn = seed // len(EFFORTS)
     disabled = ["--disable-domain", DOMAINS[turn // 2 % len(DOMAINS)]] if turn % 2 else []
-    return ["--effort", EFFORTS[seed % len(EFFORTS)], *disabled]
+    contexts = ["--coarsest-contexts"] if seed % 5 == 0 else []
+    return ["--effort", EFFORTS[seed % len(EFFORTS)], *disabled, *contexts]
 
 
 def broken(error: Broken) -> Verdict:

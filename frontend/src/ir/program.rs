@@ -111,6 +111,8 @@ pub struct Global {
     pub is_external: bool,
     pub is_system: bool,
     pub is_read_only: bool,
+    /// It is declared volatile, or has a member that is.
+    pub has_volatile: bool,
     pub is_thread_local: bool,
     /// When no unit defines it, its address may be null.
     pub is_weak: bool,

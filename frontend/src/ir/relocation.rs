@@ -135,6 +135,7 @@ fn globals_match(old: &Global, new: &Global) -> bool {
         is_external,
         is_system,
         is_read_only,
+        has_volatile,
         is_thread_local,
         is_weak,
         section,
@@ -145,8 +146,15 @@ fn globals_match(old: &Global, new: &Global) -> bool {
     (shape, *size, *align, initializer) == (&new.shape, new.size, new.align, &new.initializer)
         && (section, *has_fixed_name, *is_linker_symbol)
             == (&new.section, new.has_fixed_name, new.is_linker_symbol)
-        && [*is_external, *is_system, *is_read_only, *is_thread_local, *is_weak]
-            == [new.is_external, new.is_system, new.is_read_only, new.is_thread_local, new.is_weak]
+        && [*is_external, *is_system, *is_read_only, *has_volatile, *is_thread_local, *is_weak]
+            == [
+                new.is_external,
+                new.is_system,
+                new.is_read_only,
+                new.has_volatile,
+                new.is_thread_local,
+                new.is_weak,
+            ]
         && names_match(name, &new.name)
 }
 

@@ -97,6 +97,13 @@ impl Types<'_> {
         }
     }
 
+    pub fn has_volatile(&self, ty: Type) -> bool {
+        let element = self.innermost(ty);
+        element.is_volatile
+            || matches!(self.kind(element), Kind::Record(index)
+                if self.records[index].members.iter().any(|member| self.has_volatile(member.ty)))
+    }
+
     pub fn bit_field(&self, ty: Type, bit_offset: u64) -> Option<BitField> {
         self.bit_width(ty).map(|width| BitField { offset: (bit_offset % 8) as u8, width })
     }

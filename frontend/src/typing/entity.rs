@@ -266,6 +266,7 @@ impl Checker<'_> {
             is_external: entity.is_external,
             is_system: entity.is_system,
             is_read_only: entity.is_read_only || self.types.innermost(entity.ty).is_const,
+            has_volatile: self.types.has_volatile(entity.ty),
             is_thread_local: entity.is_thread_local,
             is_weak: entity.attributes.is_weak,
             section: entity.attributes.section,

@@ -3,7 +3,7 @@
 #include <string.h>
 
 static volatile uint8_t port;
-static volatile uint32_t control;
+static volatile uint32_t control, mailbox;
 
 static void send(const void *bytes, int count) {
   for (int at = 0; at < count; at++) port = ((const uint8_t *)bytes)[at];
@@ -25,5 +25,8 @@ int main(void) {
   uint32_t word;
   memcpy(&word, parts, sizeof word);
   control = word >> 8;
+
+  uint32_t copied = int_in(-5, 5); // WRAP escapes
+  memcpy((void *)&mailbox, &copied, sizeof copied);
   return 0;
 }

@@ -161,6 +161,7 @@ fn hash_global(global: &Global, hasher: &mut impl Hasher) {
         is_external,
         is_system,
         is_read_only,
+        has_volatile,
         is_thread_local,
         is_weak,
         section,
@@ -168,7 +169,7 @@ fn hash_global(global: &Global, hasher: &mut impl Hasher) {
         is_linker_symbol,
         initializer,
     } = global;
-    (section, has_fixed_name, is_linker_symbol).hash(hasher);
+    (section, has_volatile, has_fixed_name, is_linker_symbol).hash(hasher);
     let flags = [is_external, is_system, is_read_only, is_thread_local, is_weak].map(|&flag| u8::from(flag));
     // Only the assumption about a global that no file defines shows where it is declared.
     (name.as_ref().map(|name| &name.text), initializer.is_none().then_some(span), shape, size, align, flags)

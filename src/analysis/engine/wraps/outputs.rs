@@ -107,16 +107,17 @@ impl Engine<'_> {
     /// Whether a write at the address may be read other than by this thread's own loads.
     fn is_shared(&self, state: &State, address: &Value) -> bool {
         let set = state.env.set(address).to_pointer();
-        let is_undefined = |block: BlockId| {
+        let is_exposed = |block: BlockId| {
             let global = self.subject.program.globals.get(block.index() as usize);
-            block.space() == Space::Static && global.is_none_or(|global| global.initializer.is_none())
+            block.space() == Space::Static
+                && global.is_none_or(|global| global.initializer.is_none() || global.has_volatile)
         };
         // Unless `--memory` covers it, null is no address.
         let is_null = set.number.as_i128() == Some(0) && self.subject.settings.memory.is_empty();
         self.subject.concurrency.is_concurrent()
             || !(set.number.is_empty() || is_null)
             || set.targets.iter().any(|&(block, _)| {
-                block == BlockId::UNKNOWN || state.escaped.contains(block) || is_undefined(block)
+                block == BlockId::UNKNOWN || state.escaped.contains(block) || is_exposed(block)
             })
     }
 
