@@ -55,6 +55,11 @@ impl<T: Clone> IdMap<T> {
         self.0 = self.0.as_ref().and_then(|root| retained(root, &keep));
     }
 
+    /// Visits, by descending id, the values that are not in a part that `other` shares.
+    pub fn for_each_unshared(&self, other: &Self, mut visit: impl FnMut(&T)) {
+        self.0.iter().for_each(|root| unshared(root, other.0.as_ref(), &mut visit));
+    }
+
     /// The ids of both maps. Where their values are not shared, `combine` gives the new one or drops the id.
     pub fn intersection(&self, other: &Self, mut combine: impl FnMut(&T, &T) -> Option<T>) -> Self {
         IdMap(self.0.as_ref().zip(other.0.as_ref()).and_then(|(a, b)| intersection(a, b, &mut combine)))
@@ -110,6 +115,19 @@ fn retained<T>(node: &Rc<Node<T>>, keep: &impl Fn(&T) -> bool) -> Option<Rc<Node
     match &node.below {
         Below::Value(value) => keep(value).then(|| node.clone()),
         Below::Children([low, high]) => pruned(node, retained(low, keep), retained(high, keep)),
+    }
+}
+
+fn unshared<T>(node: &Rc<Node<T>>, mut other: Option<&Rc<Node<T>>>, visit: &mut impl FnMut(&T)) {
+    while let Some(above @ Node { below: Below::Children(children), .. }) = other.map(Rc::as_ref)
+        && above.bit > node.bit
+    {
+        other = Some(&children[above.side(node.id)]);
+    }
+    match &node.below {
+        _ if other.is_some_and(|other| Rc::ptr_eq(node, other)) => {}
+        Below::Value(value) => visit(value),
+        Below::Children(children) => children.iter().rev().for_each(|child| unshared(child, other, visit)),
     }
 }
 

@@ -115,40 +115,25 @@ impl LibraryCall<'_, '_> {
     }
 
     pub fn is_initialized(&mut self, place: &Place, count: &Value) -> bool {
-        if !may_be_uninit(&self.path.state, place, span(&self.size(count)).1) {
-            return true;
-        }
-        let string = self.string_length(&place.pointer).map(|length| self.next(&length));
-        let filled = self.state().known_filled(&place.pointer);
-        string.into_iter().chain(filled).any(|bytes| self.proves(count, Comparison::Le, &bytes))
+        !may_be_uninit(&self.path.state, place, span(&self.size(count)).1)
+            || self.state().is_filled(&place.pointer, count)
     }
 
-    /// Writes `count` bytes from outside the program, or the first few, at a place that has been checked.
-    ///
-    /// Nothing in a state ties the bytes that are initialised to their count, so a program that keeps to
-    /// the count would get alarms. It is trusted to, and that is listed.
-    pub fn receive(&mut self, place: &Place, count: &Int) {
-        self.receive_as(place, count, &any_byte().into());
-    }
-
-    /// As [`LibraryCall::receive`], where each byte is as `byte` says.
-    pub fn receive_as(&mut self, place: &Place, count: &Int, byte: &Value) {
-        let (least, most) = span(count);
+    /// Writes `count` bytes from outside the program, each as `byte` says, at a place that has been checked.
+    pub fn receive(&mut self, place: &Place, count: &Value, byte: &Value) {
         self.engine.counters.inputs += 1;
-        let is_vague = least < most || place.exact().is_none();
-        let is_trusted = is_vague && may_be_uninit(&self.path.state, place, most);
-        match &place.targets[..] {
-            [(id, offsets)] if is_trusted && id.is_single() && !place.may_be_elsewhere => {
-                self.trust_reads_of_input();
-                let (first, last) = span(offsets);
-                let all = last - first + most;
-                self.state().fill(&Place::at(*id, first), byte, &between(all, all));
-            }
-            _ => self.state().fill(place, byte, count),
-        }
+        self.fill(place, byte, count);
     }
 
-    pub fn trust_reads_of_input(&mut self) {
-        self.assume_here("the program reads no byte of the buffer that this call leaves uninitialised");
+    /// Writes `count` bytes, each as `byte` says, at a place that has been checked.
+    pub fn fill(&mut self, place: &Place, byte: &Value, count: &Value) {
+        let sizes = self.size(count);
+        if sizes.is_empty() {
+            return;
+        }
+        self.state().fill(place, byte, &sizes);
+        if !(count.is_constant() && place.exact().is_some()) {
+            self.state().remember_filled(&place.pointer, count);
+        }
     }
 }

@@ -86,9 +86,8 @@ impl LibraryCall<'_, '_> {
     }
 
     fn fill_input(&mut self, pointer: &Value, bytes: &Value, byte: &Value) -> Option<()> {
-        let (place, size) = (self.access(pointer, bytes, Mode::Write)?, self.size(bytes));
-        self.engine.counters.inputs += 1;
-        self.state().fill(&place, byte, &size);
+        let place = self.access(pointer, bytes, Mode::Write)?;
+        self.receive(&place, bytes, byte);
         Some(())
     }
 

@@ -404,14 +404,19 @@ fn write(
                 Size::Each(_) => (call.pointee_size(index).unwrap_or(1), Value::Unknown),
                 _ => (1, any_byte().into()),
             };
-            let received = match count {
+            let received = match count.filter(|_| !matches!(size, Size::Via(_))) {
                 Some(count) => call.path.state.env.binary(IntOp::Mul, count, &Value::int(unit.into())),
-                None => call.at_most(between(0, span(&call.path.state.env.int(bytes)).1), bytes)?,
+                None => {
+                    call.assume_here(
+                        "the address or option that this call gives is as long as the program expects",
+                    );
+                    bytes.clone()
+                }
             };
             // The whole buffer is checked, and the executions in which what arrives fits go on.
             call.branch(|call| call.access(pointer, bytes, Mode::Write).and(None));
             let place = call.access(pointer, &received, Mode::Write)?;
-            call.receive_as(&place, &call.size(&received), &byte);
+            call.receive(&place, &received, &byte);
             Some(())
         }),
         Use::Named(size) => with_bytes(call, index, size, |call, bytes| {

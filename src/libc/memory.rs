@@ -60,11 +60,8 @@ pub fn copy_bytes(call: &mut LibraryCall, to: usize, from: usize, bytes: &Value)
 
 fn set(call: &mut LibraryCall, byte: &Value, count: &Value) -> Option<Value> {
     let to = call.access(call.value(0), count, Mode::Write)?;
-    let (size, byte) = (call.size(count), call.path.state.env.wrap(byte.clone(), CellType::BYTE.width()));
-    call.state().fill(&to, &byte, &size);
-    if !count.is_constant() {
-        call.state().remember_filled(&to.pointer, count);
-    }
+    let byte = call.path.state.env.wrap(byte.clone(), CellType::BYTE.width());
+    call.fill(&to, &byte, count);
     Some(call.value(0).clone())
 }
 

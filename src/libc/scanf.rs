@@ -160,7 +160,8 @@ fn assign(call: &mut LibraryCall, item: &Item, pointer: &Value, input: Option<&T
         }
         Item::Chars(count) => {
             let place = call.access(pointer, &Value::int((*count).into()), Mode::Write)?;
-            call.receive(&place, &between(1, *count));
+            let read = call.fresh(between(1, *count))?;
+            call.receive(&place, &read, &super::bytes::any_byte().into());
         }
         Item::Allocated(lengths) => {
             let place = call.access_cell(pointer, call.word(), Mode::Write)?;

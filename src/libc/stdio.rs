@@ -141,6 +141,9 @@ fn read(call: &mut LibraryCall) -> Option<Value> {
         Some(Value::int(0))
     });
     let items = call.at_most(between(1, span(&call.int(2)).1), count)?;
-    call.receive(&place, &between(element.0.min(span(&all).1), span(&all).1));
+    // An element that is read in part may be written too.
+    call.state().fill(&place, &any_byte().into(), &between(0, span(&all).1));
+    let read = call.path.state.env.binary(IntOp::Mul, call.value(1), &items);
+    call.receive(&place, &read, &any_byte().into());
     Some(items)
 }

@@ -115,7 +115,12 @@ impl LibraryCall<'_, '_> {
             Some(_) => self.path.state.place_of(pointer, 1),
             None => self.access(pointer, &Value::int(limits.0.min(1).into()), Mode::Read)?,
         };
-        let Scan { lengths, chars, may_be_uninit, may_overrun } = self.scan(&place, limits);
+        let Scan { lengths, chars, mut may_be_uninit, mut may_overrun } = self.scan(&place, limits);
+        let marked = self.state().marked_string(pointer);
+        if let Some((_, is_filled)) = marked {
+            (may_be_uninit, may_overrun) = (may_be_uninit && !is_filled, false);
+        }
+        may_be_uninit = may_be_uninit && !limit.is_some_and(|limit| self.state().is_filled(pointer, limit));
         if known.is_none() && may_be_uninit {
             self.fault(AlarmKind::Uninitialized, false, "the string may have uninitialised bytes", pointer);
         }
@@ -128,11 +133,17 @@ impl LibraryCall<'_, '_> {
             (Some(known), Some(limit)) => self.minimum(&known, limit)?,
             (None, Some(limit)) => self.at_most(lengths, limit)?,
             (None, None) => {
-                let length = self.fresh(lengths)?;
+                let length = match &marked {
+                    Some((longest, _)) => self.at_most(lengths, longest)?,
+                    None => self.fresh(lengths)?,
+                };
                 self.note_string(pointer, &length)?;
                 length
             }
         };
+        if let (Some((longest, _)), Some(_)) = (&marked, limit) {
+            self.assume(&length, Comparison::Le, longest)?;
+        }
         self.require_end_in_member(pointer, &length, limit)?;
         if self.engine.world.is_some() {
             let bytes = if limit.is_some() { length.clone() } else { self.next(&length) };

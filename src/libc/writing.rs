@@ -4,7 +4,7 @@ use bitan_domains::{Comparison, Int, IntOp};
 use bitan_memory::{CellType, Place, PointerPair, Terminator, Truth, Value};
 
 use super::LibraryCall;
-use super::bytes::{any_byte, between, may_be_uninit, span, without_zero};
+use super::bytes::{any_byte, may_be_uninit, span, without_zero};
 use super::text::Text;
 use crate::analysis::AlarmKind;
 use crate::analysis::engine::Mode;
@@ -34,10 +34,10 @@ impl LibraryCall<'_, '_> {
     /// Writes the bytes of a string, without its zero.
     pub fn put_chars(&mut self, place: &Place, output: &Output) {
         let lengths = self.size(&output.length);
-        let (known, state) = ((output.prefix.len() as u64).min(span(&lengths).0), self.state());
-        if !output.chars.is_empty() && !lengths.is_empty() {
-            state.fill(place, &output.chars.clone().into(), &lengths);
+        if !output.chars.is_empty() {
+            self.fill(place, &output.chars.clone().into(), &output.length);
         }
+        let (known, state) = ((output.prefix.len() as u64).min(span(&lengths).0), self.state());
         if let Some((id, start)) = place.exact() {
             for (at, &byte) in (start..start + known).zip(&output.prefix) {
                 state.store_at(id, at * 8, CellType::BYTE, Value::int(byte.into()));
@@ -80,17 +80,6 @@ impl LibraryCall<'_, '_> {
     /// As [`LibraryCall::receive`], for a string.
     pub fn put_input_string(&mut self, place: &Place, length: &Value, may_hold_zeros: bool) -> Option<()> {
         self.engine.counters.inputs += 1;
-        let (least, most) = span(&self.size(length));
-        if let Some((id, start)) =
-            place.exact().filter(|_| least < most && may_be_uninit(&self.path.state, place, most + 1))
-        {
-            self.trust_reads_of_input();
-            let state = self.state();
-            let last = Place::at(id, (start + most).min(state.block(id)?.extent() / 8 - 1));
-            state.fill(place, &any_byte().into(), &between(most, most));
-            let old = state.summarize(&last, 0, CellType::BYTE);
-            state.store(&last, 0, CellType::BYTE, old.initialized().cloned().unwrap_or(Value::int(0)));
-        }
         let chars = if may_hold_zeros { any_byte() } else { without_zero(&self.path.state, &any_byte()) };
         self.put_string(place, &Output { prefix: Vec::new(), chars, length: length.clone() })
     }

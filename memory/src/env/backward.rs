@@ -18,13 +18,13 @@ impl Env {
     /// Keeps the executions in which the comparison has the outcome `holds`.
     #[must_use]
     pub fn assume(&mut self, comparison: Comparison, holds: bool, left: &Value, right: &Value) -> bool {
-        self.assume_within(comparison, holds, left, right, &mut { FUEL })
+        self.assume_within(comparison, holds, left, right, &mut { FUEL }) && self.decide_merges()
     }
 
     /// Keeps the executions in which `value` is in `wanted`.
     #[must_use]
     pub fn restrict(&mut self, value: &Value, wanted: &Scalar) -> bool {
-        self.learn(value, wanted, &mut { FUEL })
+        self.learn(value, wanted, &mut { FUEL }) && self.decide_merges()
     }
 
     /// Keeps the executions in which `value`, seen as a number, is in `wanted`.

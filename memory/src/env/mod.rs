@@ -7,6 +7,7 @@ mod backward;
 mod display;
 mod forward;
 mod lineage;
+mod merges;
 mod mixed;
 mod origins;
 mod sentinels;
@@ -48,6 +49,7 @@ pub struct Env {
     /// Computed terms that were tested lately. Computing one again finds it, and so its facts.
     remembered: Rc<SmallVec<[Rc<Term>; REMEMBERED_TERMS]>>,
     lineage: lineage::Lineage,
+    merges: merges::Merges,
     pub(crate) relations: Relations,
 }
 
@@ -59,6 +61,7 @@ impl Env {
             next_sweep: FIRST_SWEEP,
             remembered: Rc::default(),
             lineage: Default::default(),
+            merges: Default::default(),
             relations: Relations::default(),
         }
     }
@@ -136,7 +139,9 @@ impl Env {
                 Value::Set(self.current_wrapped_set(term))
             }
             Value::Term(term) => Value::Set(self.term_set(term).clone()),
-            Value::MaybeUninit(inner) if inner.as_term().is_some() => self.anonymous(inner).or_uninit(true),
+            Value::MaybeUninit(inner) if inner.as_term().is_some() => {
+                self.anonymous(inner).or_uninit(self.may_be_uninit(value))
+            }
             _ => value.clone(),
         }
     }
@@ -148,6 +153,7 @@ impl Env {
             Value::Term(term) if term.is_refined.get() && self.term_set(term).is_constant() => {
                 self.anonymous(value)
             }
+            Value::MaybeUninit(inner) if !self.may_be_uninit(value) => self.simplest(inner),
             _ => value.clone(),
         }
     }
@@ -189,6 +195,7 @@ impl Env {
             reads,
             reads_float_bits,
             is_refined,
+            is_watched: Cell::new(false),
             is_remembered_operand,
         }))
     }
@@ -196,6 +203,7 @@ impl Env {
     fn record(&mut self, term: &Rc<Term>, set: Scalar) {
         self.context.charge(1);
         term.is_refined.set(true);
+        self.merges.has_news |= term.is_watched.get();
         self.facts.insert(term.id, Fact { term: Rc::downgrade(term), set });
         if self.facts.len() >= self.next_sweep {
             self.facts.retain(|fact| fact.term.strong_count() > 0);
@@ -230,7 +238,7 @@ impl Env {
     }
 
     pub(crate) fn forget_everything_but_facts(&mut self) {
-        (self.remembered, self.relations) = Default::default();
+        (self.remembered, self.relations, self.merges) = Default::default();
     }
 
     /// Whether two pointers are one, or were computed alike.
@@ -259,7 +267,8 @@ impl Env {
             let set = left.set.join(&right.set, &self.context).meet(&term.set, &self.context);
             (set != term.set).then(|| Fact { term: left.term.clone(), set })
         });
-        let mut joined = Env { lineage, relations, facts, ..self.clone() };
+        let mut joined =
+            Env { lineage, relations, facts, merges: self.merges.shared_with(&other.merges), ..self.clone() };
         if !Rc::ptr_eq(&self.remembered, &other.remembered) {
             let is_common = |term: &&Rc<Term>| other.remembered.iter().any(|known| Rc::ptr_eq(known, term));
             joined.remembered = Rc::new(self.remembered.iter().filter(is_common).cloned().collect());

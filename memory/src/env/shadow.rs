@@ -34,6 +34,7 @@ impl Env {
             depth: 0,
             reads_float_bits: false,
             is_refined: Cell::new(false),
+            is_watched: Cell::new(false),
             is_remembered_operand: Cell::new(false),
         }))
     }

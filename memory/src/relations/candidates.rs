@@ -10,14 +10,14 @@ use super::prover::is_informative;
 use crate::context::Location;
 use crate::env::Env;
 use crate::state::State;
-use crate::store::CellType;
+use crate::store::{CellType, SIZE};
 use crate::value::{Scalar, Term, Value};
 
 /// The size of a pack: locations beyond it are merged by their sets alone.
-const MOST_LOCATIONS: usize = 8;
+const MOST_LOCATIONS: usize = 10;
 const MOST_ANCHORS: usize = 6;
-const MOST_CANDIDATES: usize = 72;
-const MOST_ROWS: usize = 32;
+const MOST_CANDIDATES: usize = 112;
+const MOST_ROWS: usize = 40;
 
 /// A sum over locations, plus a form over terms that have a meaning on both sides, with its bounds.
 #[derive(Clone, Debug)]
@@ -26,7 +26,8 @@ pub(crate) struct Row {
     anchor: Linear,
     modulus: Option<u8>,
     bounds: Bounds,
-    growths: u32,
+    /// How often each bound has moved.
+    growths: [u32; 2],
 }
 
 /// One location of a pack, as a form on each side.
@@ -48,6 +49,11 @@ pub(crate) struct Sides<'a> {
 
 fn form_of(env: &Env, value: &Value, modulus: Option<u8>) -> Option<Linear> {
     modulus.map_or_else(|| env.linear(value), |bits| env.modular(value, bits))
+}
+
+/// The bound of the negated form.
+fn mirrored(bound: i128) -> i128 {
+    if bound == i128::MAX { i128::MIN } else { bound.saturating_neg() }
 }
 
 fn is_float(term: &Term) -> bool {
@@ -93,7 +99,6 @@ impl Row {
         if (low, high) == self.bounds {
             return Some(false);
         }
-        self.growths += 1;
         let unit = self.locations.iter().find_map(|(_, ty, _)| {
             if let CellType::Float(format) = ty {
                 Some(octave(&bitan_domains::Float::any(*format)))
@@ -101,29 +106,49 @@ impl Row {
                 None
             }
         });
-        let near = [-1, 0, 1].map(|limit| limit * unit.unwrap_or(1));
-        let far = thresholds
-            .iter()
-            .flat_map(|&limit| [i128::from(limit), -i128::from(limit)])
-            .filter(|_| self.modulus.is_some());
-        let limits = near
-            .into_iter()
-            .chain(far)
-            .filter(|_| self.growths <= if self.modulus.is_some() { 6 } else { 3 });
-        let low = if low < self.bounds.0 {
-            limits.clone().filter(|&limit| limit <= low).max().unwrap_or(i128::MIN)
-        } else {
-            low
+        let boxed = self.form(next).and_then(|form| next.env.box_bound(&form));
+        let is_view = self.modulus.is_some();
+        // Each side is widened as an upper bound.
+        let widen = |growths: &mut u32, old: i128, new: i128, boxed: Option<i128>| {
+            *growths += u32::from(new > old);
+            // A bound that the sets do not give comes from a test, and is likely to stay.
+            if new == old || (!is_view && *growths <= 2 && boxed.is_some_and(|boxed| new < boxed)) {
+                return new;
+            }
+            let near = [-1, 0, 1].map(|limit| limit * unit.unwrap_or(1));
+            let far = thresholds
+                .iter()
+                .filter(|_| is_view)
+                .flat_map(|&limit| [i128::from(limit), -i128::from(limit)]);
+            let limits = near.into_iter().chain(far).filter(|_| *growths <= if is_view { 6 } else { 4 });
+            limits.filter(|&limit| limit >= new).min().unwrap_or(i128::MAX)
         };
-        let high = if high > self.bounds.1 {
-            limits.filter(|&limit| limit >= high).min().unwrap_or(i128::MAX)
-        } else {
-            high
-        };
-        self.bounds = (low, high);
+        let [down, up] = &mut self.growths;
+        self.bounds = (
+            mirrored(widen(
+                down,
+                mirrored(self.bounds.0),
+                mirrored(low),
+                boxed.map(|boxed| mirrored(boxed.0)),
+            )),
+            widen(up, self.bounds.1, high, boxed.map(|boxed| boxed.1)),
+        );
         self.modulus
             .map_or(self.bounds != (i128::MIN, i128::MAX), |bits| is_informative(self.bounds, bits))
             .then_some(true)
+    }
+
+    /// Takes back what widening gave beyond the bounds in two states, which between them cover every execution.
+    /// Returns whether that is more than the sets say.
+    pub fn narrow(&mut self, first: &mut State, next: &mut State) -> bool {
+        if self.modulus.is_some() || self.growths == [0, 0] {
+            return false;
+        }
+        let Some((a, b)) = self.measure(first).zip(self.measure(next)) else { return false };
+        let boxed = self.form(next).and_then(|form| next.env.box_bound(&form)).unwrap_or(b);
+        let (old, low, high) = (self.bounds, a.0.min(b.0), a.1.max(b.1));
+        self.bounds = (old.0.max(low), old.1.min(high));
+        low > old.0.max(boxed.0) || high < old.1.min(boxed.1)
     }
 
     /// Adds the rows to a state that they hold in, unless its sets imply them.
@@ -159,6 +184,9 @@ impl Sides<'_> {
         let pack = self.pack(differing);
         let mut candidates = Candidates { rows: Vec::new(), common: self.common };
         let domains = self.states[0].env.context.domains;
+        for pointer in pack.iter().filter(|_| domains.octagon) {
+            candidates.add(&[(pointer, 1)], self.size_behind(pointer).and_then(|size| size.times(-1)), None);
+        }
         for (index, first) in pack.iter().enumerate() {
             candidates.sum(&[(first, 1)], None, false);
             for second in pack[index + 1..].iter().filter(|_| domains.affine || domains.exponent) {
@@ -185,6 +213,9 @@ impl Sides<'_> {
                     candidates.sum(&[(first, 1), (second, -1)], None, true);
                 }
             }
+        }
+        if self.is_loop && domains.octagon {
+            self.accumulators(&pack, &mut candidates);
         }
         let is_enabled = |row: &Row| {
             let has_floats = row.locations.iter().any(|(_, ty, _)| matches!(ty, CellType::Float(_)));
@@ -230,17 +261,12 @@ impl Sides<'_> {
 
     fn pack(&mut self, differing: &[(Location, CellType)]) -> Vec<Member> {
         let mut pack = Vec::new();
-        // Bytes of a buffer are data, which rarely bounds anything.
-        let is_buffer = |&(location, ty): &(Location, CellType)| match location {
-            Location::Cell { block, .. } if ty.bits() == 8 => {
-                self.states[0].block(block).is_some_and(|block| {
-                    block.cells().take(32).all(|cell| cell.ty.bits() <= 8) && block.extent() >= 128
-                })
-            }
-            _ => false,
-        };
-        let chosen: Vec<_> =
-            differing.iter().take(8 * MOST_LOCATIONS).copied().filter(|place| !is_buffer(place)).collect();
+        let plain = differing.iter().take(8 * MOST_LOCATIONS).copied();
+        let mut chosen: Vec<_> =
+            plain.filter(|&(location, ty)| !self.states[0].is_data(location, ty)).collect();
+        if chosen.len() > MOST_LOCATIONS {
+            chosen.sort_by_cached_key(|&(location, ty)| std::cmp::Reverse(self.relevance(location, ty)));
+        }
         for (location, ty) in chosen {
             let [Some(left), Some(right)] = self.states.each_mut().map(|state| state.value_at(location, ty))
             else {
@@ -259,6 +285,59 @@ impl Sides<'_> {
             }
         }
         pack
+    }
+
+    /// How likely a location is to matter to a check.
+    fn relevance(&mut self, location: Location, ty: CellType) -> u32 {
+        let [Some(left), Some(right)] = self.states.each_mut().map(|state| state.value_at(location, ty))
+        else {
+            return 0;
+        };
+        let sides = [(&self.states[0].env, &left), (&self.states[1].env, &right)];
+        let is_related = |(env, value): &(&Env, &Value)| {
+            let atoms = env.linear(value).unwrap_or_default().terms;
+            atoms.len() > 1
+                || atoms.iter().any(|(atom, _)| {
+                    env.relations.all().iter().any(|known| known.form.coefficient(atom) != 0)
+                })
+        };
+        let moves = |(env, value): &(&Env, &Value)| env.numeric_bounds(env.set(value)) != Some((0, 0));
+        let is_cursor = left.may_point() && sides.iter().any(moves);
+        let is_ghost = matches!(location, Location::Cell { start, .. } if start >> 63 == 1);
+        let is_compared = self.states[0].env.context.thresholds.borrow().is_compared(location);
+        1 + 2 * u32::from(is_cursor || is_ghost)
+            + 2 * u32::from(sides.iter().any(is_related))
+            + u32::from(is_compared)
+    }
+
+    /// The size of the one block that a pointer leads into on both sides.
+    fn size_behind(&mut self, pointer: &Member) -> Option<Linear> {
+        let state = &mut *self.states[1];
+        let value = state.value_at(pointer.location, pointer.ty)?;
+        let (block, _) = state.env.set(&value).single_target()?;
+        let size = state.value_at(Location::Cell { block, start: SIZE }, pointer.ty)?;
+        state.env.linear(&size)
+    }
+
+    /// Proposes that a location which grows by bounded amounts stays within reach of one that counts the rounds.
+    fn accumulators(&self, pack: &[Member], candidates: &mut Candidates) {
+        let change = |member: &Member| member.forms[1].clone().plus(-1, &member.forms[0]);
+        let integers = || pack.iter().filter(|member| !matches!(member.ty, CellType::Float(_)));
+        let step = |member| Some((member, change(member).filter(|change| change.terms.is_empty())?.constant));
+        for (counter, step) in integers().filter_map(step).filter(|(_, step)| *step != 0).take(2) {
+            for sum in integers() {
+                // Only what is added to its old value accumulates.
+                let is_added = |change: &Linear| {
+                    !change.terms.is_empty() && change.terms.iter().all(|(atom, _)| atom.id >= self.common)
+                };
+                let amounts =
+                    change(sum).filter(is_added).and_then(|change| self.states[1].env.box_bound(&change));
+                let Some((low, high)) = amounts.filter(|_| !sum.forms[0].terms.is_empty()) else { continue };
+                for most in [low, high].into_iter().filter(|most| (1..1 << 32).contains(&most.abs())) {
+                    candidates.sum(&[(sum, step), (counter, -most)], None, false);
+                }
+            }
+        }
     }
 
     fn is_common(&self, form: &Linear) -> bool {
@@ -338,7 +417,7 @@ impl Candidates {
             .iter()
             .map(|(member, coefficient)| (member.location, member.ty, sign * coefficient))
             .collect();
-        let row = Row { locations, anchor, modulus, bounds: (0, 0), growths: 0 };
+        let row = Row { locations, anchor, modulus, bounds: (0, 0), growths: [0, 0] };
         if sum.len() + row.anchor.terms.len() > 1 && !self.rows.iter().any(|known| known.has_same_sum(&row)) {
             self.rows.push(row);
         }

@@ -202,6 +202,28 @@ impl Env {
         }
     }
 
+    /// The equation between a number and two terms that are its quotient and its remainder by one constant.
+    pub(super) fn division(&self, quotient: &Rc<Term>, remainder: &Rc<Term>) -> Option<(Linear, Bounds)> {
+        let (Def::Binary(Binary::Int(first), whole, a), Def::Binary(Binary::Int(second), same, b)) =
+            (&quotient.def, &remainder.def)
+        else {
+            return None;
+        };
+        let divisor = match (first, a.as_i128()?) {
+            (IntOp::Div, divisor @ 1..) => divisor,
+            (IntOp::Shr, count @ 0..64) => 1 << count,
+            _ => return None,
+        };
+        let is_remainder = match (second, b.as_i128()?) {
+            (IntOp::Rem, other) => other == divisor,
+            (IntOp::And, mask) => divisor.count_ones() == 1 && mask == divisor - 1,
+            _ => false,
+        };
+        let whole = self.linear(whole).filter(|_| is_remainder && self.int(whole).min() >= 0.into())?;
+        (whole == self.linear(same)?).then_some(())?;
+        Some((whole.plus(-divisor, &Linear::atom(quotient))?.plus(-1, &Linear::atom(remainder))?, (0, 0)))
+    }
+
     /// What the definition of a term that is not linear still says, as forms with their bounds.
     pub(super) fn implied_by(&self, atom: &Rc<Term>) -> SmallVec<[(Linear, Bounds); 2]> {
         let mut implied = SmallVec::new();

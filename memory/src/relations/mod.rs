@@ -28,14 +28,14 @@ use smallvec::SmallVec;
 use crate::env::Env;
 use crate::value::{Def, Scalar, Term, Unary, Value};
 
-const MOST_RELATIONS: usize = 64;
-const COMPARED_TERMS: usize = 6;
+const MOST_RELATIONS: usize = 96;
+const COMPARED_TERMS: usize = 12;
 
 /// Bounds, both included. A missing one is the least or the greatest `i128`.
 type Bounds = (i128, i128);
 
 #[derive(Debug)]
-struct Relation {
+pub(crate) struct Relation {
     /// Has no constant.
     form: Linear,
     bounds: Bounds,
@@ -93,6 +93,30 @@ impl Relations {
             }
             compared.push(term.clone());
         }
+    }
+
+    pub fn missing_in(&self, other: &Relations) -> Vec<Rc<Relation>> {
+        let is_missing =
+            |relation: &&Rc<Relation>| !other.all().iter().any(|known| Rc::ptr_eq(known, relation));
+        self.all().iter().filter(is_missing).cloned().collect()
+    }
+
+    /// Adds a relation that is known to hold.
+    pub fn restore(&mut self, relation: &Rc<Relation>) {
+        if !self.all().iter().any(|known| Rc::ptr_eq(known, relation)) {
+            self.push(relation.clone());
+        }
+    }
+
+    fn push(&mut self, relation: Rc<Relation>) {
+        let known = &mut self.edit().relations;
+        if known.len() == MOST_RELATIONS {
+            let is_stale = |relation: &Rc<Relation>| {
+                relation.form.terms.iter().any(|(atom, _)| Rc::strong_count(atom) <= 2)
+            };
+            known.remove(known.iter().position(is_stale).unwrap_or(0));
+        }
+        known.push(relation);
     }
 
     /// The relations that both have. Terms from before `common` have a meaning on both sides.
@@ -157,7 +181,7 @@ impl Env {
                 _ => {}
             }
         }
-        let known = &mut self.relations.edit().relations;
+        let known = self.relations.all();
         // The older relation stays, so that a merge finds it on both sides.
         if let Some(same) = known
             .iter()
@@ -169,14 +193,13 @@ impl Env {
                 return bounds.0 <= bounds.1;
             }
         }
-        if known.len() == MOST_RELATIONS {
-            let is_stale = |relation: &Rc<Relation>| {
-                relation.form.terms.iter().any(|(atom, _)| Rc::strong_count(atom) <= 2)
-            };
-            known.remove(known.iter().position(is_stale).unwrap_or(0));
-        }
-        known.push(Rc::new(Relation { form, bounds, modulus }));
+        self.relations.push(Rc::new(Relation { form, bounds, modulus }));
         true
+    }
+
+    /// Records that two integers, or two pointers, are one value. Returns whether any execution is left.
+    pub(crate) fn relate_equal(&mut self, left: &Value, right: &Value) -> bool {
+        self.difference(left, right).is_none_or(|form| self.relate(form, (0, 0), None))
     }
 
     /// Records a comparison that holds. Returns whether any execution is left.

@@ -11,8 +11,8 @@ use super::simplex::Tableau;
 use crate::env::{Env, Truth};
 use crate::value::{Binary, Def, Scalar, Term, Unary, Value};
 
-const MOST_ATOMS: usize = 14;
-const MOST_CONSTRAINTS: usize = 32;
+const MOST_ATOMS: usize = 18;
+const MOST_CONSTRAINTS: usize = 48;
 const UNBOUNDED: Bounds = (i128::MIN, i128::MAX);
 
 type Atoms = SmallVec<[Rc<Term>; 8]>;
@@ -107,10 +107,15 @@ impl Env {
                 used |= u128::from(is_new) << index;
                 is_new
             });
-            for (form, bounds) in self
-                .implied_by(&atom)
-                .into_iter()
-                .chain(related.map(|(_, relation)| (relation.form.clone(), relation.bounds)))
+            for (form, bounds) in
+                self.implied_by(&atom)
+                    .into_iter()
+                    .chain(atoms[..next].iter().find_map(|other| {
+                        self.division(&atom, other).or_else(|| self.division(other, &atom))
+                    }))
+                    .collect::<SmallVec<[_; 3]>>()
+                    .into_iter()
+                    .chain(related.map(|(_, relation)| (relation.form.clone(), relation.bounds)))
             {
                 let new = || {
                     form.terms

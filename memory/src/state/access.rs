@@ -117,7 +117,12 @@ impl State {
 
     /// The operand at a location, if it holds one.
     pub fn value_at(&mut self, location: Location, ty: CellType) -> Option<Value> {
-        let value = match location {
+        self.held_at(location, ty).filter(|value| !value.may_be_uninit() && value.wrapped().is_none())
+    }
+
+    /// As `value_at`, for any value that a location can hold.
+    pub(super) fn held_at(&mut self, location: Location, ty: CellType) -> Option<Value> {
+        Some(match location {
             Location::Within(_) => return None,
             Location::Register { index, .. } => self.register(index),
             Location::Cell { block, start } => {
@@ -130,8 +135,7 @@ impl State {
                     _ => (start + ty.bits() <= extent).then(|| self.load_at(block, start, ty))?,
                 }
             }
-        };
-        (!value.may_be_uninit() && value.wrapped().is_none()).then_some(value)
+        })
     }
 
     /// The type of the integer that a location holds.

@@ -8,6 +8,9 @@ use crate::relations::{Orbit, Row, Sides};
 use crate::store::{Block, BlockId, CellType, Merger, covers};
 use crate::value::Value;
 
+/// At how many locations a join remembers what its sides had.
+const MOST_CHOICES: usize = 24;
+
 /// The registers of the current function, as seen at one point of it.
 #[derive(Clone, Copy, Debug)]
 pub struct Frame<'a> {
@@ -40,10 +43,49 @@ impl State {
         let merged = self.merge_with(other, frame, None, common, before.is_some());
         self.env = self.env.join(&other.env);
         if let Some(before) = &mut before {
-            let mut sides = Sides { states: [before, &mut other.clone()], common, is_loop: false };
+            let other = &mut other.clone();
+            self.remember_sides([before, other], common, &merged.differing);
+            let mut sides = Sides { states: [before, other], common, is_loop: false };
             Row::impose(&sides.infer(&merged.differing), self, false);
             Orbit::infer(sides.states, &merged.differing).iter().for_each(|orbit| orbit.impose(self));
         }
+    }
+
+    /// Lets this join of two states give back either of them, when a test tells which it was.
+    fn remember_sides(
+        &mut self,
+        mut sides: [&mut State; 2],
+        common: u64,
+        differing: &[(Location, CellType)],
+    ) {
+        let (mut choices, since) = (Vec::new(), self.env.context.now());
+        let is_new =
+            |value: &Value| value.initialized().and_then(Value::as_term).is_some_and(|term| term.id >= since);
+        for &(location, ty) in differing {
+            if choices.len() < MOST_CHOICES
+                && !self.is_data(location, ty)
+                && !self.has_lost_segment(location)
+                && let [Some(left), Some(right)] = sides.each_mut().map(|side| side.held_at(location, ty))
+                && let Some(new) = self.held_at(location, ty)
+                // Any other term also stands elsewhere, where it may mean more than this choice.
+                && is_new(&new)
+            {
+                let old = |side: usize, old: Value| {
+                    if is_new(&old) { sides[side].env.anonymous(&old) } else { old }
+                };
+                choices.push((new, [old(0, left), old(1, right)]));
+            }
+        }
+        self.env.note_merge(sides.map(|side| &side.env), common, choices);
+    }
+
+    /// Whether a location is a byte of a buffer, which rarely bounds anything.
+    pub(crate) fn is_data(&self, location: Location, ty: CellType) -> bool {
+        let Location::Cell { block, .. } = location else { return false };
+        ty.bits() == 8
+            && self.peek(block).is_some_and(|block| {
+                block.extent() >= 128 && block.cells().take(32).all(|cell| cell.ty.bits() <= 8)
+            })
     }
 
     /// Whether the two hold the very same values, so that only their facts differ.

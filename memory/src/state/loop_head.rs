@@ -91,14 +91,20 @@ impl LoopHead {
             return false;
         }
         self.is_narrowing = true;
-        if *narrowings == 0 || !self.widening.has_overshot {
+        if *narrowings == 0 {
+            return true;
+        }
+        let first = &mut self.first.clone();
+        let has_tighter_rows =
+            self.rows.iter_mut().fold(false, |any, row| row.narrow(first, &mut next) | any);
+        if !(self.widening.has_overshot || has_tighter_rows) {
             return true;
         }
         *narrowings -= 1;
         // The head covers every execution, so the entry and what follows the head do too.
         let mut narrowed = self.base.clone();
         narrowed.absorb(&next, frame, self.since, None);
-        if !narrowed.clone().absorb(&self.head, frame, self.since, None) {
+        if !has_tighter_rows && !narrowed.clone().absorb(&self.head, frame, self.since, None) {
             return true;
         }
         self.head = narrowed;

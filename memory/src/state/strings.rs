@@ -14,26 +14,22 @@ impl State {
     /// Records that a pointer leads to a valid string of this length.
     pub fn remember_length(&mut self, pointer: &Value, length: &Value) {
         self.remember_range(pointer, Known::Length, length);
+        self.mark_filled(pointer, &self.env.binary(IntOp::Add, length, &Value::int(1)));
         if self.env.is_relational() {
-            self.mark_filled(pointer, &self.env.binary(IntOp::Add, length, &Value::int(1)));
             self.mark_zero(&self.env.offset(pointer, length));
         }
     }
 
     /// Records that `count` bytes from a pointer are initialised.
     pub fn remember_filled(&mut self, pointer: &Value, count: &Value) {
-        self.mark_filled(pointer, count);
-        self.remember_range(pointer, Known::Filled, count);
+        if !self.mark_filled(pointer, count) {
+            self.remember_range(pointer, Known::Filled, count);
+        }
     }
 
     /// The length of the string at a pointer, if it lies within one whose length is remembered.
     pub fn known_length(&mut self, pointer: &Value) -> Option<Value> {
         self.rest_of_range(pointer, Known::Length)
-    }
-
-    /// How many bytes from a pointer are remembered to be initialised.
-    pub fn known_filled(&mut self, pointer: &Value) -> Option<Value> {
-        self.rest_of_range(pointer, Known::Filled)
     }
 
     /// Whether `count` bytes from a pointer are known to be initialised, whatever their cells say.

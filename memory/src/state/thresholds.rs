@@ -84,6 +84,10 @@ impl Thresholds {
         }
     }
 
+    pub fn is_compared(&self, location: Location) -> bool {
+        self.own.contains_key(&location)
+    }
+
     /// Makes these the thresholds of a location, since a filter's equation says that it settles there.
     pub fn suggest(&mut self, location: Location, low: f64, high: f64) {
         let known = self.own.entry(location).or_default();

@@ -14,7 +14,7 @@ use crate::value::Value;
 /// Of each claim, in one block.
 const MOST_MARKS: usize = 3;
 /// How many cells are searched for what a side without a mark can claim.
-const MOST_SEARCHED_CELLS: usize = 256;
+const MOST_SEARCHED_CELLS: usize = 2048;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Claim {

@@ -78,7 +78,7 @@ impl<'a> Merger<'a> {
             (Some(a), Some(b)) => Value::Set(self.sets(self.left.set(a), self.right.set(b), ty, location)),
             (None, None) => Value::Uninit,
         };
-        let merged = merged.or_uninit(left.may_be_uninit() || right.may_be_uninit());
+        let merged = merged.or_uninit(self.left.may_be_uninit(left) || self.right.may_be_uninit(right));
         let has_grown = !merged.is_identical(left);
         if has_grown && !self.is_probe && ty != CellType::Fill {
             self.left.context.note_merged(location, [left, right], self.widening.is_some());

@@ -29,6 +29,8 @@ pub struct Term {
     pub(crate) reads_float_bits: bool,
     /// Whether any state has a fact about it. Most have none, which saves the look-up.
     pub(crate) is_refined: Cell<bool>,
+    /// Whether some merge may be decided, or have more to bring back, once it shrinks.
+    pub(crate) is_watched: Cell<bool>,
     /// Whether any state remembers a term that has this one as an operand.
     pub(crate) is_remembered_operand: Cell<bool>,
 }
