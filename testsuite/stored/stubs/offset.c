@@ -1,0 +1,1 @@
+int read_offset(void) { return 2; }
