@@ -31,6 +31,28 @@ pub struct Flags {
     pub short_enums: bool,
     /// `-fwrapv`: signed arithmetic wraps without a fault.
     pub signed_wraps: bool,
+    /// `None` covers both where they differ.
+    pub family: Option<CompilerFamily>,
+    pub packing: Packing,
+    /// A bit-field whose type is written without `signed` is unsigned.
+    pub unsigned_bit_fields: bool,
+    /// A floating constant without a suffix is a `float`.
+    pub single_precision_constants: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum CompilerFamily {
+    Gcc,
+    Clang,
+}
+
+/// `-fpack-struct`.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Packing {
+    /// Every struct and union is as if declared `packed`.
+    pub packs_all: bool,
+    /// What holds where no `#pragma pack` does.
+    pub max_member_align: Option<u32>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]

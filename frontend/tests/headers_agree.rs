@@ -69,7 +69,8 @@ fn definitions(text: &str) -> BTreeMap<&str, &str> {
 }
 
 fn public_headers() -> impl Iterator<Item = &'static str> {
-    bundled_names().filter(|name| !name.starts_with("__bitan/"))
+    let is_one_machines = |name: &str| name.starts_with("arm_") || name == "immintrin.h";
+    bundled_names().filter(move |name| !name.starts_with("__bitan/") && !is_one_machines(name))
 }
 
 fn includes<'a>(names: impl Iterator<Item = &'a str>) -> String {

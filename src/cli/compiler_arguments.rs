@@ -7,7 +7,7 @@ use bitan_frontend::options::MacroFlag;
 use bitan_frontend::source::Disk;
 use clap::{Arg, ArgAction, ArgMatches, Args, Command, FromArgMatches};
 
-use crate::project::{self, CompilerFlags, Dialect, parse};
+use crate::project::{self, Compiler, CompilerFlags, Dialect, Quoting, command, parse};
 
 /// Long options that compilers spell with one dash, and the value attached or not.
 const WITH_VALUE: &[&str] = &["include", "isystem", "iquote", "std"];
@@ -89,7 +89,7 @@ impl CompilerArguments {
     pub fn flags(self, folder: &Path) -> Result<CompilerFlags, String> {
         let scripts = self.scripts.into_iter().flat_map(|script| ["-T".to_owned(), script]);
         let others: Vec<_> = self.others.into_iter().chain(scripts).collect();
-        let others = project::expand_response_files(&others, folder, &Disk)?;
+        let others = command::expand(&Compiler::default(), &others, Quoting::NATIVE, folder, &Disk)?;
         Ok(CompilerFlags::parse(&others, folder, &Disk)?.then(CompilerFlags {
             quote_folders: self.iquote,
             include_folders: self.include_folders,

@@ -6,13 +6,11 @@ use bitan_frontend::source::FileSystem;
 use rustc_hash::{FxHashMap, FxHashSet};
 use serde::Deserialize;
 
+use super::command::{self, Quoting};
 use super::toolchain::Compiler;
 use super::{CompilerFlags, Linking, Options, ProjectError, paths, read_text};
 
 const FILE_NAME: &str = "compile_commands.json";
-
-/// How many response files one command may read; more means that they include each other.
-const MAX_RESPONSE_FILES: usize = 64;
 
 #[derive(Deserialize)]
 #[serde(expecting = "an object with `directory`, `file`, and `command` or `arguments`")]
@@ -21,6 +19,7 @@ struct Record {
     file: String,
     command: Option<String>,
     arguments: Option<Vec<String>>,
+    output: Option<String>,
 }
 
 #[derive(Debug)]
@@ -129,11 +128,19 @@ impl Database {
         wanted
     }
 
-    /// What the link steps say, and the commands of `entries`, which may compile and link at once.
-    pub fn linking(&self, entries: &[&Entry]) -> Linking {
-        let links = self.entries.iter().filter(|entry| entry.language == Language::Linked);
-        let mut linking = Linking::default();
-        links.chain(entries.iter().copied()).for_each(|entry| linking.add(entry.flags.linking.clone()));
+    /// What the link step says, and the commands of `entries`, which may compile and link at once. Among the link
+    /// steps of several programs, the first with a script holds.
+    pub fn linking(&self, entries: &[&Entry], options: &Options, assumptions: &mut Vec<String>) -> Linking {
+        let is_link = |entry: &&Entry| entry.language == Language::Linked && !options.excludes(&entry.file);
+        let mut links: Vec<_> = self.entries.iter().filter(is_link).collect();
+        links.sort_by_key(|entry| (entry.flags.linking.scripts.is_empty(), &entry.file));
+        let mut linking = links.first().map(|entry| entry.flags.linking.clone()).unwrap_or_default();
+        let is_rival = |entry: &&Entry| ![&[][..], &linking.scripts].contains(&&*entry.flags.linking.scripts);
+        if links.iter().any(is_rival) {
+            let name = links[0].file.file_name().unwrap_or_default().display();
+            assumptions.push(format!("the build links several programs; this one is linked like {name}"));
+        }
+        entries.iter().for_each(|entry| linking.add(entry.flags.linking.clone()));
         linking
     }
 }
@@ -142,9 +149,10 @@ impl Entry {
     fn new(record: &Record, database_folder: &Path, fs: &dyn FileSystem) -> Result<Entry, String> {
         let folder = paths::written_in(database_folder, &record.directory);
         let file = paths::written_in(&folder, &record.file);
+        let quoting = Quoting::of(&[&record.directory, record.command.as_deref().unwrap_or_default()]);
         let command = match (&record.arguments, &record.command) {
             (Some(arguments), _) => arguments.clone(),
-            (None, Some(command)) => split(command)?,
+            (None, Some(command)) => quoting.split(command)?,
             (None, None) => return Err("there is neither `command` nor `arguments`".into()),
         };
         let (compiler, arguments) = Compiler::of_command(&command).ok_or("the command names no compiler")?;
@@ -154,6 +162,7 @@ impl Entry {
                 attached => Some(attached),
             });
         let language = match (Language::of_file(&file), forced) {
+            _ if record.output.as_ref() == Some(&record.file) => Language::Linked,
             (Language::Linked, _) if arguments.iter().any(|word| word == "-c") => {
                 forced.map_or(Language::Other, Language::named)
             }
@@ -163,39 +172,19 @@ impl Entry {
         // The flags of another language need not make sense here, nor its response files exist.
         let flags = match language {
             Language::Cpp | Language::Other => CompilerFlags::default(),
-            _ => CompilerFlags::parse(&expand_response_files(arguments, &folder, fs)?, &folder, fs)?,
+            _ if compiler.is_linker() => {
+                let arguments: Vec<_> = arguments.iter().map(String::as_str).collect();
+                CompilerFlags {
+                    linking: Linking::parse(&arguments, &folder, fs)?,
+                    ..CompilerFlags::default()
+                }
+            }
+            _ => CompilerFlags::parse(
+                &command::expand(&compiler, arguments, quoting, &folder, fs)?,
+                &folder,
+                fs,
+            )?,
         };
         Ok(Entry { file, language, compiler, flags })
     }
-}
-
-fn split(command: &str) -> Result<Vec<String>, String> {
-    shlex::split(command).ok_or_else(|| "a quote is never closed".to_owned())
-}
-
-/// Replaces each `@file` by the arguments in that file.
-pub fn expand_response_files(
-    arguments: &[String],
-    folder: &Path,
-    fs: &dyn FileSystem,
-) -> Result<Vec<String>, String> {
-    let mut pending: Vec<_> = arguments.iter().rev().cloned().collect();
-    let mut expanded = Vec::new();
-    let mut files_read = 0;
-    while let Some(argument) = pending.pop() {
-        let Some(name) = argument.strip_prefix('@') else {
-            expanded.push(argument);
-            continue;
-        };
-        files_read += 1;
-        if files_read > MAX_RESPONSE_FILES {
-            return Err(format!(
-                "`@{name}` is past the limit of {MAX_RESPONSE_FILES} response files; does it name itself?"
-            ));
-        }
-        let text = read_text(&paths::written_in(folder, name), fs)
-            .map_err(|error| format!("response file {error}"))?;
-        pending.extend(split(&text).map_err(|cause| format!("in `@{name}`: {cause}"))?.into_iter().rev());
-    }
-    Ok(expanded)
 }

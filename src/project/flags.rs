@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use bitan_frontend::options::{Flags, MacroFlag, Standard};
+use bitan_frontend::options::{CompilerFamily, Flags, MacroFlag, Packing, Standard};
 use bitan_frontend::source::FileSystem;
 
 use super::{Linking, parse, paths};
@@ -28,6 +28,7 @@ pub struct CompilerFlags {
     pub char_is_signed: Option<bool>,
     pub short_enums: Option<bool>,
     pub signed_wraps: Option<bool>,
+    pub family: Option<CompilerFamily>,
     pub linking: Linking,
     /// The remaining options, each with its value attached; the target is inferred from these.
     pub others: Vec<String>,
@@ -121,6 +122,12 @@ impl CompilerFlags {
             "-funsigned-char" | "-fno-signed-char" => self.char_is_signed = Some(false),
             "-fshort-enums" | "-fno-short-enums" => self.short_enums = Some(argument == "-fshort-enums"),
             "-fwrapv" | "-fno-wrapv" => self.signed_wraps = Some(argument == "-fwrapv"),
+            _ if argument
+                .strip_prefix("-fpack-struct=")
+                .is_some_and(|limit| !matches!(limit, "1" | "2" | "4" | "8" | "16")) =>
+            {
+                return Err(format!("the alignment in `{argument}` must be 1, 2, 4, 8 or 16"));
+            }
             _ => match argument.strip_prefix("-std=").or(argument.strip_prefix("--std=")) {
                 // Builds that share flags between C and C++ pass these, and compilers ignore them.
                 Some(name) if name.contains("++") => {}
@@ -147,6 +154,7 @@ impl CompilerFlags {
             system_folders: [later.system_folders, self.system_folders].concat(),
             last_folders: [later.last_folders, self.last_folders].concat(),
             linking: self.linking,
+            family: later.family.or(self.family),
             no_bundled_headers: self.no_bundled_headers || later.no_bundled_headers,
             forced_includes: [self.forced_includes, later.forced_includes].concat(),
             macros: [self.macros, later.macros].concat(),
@@ -161,7 +169,19 @@ impl CompilerFlags {
     pub(super) fn finish(self, shorten: impl Fn(&Path) -> PathBuf) -> Flags {
         let shortened = |paths: Vec<PathBuf>| paths.iter().map(|path| shorten(path)).collect();
         let dialect = self.dialect.unwrap_or_default();
+        let packing = Packing {
+            packs_all: self.switched("-fpack-struct", "-fno-pack-struct") == Some(true),
+            max_member_align: self.other("-fpack-struct=").and_then(|limit| limit.parse().ok()),
+        };
+        let unsigned_bit_fields = self.switched("-funsigned-bitfields", "-fsigned-bitfields") == Some(true);
+        let single_precision_constants =
+            self.switched("-fsingle-precision-constant", "-fno-single-precision-constant") == Some(true);
         Flags {
+            family: self.family,
+            packing,
+            // Clang accepts the flag and ignores it.
+            unsigned_bit_fields: unsigned_bit_fields && self.family != Some(CompilerFamily::Clang),
+            single_precision_constants,
             quote_folders: shortened(self.quote_folders),
             include_folders: shortened(self.include_folders),
             system_folders: shortened(self.system_folders),

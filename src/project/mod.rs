@@ -1,6 +1,7 @@
 //! What to analyse and how: the command line, `bitan.toml` and `compile_commands.json`, resolved into one
 //! [`Project`]. Files are read only through a [`FileSystem`].
 
+pub mod command;
 mod config;
 mod database;
 mod error;
@@ -23,16 +24,18 @@ use bitan_frontend::source::FileSystem;
 use bitan_frontend::target::Target;
 use rustc_hash::FxHashSet;
 
+pub use command::Quoting;
 pub use config::{find_config, read_config};
-pub use database::{expand_response_files, find_database};
+pub use database::{Language, find_database};
 pub use error::{ProjectError, read_text};
 pub use flags::{CompilerFlags, Dialect, WITH_VALUE};
 pub use linking::Linking;
 pub use options::{Format, Options, TargetChoice};
+pub use toolchain::Compiler;
 
 use crate::analysis::Settings;
-use database::{Database, Language};
-use toolchain::{Compiler, Installed};
+use database::Database;
+use toolchain::Installed;
 use units::Source;
 
 #[derive(Clone, Debug)]
@@ -112,7 +115,7 @@ impl Project {
         let mut installed = Installed::new(root, &options.allowed_compilers, fs);
         let (target, mut units) =
             units::resolve(sources, options, &mut installed, fs, shorten, &mut assumptions)?;
-        let mut linking = database.linking(&entries);
+        let mut linking = database.linking(&entries, options, &mut assumptions);
         linking.add(options.flags.linking.clone());
         linking.scripts.iter_mut().chain(&mut linking.folders).for_each(|path| *path = shorten(path));
         assumptions.extend(options.arithmetic().assumptions().map(str::to_owned));

@@ -175,6 +175,76 @@ fn the_target_follows_from_the_compiler() {
 }
 
 #[test]
+fn a_toolchain_brings_its_system_and_its_types() {
+    for (command, name, is_linux, has_short_enums) in [
+        ("msp430-elf-gcc -mmcu=MSP430F5529", "msp430", false, false),
+        ("cc -mmcu=cc430f5137", "msp430", false, false),
+        ("arm-linux-gnueabihf-gcc", "arm32", true, false),
+        ("aarch64-none-elf-gcc", "aarch64", false, false),
+        ("arm-zephyr-eabi-gcc -mcpu=cortex-m4", "arm32", false, true),
+        ("armclang --target=arm-arm-none-eabi -mcpu=cortex-m4", "arm32", false, false),
+    ] {
+        let Project { target, units, .. } = built_by(command).unwrap();
+        let found = (&*target.name, target.linux, units[0].flags.short_enums);
+        assert_eq!(found, (name, is_linux, has_short_enums), "{command}");
+    }
+    assert!(built_by("cc -mmcu=MSP430F5529").unwrap().target.macros.contains_key("__MSP430F5529__"));
+}
+
+#[test]
+fn the_flags_of_vendors_are_followed() {
+    let fs = |command: &str| {
+        let database = json!([{"directory": "/p", "file": "src/a.c", "command": command}]).to_string();
+        tree().with("/p/compile_commands.json", database).with("/p/more", "--preinclude src/a.h\r\n-DB")
+    };
+    for command in [
+        "armcl -mv7M3 --define=A=1 --cmd_file=more --include_path=inc",
+        "armcc --cpu Cortex-M3 --bigend -DA=1 --via more -Iinc",
+        "iccarm --cpu=Cortex-M3 --endian=big -D A=1 -f more -I inc",
+    ] {
+        let project = Project::resolve(&Options::default(), Path::new("/p"), &fs(command)).unwrap();
+        let flags = &project.units[0].flags;
+        assert!(
+            project.target.big_endian && project.target.macros.contains_key("__ARM_ARCH_7M__"),
+            "{command}"
+        );
+        assert_eq!(flags.macros, ["A=1", "B"].map(|text| MacroFlag::Define(text.into())), "{command}");
+        assert_eq!(
+            (&flags.forced_includes[..], &flags.include_folders[..]),
+            (&["src/a.h".into()][..], &["inc".into()][..])
+        );
+    }
+}
+
+#[test]
+fn a_flag_that_is_not_known_is_listed() {
+    let known = "-mcpu=cortex-m4 -Os -g3 -Wall -ffunction-sections -fno-strict-aliasing -MMD -MF a.d -specs=nano.specs";
+    assert_eq!(built_by(&format!("arm-none-eabi-gcc {known}")).unwrap().assumptions, [""; 0]);
+    for flag in
+        ["-mstructure-size-boundary=32", "-frounding-math", "--novelty", "-mcpu=cortex-m99", "-mmcu=avr5"]
+    {
+        let assumptions = built_by(&format!("arm-none-eabi-gcc {flag}")).unwrap().assumptions;
+        assert!(assumptions.len() == 1 && assumptions[0].contains(flag), "{flag}: {assumptions:?}");
+    }
+}
+
+#[test]
+fn a_link_step_gives_its_scripts() {
+    let link = "cc a.o -Lsrc -Wl,--gc-sections,-T,a.h -Wl,-Ttext=0x100 -Xlinker --defsym=size=4 -o app.v2";
+    let database = json!([
+        {"directory": "/p", "file": "src/a.c", "command": "cc -c src/a.c"},
+        {"directory": "/p", "file": "app.v2", "output": "app.v2", "command": link},
+    ]);
+    let project = built(database.to_string()).unwrap();
+    let expected = Linking {
+        scripts: vec!["src/a.h".into()],
+        folders: vec!["src".into()],
+        symbols: vec!["size=4".into()],
+    };
+    assert_eq!((project.linking, project.assumptions), (expected, Vec::new()));
+}
+
+#[test]
 fn an_unknown_machine_is_not_guessed() {
     for command in [
         "xtensa-esp32-elf-gcc",

@@ -47,7 +47,9 @@ pub fn resolve(
             own.macros.extend(base.macros.clone());
             own = Target { macros: own.macros, ..base.clone() };
         }
-        assumptions.extend(toolchain::unfollowed(&flags));
+        if !is_assembly {
+            assumptions.extend(toolchain::unfollowed(&flags, platform.map(|platform| platform.target)));
+        }
         let (common, first) = common.get_or_insert_with(|| (own.clone(), path.clone()));
         flags.macros.splice(0..0, toolchain::unit_macros(common, &own, &flags));
         if !is_assembly && (Target { macros: common.macros.clone(), ..own }) != *common {

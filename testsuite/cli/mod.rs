@@ -1,7 +1,9 @@
 //! Options, exit statuses, and where output goes.
 
+mod builds;
 mod project;
 mod reports;
+mod stored;
 
 use std::process::Stdio;
 

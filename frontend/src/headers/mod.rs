@@ -9,8 +9,20 @@ pub use self::predefined::predefined;
 /// Sorted by name.
 static HEADERS: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/headers.rs"));
 
+/// x86's headers of intrinsics, for all of which `immintrin.h` stands.
+fn is_x86_intrinsics(name: &str) -> bool {
+    const PREFIXES: &[&str] =
+        &["mm", "xmm", "emm", "pmm", "tmm", "smm", "nmm", "wmm", "imm", "x86", "x86gpr"];
+    name.strip_suffix("intrin.h").is_some_and(|prefix| PREFIXES.contains(&prefix))
+}
+
 /// The text of a header, by the name that `#include` gives it, such as `sys/types.h`.
 pub fn bundled(name: &str) -> Option<&'static str> {
+    let name = match name {
+        "arm_mve.h" => "arm_neon.h",
+        _ if is_x86_intrinsics(name) => "immintrin.h",
+        _ => name,
+    };
     let index = HEADERS.binary_search_by_key(&name, |(name, _)| name).ok()?;
     Some(HEADERS[index].1)
 }
@@ -18,8 +30,8 @@ pub fn bundled(name: &str) -> Option<&'static str> {
 /// Whether the header comes with a compiler or with bitan, rather than with a C library.
 pub fn is_compilers(name: &str) -> bool {
     const NAMES: &str = "bitan.h __fc_builtin.h float.h iso646.h limits.h stdalign.h stdarg.h stdatomic.h \
-        stdbool.h stdckdint.h stddef.h stdint.h stdnoreturn.h tgmath.h";
-    name.starts_with("__bitan") || NAMES.split(' ').any(|known| known == name)
+        stdbool.h stdckdint.h stddef.h stdint.h stdnoreturn.h tgmath.h arm_acle.h arm_mve.h arm_neon.h";
+    name.starts_with("__bitan") || is_x86_intrinsics(name) || NAMES.split(' ').any(|known| known == name)
 }
 
 pub fn bundled_names() -> impl Iterator<Item = &'static str> {

@@ -47,6 +47,7 @@ pub fn predefined(target: &Target, flags: &Flags) -> String {
     macros.library_integers();
     macros.stdint_integers();
     macros.floats();
+    macros.arm_vectors();
     for (name, body) in &target.macros {
         macros.define(name, body);
     }
@@ -243,6 +244,34 @@ impl Macros<'_> {
             (rank, false) if self.target.layout_of(rank).size == self.target.int.size => "U",
             _ => "",
         }
+    }
+
+    /// The vector types that GCC has built in on Arm, which glibc's `math.h` names.
+    fn arm_vectors(&mut self) {
+        if !["__aarch64__", "__arm__"].iter().any(|name| self.target.macros.contains_key(*name)) {
+            return;
+        }
+        let integers = [8, 16, 32, 64].into_iter().flat_map(|bits| {
+            [("Int", "INT"), ("Uint", "UINT"), ("Poly", "UINT")]
+                .map(|(kind, ty)| (kind, bits, format!("__{ty}{bits}_TYPE__")))
+        });
+        let floats =
+            [(16, "__fp16"), (32, "float"), (64, "double")].map(|(bits, ty)| ("Float", bits, ty.to_owned()));
+        for (kind, bits, lane) in integers.chain(floats).chain([("Bfloat", 16, "__bf16".to_owned())]) {
+            let vector = |bytes: u32| format!("__typeof__({lane} __attribute__((__vector_size__({bytes}))))");
+            for bytes in [8, 16] {
+                self.define(format_args!("__{kind}{bits}x{}_t", bytes * 8 / bits), vector(bytes));
+                self.define(
+                    format_args!("__simd{}_{}{bits}_t", bytes * 8, kind.to_lowercase()),
+                    vector(bytes),
+                );
+            }
+            match kind {
+                "Poly" => self.define(format_args!("__Poly{bits}_t"), &lane),
+                _ => self.define(format_args!("__SV{kind}{bits}_t"), vector(16)),
+            }
+        }
+        self.define("__SVBool_t", "__Uint8x8_t");
     }
 
     fn floats(&mut self) {

@@ -7,6 +7,7 @@ use crate::target::{Layout, Rank};
 use crate::token::Symbol;
 
 /// A member as it was declared. Its type is complete, or an array of unknown length.
+#[derive(Clone, Copy)]
 pub struct MemberSpec {
     pub name: Option<Symbol>,
     pub ty: Type,
@@ -130,14 +131,15 @@ impl Types<'_> {
     pub fn complete_record(&mut self, index: usize, spec: &RecordSpec) -> bool {
         let is_union = self.records[index].is_union;
         let (mut end, mut record_align) = (0u64, spec.align.unwrap_or(1));
+        let cap = spec.max_member_align.or(self.packing.max_member_align);
         for member in &spec.members {
+            let member = &MemberSpec { is_packed: member.is_packed || self.packing.packs_all, ..*member };
             let start = if is_union { 0 } else { end };
             let (bit_offset, align) = match member.width {
-                Some(width) => self.place_bit_field(start, width.into(), member, spec.max_member_align),
+                Some(width) => self.place_bit_field(start, width.into(), member, cap),
                 None => {
                     let natural = if member.is_packed { 1 } else { self.align(member.ty) };
-                    let align =
-                        natural.max(member.align.unwrap_or(1)).min(spec.max_member_align.unwrap_or(u32::MAX));
+                    let align = natural.max(member.align.unwrap_or(1)).min(cap.unwrap_or(u32::MAX));
                     (start.next_multiple_of(u64::from(align) * 8), align)
                 }
             };

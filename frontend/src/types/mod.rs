@@ -11,7 +11,7 @@ use rustc_hash::FxHashMap;
 pub use self::layout::{MemberSpec, RecordSpec};
 use crate::ir::AtomicOrder;
 use crate::ir::{FloatFormat, IntType, ScalarType, Shape};
-use crate::options::Flags;
+use crate::options::{Flags, Packing};
 use crate::syntax::ast::FloatKind;
 use crate::target::{CInt, Layout, Rank, Target};
 use crate::token::Symbol;
@@ -150,6 +150,7 @@ pub struct Enum {
 
 pub struct Types<'a> {
     pub target: &'a Target,
+    packing: Packing,
     kinds: Vec<Kind>,
     ids: FxHashMap<Kind, u32>,
     pub functions: Vec<FunctionType>,
@@ -170,6 +171,7 @@ impl<'a> Types<'a> {
         let void = Self::plain(0);
         let mut types = Types {
             target,
+            packing: flags.packing,
             kinds: vec![Kind::Void],
             ids: FxHashMap::from_iter([(Kind::Void, 0)]),
             functions: Vec::new(),
@@ -196,6 +198,7 @@ impl<'a> Types<'a> {
 
     fn make_va_list(&mut self) -> Type {
         let Layout { size, align } = self.target.va_list;
+        let align = align.min(self.packing.max_member_align.unwrap_or(align));
         let cursor =
             Member { name: None, ty: self.pointer(self.void), bit_offset: 0, align, counted_by: None };
         let tag = Some("__va_list".into());
@@ -233,6 +236,12 @@ impl<'a> Types<'a> {
 
     pub fn standard(&mut self, ty: CInt) -> Type {
         self.intern(Kind::Int(self.target.int_type_of(ty), Class::Standard(ty.rank)))
+    }
+
+    /// The unsigned form of an integer type, with its qualifiers.
+    pub fn unsigned(&mut self, ty: Type) -> Type {
+        let Kind::Int(int, class) = self.kind(ty) else { return ty };
+        Type { id: self.intern(Kind::Int(IntType { signed: false, ..int }, class)).id, ..ty }
     }
 
     /// The standard or extended integer type of exactly this width.

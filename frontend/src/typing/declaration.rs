@@ -62,7 +62,12 @@ impl Checker<'_> {
                 _ if initializer.is_some() && (is_function || is_typedef) => {
                     return error(name.span, "only an object can have an initialiser");
                 }
-                _ if is_typedef => self.typedef(name, declared)?,
+                _ if is_typedef => {
+                    if self.flags.unsigned_bit_fields {
+                        self.scopes.is_plain.bind(name.symbol, base.has_unsigned_bit_fields);
+                    }
+                    self.typedef(name, declared)?
+                }
                 _ if is_function => self.function_declaration(name, declared, specifiers)?,
                 (None, _) | (_, Some(Storage::Extern)) => {
                     self.linked_object(name, declared, specifiers, initializer.as_ref())?

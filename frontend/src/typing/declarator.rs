@@ -18,6 +18,8 @@ use crate::types::{Class, FunctionType, Kind, Length, Type, VariableId};
 pub struct Base {
     pub ty: Type,
     pub attributes: Attributes,
+    /// A bit-field of it is unsigned, whatever the type is.
+    pub has_unsigned_bit_fields: bool,
 }
 
 pub struct Declarator {
@@ -57,7 +59,12 @@ impl Checker<'_> {
                 TypeOrExpr::Expr(expr) => self.alignment(expr)?,
             });
         }
-        Ok(Base { ty, attributes })
+        let is_plain = match specifiers.base {
+            BaseType::Integer(_, None) | BaseType::ImplicitInt => true,
+            BaseType::Typedef(name) => self.scopes.is_plain.get(name.symbol) == Some(true),
+            _ => false,
+        };
+        Ok(Base { ty, attributes, has_unsigned_bit_fields: is_plain && self.flags.unsigned_bit_fields })
     }
 
     fn qualified(&mut self, ty: Type, qualifiers: Qualifiers) -> Type {

@@ -5,7 +5,7 @@ use super::{Checked, Checker, error, real, unsupported};
 use crate::ir::IntType;
 use crate::options::Standard;
 use crate::source::Span;
-use crate::syntax::ast::{Encoding, FloatLiteral, IntegerLiteral, IntegerSize, TextLiteral};
+use crate::syntax::ast::{Encoding, FloatKind, FloatLiteral, IntegerLiteral, IntegerSize, TextLiteral};
 use crate::target::{CInt, Rank};
 use crate::types::{Class, Kind, Length, Type, wrap};
 
@@ -51,7 +51,8 @@ impl Checker<'_> {
     }
 
     pub(super) fn float_literal(&mut self, literal: &FloatLiteral, span: Span) -> Checked<Expr> {
-        let ty = self.types.float(literal.suffix.kind);
+        let is_narrowed = self.flags.single_precision_constants && literal.suffix.kind == FloatKind::Double;
+        let ty = self.types.float(if is_narrowed { FloatKind::Float } else { literal.suffix.kind });
         let ty = self.types.evaluated(ty);
         let Some(format) = self.types.format(ty) else {
             return unsupported(span, format!("a constant of type `{}`", self.types.describe(ty)));

@@ -70,6 +70,8 @@ pub struct Scopes {
     pub tags: Table<Type>,
     /// Those declared by `__label__`.
     pub labels: Table<LabelId>,
+    /// Under `-funsigned-bitfields`: whether a typedef is of an integer type that is written without its sign.
+    pub is_plain: Table<bool>,
     spans: Vec<Span>,
 }
 
@@ -99,6 +101,7 @@ impl Scopes {
         self.ordinary.depth += 1;
         self.tags.depth += 1;
         self.labels.depth += 1;
+        self.is_plain.depth += 1;
     }
 
     pub fn close(&mut self) {
@@ -106,6 +109,7 @@ impl Scopes {
         self.ordinary.close();
         self.tags.close();
         self.labels.close();
+        self.is_plain.close();
     }
 
     pub fn declared(&self) -> Declared {

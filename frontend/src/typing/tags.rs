@@ -152,6 +152,7 @@ impl Checker<'_> {
                 }
             }
         };
+        let ty = if width.is_some() && base.has_unsigned_bit_fields { self.types.unsigned(ty) } else { ty };
         Ok(MemberSpec {
             name: name.map(|name| name.symbol),
             ty,

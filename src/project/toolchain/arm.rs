@@ -82,6 +82,10 @@ pub fn adapt(target: &mut Target, platform: &Platform, flags: &mut CompilerFlags
     let core = Core::of(platform, flags)?;
     core.define_instructions(&mut macros, flags);
     core.define_floats(&mut macros, platform, flags);
+    if platform.family == Some(Family::Clang) {
+        macros.flag("__arm __ARM_PCS __ARM_32BIT_STATE", true);
+        macros.flag("__ARM_ASM_SYNTAX_UNIFIED__", false);
+    }
     macros.flag("__THUMBEL__", core.is_thumb && !target.big_endian);
     macros.flag("__THUMBEB__", core.is_thumb && target.big_endian);
     Ok(())
@@ -93,15 +97,10 @@ fn choose_types(target: &mut Target, platform: &Platform, flags: &mut CompilerFl
     }
     let types = &mut target.types;
     match platform.family {
-        Some(Family::Clang) => {
-            (types.int_fast8_t, types.int_fast16_t) = (CInt::signed(Rank::Char), CInt::signed(Rank::Short));
-        }
         _ if platform.is_linux == Some(true) => types.int_fast8_t = CInt::signed(Rank::Char),
         Some(Family::Gcc) if !platform.triple.contains("zephyr") => types.int32_t = CInt::signed(Rank::Long),
+        Some(Family::Clang) => types.wint_t = CInt::signed(Rank::Int),
         _ => {}
-    }
-    if platform.family == Some(Family::Clang) && platform.is_linux != Some(true) {
-        types.wint_t = CInt::signed(Rank::Int);
     }
 }
 
@@ -243,11 +242,7 @@ impl Core {
     }
 
     fn define_floats(&self, macros: &mut Macros, platform: &Platform, flags: &CompilerFlags) {
-        let default = match platform.family {
-            _ if platform.triple.ends_with("hf") => "hard",
-            Some(Family::Clang) if platform.is_linux != Some(true) => "softfp",
-            _ => "soft",
-        };
+        let default = if platform.triple.ends_with("hf") { "hard" } else { "soft" };
         let older = flags
             .switched("-mhard-float", "-msoft-float")
             .map(|is_hard| if is_hard { "hard" } else { "soft" });
@@ -261,7 +256,7 @@ impl Core {
         macros.flag("__SOFTFP__", fpu.is_empty());
         macros.flag("__ARM_PCS", abi != "hard");
         macros.flag("__ARM_PCS_VFP", abi == "hard");
-        let sizes = 2 * u32::from(has_half && has_double)
+        let sizes = 2 * u32::from(has_half && (has_double || platform.family == Some(Family::Clang)))
             + 4 * u32::from(!fpu.is_empty())
             + 8 * u32::from(has_double);
         macros.number("__ARM_FP", sizes);
@@ -290,7 +285,7 @@ fn default_architecture(platform: &Platform) -> (String, &'static str) {
         "arm" if has_fpu => ("armv7-a".into(), "vfpv3-d16"),
         "arm" if platform.is_linux == Some(true) => ("armv5te".into(), ""),
         "arm" => ("armv4t".into(), ""),
-        "armv7" | "armv7l" | "armv7a" => ("armv7-a".into(), "neon"),
+        "armv7" | "armv7l" | "armv7a" => ("armv7-a".into(), "vfpv3-d16"),
         "armv7em" => (machine, "fpv4-sp-d16"),
         _ => (machine, ""),
     }

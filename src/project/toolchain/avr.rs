@@ -112,6 +112,10 @@ impl Device {
             macros.set("__AVR_TINY_PM_BASE_ADDRESS__", "0x4000");
             macros.set("__AVR_PM_BASE_ADDRESS__", "0x4000");
         }
+        if core == 103 {
+            let is_large = self.name.as_ref().is_some_and(|name| name.starts_with("ATmega"));
+            macros.set("__AVR_PM_BASE_ADDRESS__", if is_large { "0x4000" } else { "0x8000" });
+        }
         if let Some(name) = &self.name {
             macros.flag(&format!("__AVR_{name}__"), true);
             macros.set("__AVR_DEVICE_NAME__", name.to_lowercase());

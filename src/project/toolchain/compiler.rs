@@ -21,6 +21,8 @@ const NATIVE: &[&str] = &[
     "musl-gcc",
     "musl-clang",
     "llvm-gcc",
+    "c89-gcc",
+    "c99-gcc",
     "afl-cc",
     "afl-gcc",
     "afl-clang",
@@ -47,6 +49,13 @@ pub enum Family {
     Iar,
     Keil,
     Ti,
+}
+
+impl Family {
+    /// Whether its flags are not GCC's.
+    pub fn is_vendor(self) -> bool {
+        !matches!(self, Family::Gcc | Family::Clang)
+    }
 }
 
 /// The program that a command runs. The default stands for flags that come without one.
@@ -88,6 +97,20 @@ impl Compiler {
             (!LAUNCHERS.contains(&&*compiler.name) && !word.contains('='))
                 .then(|| (compiler, &command[at + 1..]))
         })
+    }
+
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    pub fn is_linker(&self) -> bool {
+        self.name.rsplit('-').next().is_some_and(|last| last == "ld" || last.starts_with("ld."))
+    }
+
+    /// Whether it is a compiler, or the assembler or linker of a cross toolchain.
+    pub fn is_build_tool(&self) -> bool {
+        let is_cross = self.name.contains('-') && (self.is_linker() || self.name.ends_with("-as"));
+        is_cross || !self.name.is_empty() && self.triple().is_some()
     }
 
     pub fn family(&self) -> Option<Family> {

@@ -38,7 +38,7 @@ impl<'a> Installed<'a> {
         let commands = match compiler.command.as_str() {
             _ if flags.no_bundled_headers => Vec::new(),
             "" => usual_commands(platform),
-            _ if matches!(platform.family, None | Some(Family::Gcc | Family::Clang)) => {
+            _ if !platform.family.is_some_and(Family::is_vendor) => {
                 vec![compiler.command.clone()]
             }
             _ => Vec::new(),

@@ -3,19 +3,21 @@
 mod arm;
 mod avr;
 mod compiler;
+mod coverage;
 mod installed;
 mod options;
 mod others;
 mod riscv;
+pub mod vendors;
 
 use std::collections::BTreeMap;
 
-use bitan_frontend::options::MacroFlag;
+use bitan_frontend::options::{CompilerFamily, MacroFlag};
 use bitan_frontend::target::{CInt, Rank, Target};
 
 pub use compiler::{Compiler, Family, Platform};
+pub use coverage::unfollowed;
 pub use installed::Installed;
-pub use options::unfollowed;
 
 use super::CompilerFlags;
 
@@ -30,6 +32,17 @@ pub fn adapt(
     if let Some(is_linux) = platform.is_linux {
         target.linux = is_linux;
     }
+    match platform.family {
+        Some(Family::Gcc) => flags.family = Some(CompilerFamily::Gcc),
+        Some(Family::Clang) => {
+            flags.family = Some(CompilerFamily::Clang);
+            identify_as_clang(target);
+        }
+        Some(_) => assumptions.push(
+            "the compiler's own macros and headers are missing; the program means the same when it is read as by GCC".into(),
+        ),
+        None => {}
+    }
     let adapted = match platform.target {
         "arm32" => arm::adapt(target, platform, flags),
         "avr" => avr::adapt(target, flags),
@@ -40,6 +53,22 @@ pub fn adapt(
         _ => others::x86(target, flags),
     };
     assumptions.extend(adapted.err());
+}
+
+fn identify_as_clang(target: &mut Target) {
+    let mut macros = Macros(&mut target.macros);
+    macros.flag("__clang__ __llvm__", true);
+    for (name, body) in
+        [("major", "14"), ("minor", "0"), ("patchlevel", "0"), ("version", "\"14.0.0 (bitan)\"")]
+    {
+        macros.set(format!("__clang_{name}__"), body);
+    }
+    // Under Linux the C library chooses these.
+    if !target.linux {
+        let types = &mut target.types;
+        (types.int_fast8_t, types.int_fast16_t, types.int_fast32_t) =
+            (CInt::signed(Rank::Char), types.int16_t, types.int32_t);
+    }
 }
 
 /// The flags that mean the same on every machine.

@@ -1,6 +1,7 @@
 //! The machines whose flags change little: MSP430, AArch64, PowerPC and x86.
 
 use bitan_frontend::ir::FloatFormat;
+use bitan_frontend::options::CompilerFamily;
 use bitan_frontend::target::{CInt, Layout, Rank, Target};
 
 use super::{Family, Macros, Platform};
@@ -58,7 +59,7 @@ pub fn aarch64(target: &mut Target, platform: &Platform, flags: &CompilerFlags) 
         (target.long_double, target.long_double_format) = (target.double, target.double_format);
         (target.types.wchar_t, target.types.int64_t) =
             (CInt::signed(Rank::Int), CInt::signed(Rank::LongLong));
-    } else if !target.linux {
+    } else if !target.linux && platform.family != Some(Family::Clang) {
         let int = CInt::signed(Rank::Int);
         (target.types.int_fast8_t, target.types.int_fast16_t, target.types.int_fast32_t) = (int, int, int);
     }
@@ -81,6 +82,9 @@ pub fn x86(target: &mut Target, flags: &CompilerFlags) -> Result<(), String> {
         _ => {}
     }
     if flags.has("-malign-double") {
+        if flags.family == Some(CompilerFamily::Clang) {
+            target.long_double.align = target.long_double.align.max(8);
+        }
         (target.double.align, target.long_long.align) = (8, 8);
     }
     match flags.other("-mlong-double-") {
