@@ -365,6 +365,11 @@ impl Binary {
 }
 
 impl Instruction {
+    /// Whether it is an instruction that is made for returning.
+    pub fn is_return(&self) -> bool {
+        matches!(self.mnemonic, "ret" | "reti" | "pop")
+    }
+
     /// What the instruction does to registers and memory, as assignments; flags only if that is all.
     pub fn effect(&self, name: &dyn Fn(Register) -> &'static str) -> String {
         let show = |temp: Temp| self.expression(temp, name, false);

@@ -8,7 +8,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 
 use crate::ir::{Binary, Space};
 use crate::value::{Algebra, Frames, MOST_MEMBERS, Members, Shape, Value, sorted};
@@ -23,7 +23,8 @@ const NULL_OFFSETS: u64 = 1024;
 #[derive(Default)]
 pub struct Memory {
     cells: BTreeMap<(u64, u8), Growing>,
-    spreads: FxHashMap<Spread, Growing>,
+    /// In the order of their first places. Those that meet and are in step become one.
+    spreads: Vec<(Spread, Growing)>,
     /// Where the numbers are unknown: disjoint ranges, by their starts.
     blurred: BTreeMap<u64, u64>,
     /// The ends of the stores that put back initial data, and so may mix it with what came later.
@@ -119,12 +120,8 @@ impl Memory {
     ) -> Value {
         let (base, bits) = (algebra.isa.base(space), 8 * size);
         let is_pointer = bits == algebra.isa.pointer_bits;
-        let mut read_all = |addresses: &[u64]| -> Vec<Value> {
-            addresses
-                .iter()
-                .map(|&address| self.read(algebra, base.wrapping_add(address), size, reads))
-                .collect()
-        };
+        let mut read = |address: u64| self.read(algebra, base.wrapping_add(address), size, reads);
+        let says_nothing = |value: &Value| value.shape == Shape::Any && algebra.is_any(value);
         let is_constant = algebra
             .image
             .section(base.wrapping_add(address.bounds().0 as u64))
@@ -138,14 +135,22 @@ impl Memory {
             || algebra.any(bits),
             |members| {
                 let (addresses, is_all) = without_null(algebra, members, space);
-                let values = read_all(&addresses);
-                let union = match values.iter().map(Value::as_constant).collect::<Option<Vec<u64>>>() {
-                    _ if values.is_empty() => return nothing.clone(),
-                    Some(constants) => algebra.one_of(constants, bits),
-                    None => values
-                        .into_iter()
-                        .reduce(|all, value| algebra.join(&all, &value))
-                        .expect("there is one"),
+                let (mut constants, mut union) = (Vec::new(), None::<Value>);
+                for value in addresses.into_iter().map(&mut read) {
+                    match value.as_constant() {
+                        Some(constant) => constants.push(constant),
+                        None if says_nothing(&value) => return value,
+                        None => {
+                            union = Some(
+                                union.map_or_else(|| value.clone(), |union| algebra.join(&union, &value)),
+                            )
+                        }
+                    }
+                }
+                let constants = (!constants.is_empty()).then(|| algebra.one_of(constants, bits));
+                let Some(union) = union.into_iter().chain(constants).reduce(|a, b| algebra.join(&a, &b))
+                else {
+                    return nothing.clone();
                 };
                 if is_all { union } else { algebra.blurred(&union) }
             },
@@ -165,16 +170,20 @@ impl Memory {
             || likely.is_empty() && matches!(&address.shape, Shape::Within(anchors) if !anchors.is_empty());
         if is_lost
             || numbers.int.is_constant()
-            || members.is_some_and(|members| members.iter().all(|member| likely.contains(member)))
+            || members
+                .is_some_and(|members| members.iter().all(|member| likely.binary_search(member).is_ok()))
         {
             return numbers;
         }
         // Other members of a struct may be among the places, so numbers that are no pointers are passed over.
-        let pointers = read_all(&likely)
-            .into_iter()
+        let mut pointers = likely
+            .iter()
+            .map(|&address| read(address))
             .filter(|value| value.as_constant().is_none_or(|number| algebra.is_address(number)));
-        let shape = pointers.fold(nothing, |all, value| algebra.join(&all, &algebra.blurred(&value))).shape;
-        Value { shape, ..numbers }
+        let union = pointers.try_fold(nothing, |all, value| {
+            Some(algebra.join(&all, &algebra.blurred(&value))).filter(|all| !says_nothing(all))
+        });
+        Value { shape: union.map_or(Shape::Any, |union| union.shape), ..numbers }
     }
 
     fn read(&self, algebra: &Algebra, address: u64, size: u8, reads: &mut FxHashSet<u64>) -> Value {
@@ -187,6 +196,10 @@ impl Memory {
         reads.insert(address);
         let end = address + u64::from(size);
         let (mut is_torn, mut is_mixed) = ((address + 1..end).any(|seam| self.seams.contains(&seam)), false);
+        if size == 1 && self.is_blurred(address..end) {
+            return algebra.any(bits);
+        }
+        let mut numbers = Vec::new();
         let mut add = |start: Option<u64>, stored: &Value| match start {
             Some(start) if start <= address && end <= start + u64::from(stored.bits / 8) => {
                 let part = if stored.bits == bits {
@@ -194,7 +207,11 @@ impl Memory {
                 } else {
                     algebra.extract(stored, 8 * (address - start) as u8, bits)
                 };
-                value = algebra.join(&value, &part);
+                // A number that is no pointer may be meant for another member of a struct, or of a union.
+                let is_number = bits == algebra.isa.pointer_bits
+                    && part.bounds().1 < i128::from(NULL_OFFSETS)
+                    && algebra.blurred(&part).shape == Shape::Any;
+                if is_number { numbers.push(part) } else { value = algebra.join(&value, &part) }
             }
             _ if stored.as_constant() == Some(0) => {
                 value = algebra.join(&value, &Value::constant(0, bits));
@@ -208,9 +225,9 @@ impl Memory {
                 add(Some(start), &cell.value);
             }
         }
-        for (spread, cell) in &self.spreads {
+        for (spread, cell) in self.spreads.iter().take_while(|(spread, _)| spread.first < end) {
             let length = u64::from(spread.size);
-            if spread.first >= end || spread.last + length <= address {
+            if spread.last + length <= address {
                 continue;
             }
             let before = address.checked_sub(spread.first).map(|distance| address - distance % spread.stride);
@@ -221,6 +238,14 @@ impl Memory {
                     }
                 }
                 _ => add(None, &cell.value),
+            }
+        }
+        if !numbers.is_empty() {
+            let shape =
+                if value.as_constant() == Some(0) { Shape::Any } else { algebra.blurred(&value).shape };
+            value = numbers.iter().fold(value, |all, number| algebra.join(&all, number));
+            if value.shape == Shape::Any && !value.int.is_constant() {
+                value.shape = shape;
             }
         }
         if size > 1 && (is_mixed || is_torn && !value.int.is_constant()) {
@@ -298,9 +323,14 @@ impl Memory {
             Shape::Within(anchors)
                 if anchors.iter().all(|&anchor| algebra.object_around(anchor).is_some()) =>
             {
-                stretches(algebra, address, anchors, size)
-                    .into_iter()
-                    .for_each(|stretch| self.spread(algebra, stretch, value));
+                let pointer = algebra.blurred(value);
+                if pointer.shape != Shape::Any
+                    || algebra.isa.is_avr() && size == 1 && value.as_constant().is_none()
+                {
+                    stretches(algebra, address, anchors, size)
+                        .into_iter()
+                        .for_each(|stretch| self.spread(algebra, stretch, &pointer));
+                }
             }
             _ => self.lose(algebra, value),
         }
@@ -358,16 +388,35 @@ impl Memory {
     fn spread(&mut self, algebra: &Algebra, spread: Spread, value: &Value) {
         let base = algebra.isa.base(Space::Data);
         let spread = Spread { first: base + spread.first, last: base + spread.last, ..spread };
-        let grew = match self.spreads.get_mut(&spread) {
-            Some(cell) => cell.add(algebra, value, self.round),
-            None => self
-                .spreads
-                .insert(spread, Growing { value: value.clone(), first_round: self.round })
-                .is_none(),
+        let meets = |known: &Spread| {
+            (known.size, known.stride) == (spread.size, spread.stride)
+                && known.first.abs_diff(spread.first) % spread.stride == 0
+                && known.first <= spread.last
+                && spread.first <= known.last
         };
-        if grew {
-            self.changes.push(spread.first..spread.last + u64::from(spread.size));
-        }
+        let (all, cell) = match self.spreads.iter().position(|(known, _)| meets(known)) {
+            Some(index) => {
+                let (known, cell) = &mut self.spreads[index];
+                if !cell.add(algebra, value, self.round)
+                    && known.first <= spread.first
+                    && spread.last <= known.last
+                {
+                    return;
+                }
+                let (known, cell) = self.spreads.remove(index);
+                (
+                    Spread {
+                        first: known.first.min(spread.first),
+                        last: known.last.max(spread.last),
+                        ..spread
+                    },
+                    cell,
+                )
+            }
+            None => (spread, Growing { value: value.clone(), first_round: self.round }),
+        };
+        self.changes.push(all.first..all.last + u64::from(all.size));
+        self.spreads.insert(self.spreads.partition_point(|(known, _)| known.first < all.first), (all, cell));
     }
 
     /// The functions that a code pointer may lead to, if it may have been written through an unknown address.

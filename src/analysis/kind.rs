@@ -44,6 +44,7 @@ kinds! {
     UnsignedWrap "unsigned-wrap",
     LossyConversion "lossy-conversion",
     MemoryLeak "memory-leak",
+    StackOverflow "stack-overflow",
 }
 
 impl AlarmKind {

@@ -13,6 +13,7 @@ use super::audit::{self, AuditArguments};
 use super::compiler_arguments::CompilerArguments;
 use super::derive::DeriveArguments;
 use super::instrument::InstrumentArguments;
+use super::stack::{self, StackArguments};
 use crate::analysis::{AlarmKind, DOMAINS, Effort, Volatile};
 use crate::project::{Format, Options, ProjectError, TargetChoice, parse};
 
@@ -37,7 +38,10 @@ pub enum Command {
     /// Classify every place where an integer may wrap: never, cancelled or escapes
     #[command(args_override_self = true, after_help = audit::EXIT_STATUS)]
     Audit(AuditArguments),
-    /// Print what is known about the variables at a line
+    /// Bound the stack of a linked program, with the interrupts that can nest on it
+    #[command(args_override_self = true, after_help = stack::EXIT_STATUS)]
+    Stack(StackArguments),
+    /// Print what is known about the variables at a line, or about the registers in an ELF file
     #[command(args_override_self = true)]
     Values(ValuesArguments),
     /// Print the linked program as the analysis sees it
@@ -77,13 +81,19 @@ pub struct CheckArguments {
     /// Show and count only the alarms that this earlier JSON report lacks
     #[arg(long, value_name = "FILE")]
     pub baseline: Option<PathBuf>,
+    /// The program that these files were built into, to check its stack too
+    #[arg(long, value_name = "FILE.elf")]
+    pub elf: Option<PathBuf>,
 }
 
 #[derive(Args)]
 pub struct ValuesArguments {
-    /// The line before whose first statement the values hold
-    #[arg(long, value_name = "FILE:LINE", value_parser = file_and_line)]
-    pub at: (PathBuf, u32),
+    /// The line before whose first statement the values hold; in an ELF file also an address, or SYMBOL+OFFSET
+    #[arg(long, value_name = "FILE:LINE", required_unless_present = "all")]
+    pub at: Option<String>,
+    /// Every instruction of an ELF file
+    #[arg(long, conflicts_with = "at")]
+    pub all: bool,
     /// The form of the report [default: human]
     #[arg(long, value_parser = choices(&[("human", Format::Human), ("json", Format::Json)]))]
     pub format: Option<Format>,
@@ -110,7 +120,7 @@ pub struct IrArguments {
 pub struct InputArguments {
     /// C and assembly files; by default those of `bitan.toml` or `compile_commands.json`
     #[arg(value_name = "FILE")]
-    files: Vec<PathBuf>,
+    pub files: Vec<PathBuf>,
     /// A `compile_commands.json`, or its folder
     #[arg(short = 'p', long, value_name = "PATH")]
     compile_commands: Option<PathBuf>,
@@ -170,7 +180,7 @@ pub struct AnalysisArguments {
     #[arg(long, value_name = "KIND", value_delimiter = ',', value_parser = kinds(), hide_possible_values = true)]
     disable: Vec<AlarmKind>,
     /// Analyse without this abstract domain
-    #[arg(long, value_name = "NAME", value_delimiter = ',', value_parser = PossibleValuesParser::new(DOMAINS))]
+    #[arg(long, value_name = "NAME", value_delimiter = ',', value_parser = domains())]
     disable_domain: Vec<String>,
     /// How far refinement goes [default: auto]
     #[arg(long, value_parser = choices(parse::EFFORTS))]
@@ -275,11 +285,18 @@ fn kinds() -> impl TypedValueParser<Value = AlarmKind> {
         .try_map(|name| parse::kind(&name))
 }
 
+/// Those of the sources, and those that only machine code has.
+fn domains() -> PossibleValuesParser {
+    PossibleValuesParser::new(
+        DOMAINS.iter().chain(bitan_machine::DOMAINS.iter().filter(|name| !DOMAINS.contains(name))),
+    )
+}
+
 fn seconds(text: &str) -> Result<Duration, String> {
     parse::seconds(text.parse().map_err(|_| "it is not a number")?)
 }
 
-fn file_and_line(text: &str) -> Result<(PathBuf, u32), &'static str> {
+pub fn file_and_line(text: &str) -> Result<(PathBuf, u32), &'static str> {
     let parts = text.rsplit_once(':').and_then(|(file, line)| Some((file.into(), line.parse().ok()?)));
     parts.filter(|&(_, line)| line > 0).ok_or("write a file and a line from 1, as in main.c:12")
 }

@@ -5,10 +5,11 @@ use codespan_reporting::diagnostic::Severity;
 
 use super::arguments::CheckArguments;
 use super::context::Context;
-use super::{Exit, output};
+use super::{Exit, output, stack, stack_check};
+use crate::analysis::AlarmKind;
 use crate::project::{Format, Options, ProjectError};
 use crate::report::format::{human, json, sarif, short};
-use crate::report::{Baseline, html};
+use crate::report::{Baseline, Report, html};
 
 pub fn run(arguments: CheckArguments) -> Result<Exit, ProjectError> {
     let rest = Options { baseline: arguments.baseline, ..arguments.analysis.options() };
@@ -16,10 +17,15 @@ pub fn run(arguments: CheckArguments) -> Result<Exit, ProjectError> {
     let baseline = context.options.baseline.as_ref().map(|path| Baseline::read(path, &Disk)).transpose()?;
     let destination = context.destination(context.options.output.as_deref())?;
     let settings = context.report_settings();
+    let image = arguments.elf.as_deref().map(stack::read_image).transpose()?;
+    let annotations = context.options.stack.clone().unwrap_or_default();
     context.run(
         |session, monitor| {
-            let (report, outcome) = session.check(&settings, monitor)?;
-            Ok((report, html::Evidence::new(session, outcome)))
+            let mut outcome = session.analyse_and_confirm(&settings, monitor)?;
+            if let Some(image) = image.filter(|_| settings.checks.contains(AlarmKind::StackOverflow)) {
+                stack_check::add(session, &image, annotations, &mut outcome)?;
+            }
+            Ok((Report::new(session, &settings, &outcome), html::Evidence::new(session, outcome)))
         },
         |context @ Context { options, project, sources, .. }, (mut report, evidence)| {
             if let Some(baseline) = baseline {

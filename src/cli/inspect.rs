@@ -5,9 +5,9 @@ use std::path::Path;
 use bitan_frontend::ir;
 use bitan_frontend::source::Span;
 
-use super::Exit;
-use super::arguments::{IrArguments, ValuesArguments};
+use super::arguments::{IrArguments, ValuesArguments, file_and_line};
 use super::context::Context;
+use super::{Exit, stack};
 use crate::analysis::{Settings, Watch};
 use crate::project::{Format, Options, ProjectError, parse, paths};
 use crate::report::ValuesReport;
@@ -26,7 +26,17 @@ pub fn ir(arguments: IrArguments) -> Result<Exit, ProjectError> {
 }
 
 pub fn values(arguments: ValuesArguments) -> Result<Exit, ProjectError> {
-    let (file, line) = arguments.at;
+    match &arguments.input.files[..] {
+        [file] if stack::is_program(file) => return stack::values(&file.clone(), arguments),
+        _ if arguments.all => {
+            return Err(ProjectError::new("`--all` needs one ELF file; for C files, give `--at FILE:LINE`"));
+        }
+        _ => {}
+    }
+    let place = arguments.at.unwrap_or_default();
+    let (file, line) = file_and_line(&place).map_err(|cause| {
+        ProjectError::new(format!("invalid value '{place}' for '--at <FILE:LINE>': {cause}"))
+    })?;
     let rest = Options { default_file: Some(file.clone()), ..arguments.analysis.options() };
     let context = Context::new(arguments.input, rest)?;
     let destination = context.destination(arguments.output.as_deref())?;

@@ -14,6 +14,8 @@ mod memory;
 mod output;
 mod pages;
 mod progress;
+mod stack;
+mod stack_check;
 
 use std::ffi::OsString;
 use std::process::ExitCode;
@@ -63,6 +65,7 @@ fn dispatch(command: Command) -> Result<Exit, ProjectError> {
         Command::Check(arguments) => check::run(arguments),
         Command::Audit(arguments) => audit::run(arguments),
         Command::Values(arguments) => inspect::values(arguments),
+        Command::Stack(arguments) => stack::run(arguments),
         Command::Ir(arguments) => inspect::ir(arguments),
         Command::Instrument(arguments) => instrument::run(arguments),
         Command::Derive(arguments) => derive::run(arguments),

@@ -66,6 +66,7 @@ struct Config {
     output: Option<String>,
     jobs: Option<NonZeroUsize>,
     stats: bool,
+    stack: Option<bitan_machine::Annotations>,
 }
 
 #[derive(Deserialize)]
@@ -185,6 +186,7 @@ impl Reader<'_> {
             jobs: config.jobs,
             stats: config.stats,
             coarsest_contexts: false,
+            stack: config.stack,
             entries: config.entry,
             interrupts: config.interrupt,
             conventions: Conventions {

@@ -64,6 +64,8 @@ pub struct Options {
     pub jobs: Option<NonZeroUsize>,
     pub stats: bool,
     pub coarsest_contexts: bool,
+    /// What is said of the linked program.
+    pub stack: Option<bitan_machine::Annotations>,
 }
 
 impl Options {
@@ -100,6 +102,7 @@ impl Options {
             jobs: later.jobs.or(self.jobs),
             stats: self.stats || later.stats,
             coarsest_contexts: self.coarsest_contexts || later.coarsest_contexts,
+            stack: later.stack.or(self.stack),
         }
     }
 

@@ -41,6 +41,7 @@ impl Page {
             AlarmKind::UnsignedWrap => page!("unsigned-wrap", [190, 191]),
             AlarmKind::LossyConversion => page!("lossy-conversion", [197]),
             AlarmKind::MemoryLeak => page!("memory-leak", [401]),
+            AlarmKind::StackOverflow => page!("stack-overflow", [674, 770]),
         }
     }
 

@@ -49,6 +49,7 @@ impl Run<'_> {
         let (terms, algebra) = (self.terms, self.engine.algebra);
         let address = terms.value(from);
         self.watch_access(instruction.pc.address, space, address, size, false);
+        self.notice_split_pointer(state, address, size);
         if !address.is_number() {
             let sets = |register| {
                 instruction
@@ -94,6 +95,30 @@ impl Run<'_> {
             value = algebra.any(8 * size).with_frames(state.pointed_into(terms, Clobber::of(address, size)));
         }
         terms.loaded(space, from, value)
+    }
+
+    /// A code pointer that is read in pieces, as by `memcpy`, may turn up anywhere.
+    fn notice_split_pointer(&mut self, state: &State, address: &Value, size: u8) {
+        let (algebra, whole) = (self.engine.algebra, self.engine.algebra.isa.pointer_bits / 8);
+        if size >= whole || algebra.isa.is_avr() {
+            return;
+        }
+        let word = match (address.stack_offset(), address.as_constant()) {
+            (Some(offset), _) if offset % i64::from(whole) == 0 => {
+                self.terms.value(&state.load(self.terms, address, whole)).clone()
+            }
+            (_, Some(place)) if place % u64::from(whole) == 0 && algebra.image.section(place).is_some() => {
+                self.engine.memory.borrow().load(
+                    algebra,
+                    Space::Data,
+                    address,
+                    whole,
+                    &mut self.entry.reads.borrow_mut(),
+                )
+            }
+            _ => return,
+        };
+        self.engine.memory.borrow_mut().lose(algebra, &word);
     }
 
     /// A byte of a word in an array on the stack.

@@ -45,6 +45,8 @@ pub struct Context {
     /// How many changes of memory the round had made before.
     pub(super) started: usize,
     pub(super) is_valid: bool,
+    /// The function was active already.
+    is_nested: bool,
     work: u64,
 }
 
@@ -66,7 +68,6 @@ pub struct Function {
     contexts: Vec<ContextId>,
     /// What widened contexts take their inputs to be. Functions and stack addresses are kept apart.
     widened: FxHashMap<(Input, Option<u64>), Value>,
-    is_recursive: bool,
     /// The recursion that is being analysed has not come to an end by itself.
     has_endless_recursion: bool,
 }
@@ -210,12 +211,14 @@ impl<'a> Engine<'a> {
         role: Role,
     ) -> Result<ContextId, Irregular> {
         let known = self.functions.borrow_mut().entry(pc).or_default().contexts.clone();
-        let work: u64 = known.iter().map(|&id| self.contexts.borrow()[id].work).sum();
         let depth = self.active.borrow().iter().filter(|active| active.entry == pc).count();
-        let is_widened = role == Role::Callee
-            && depth == 0
-            && !self.functions.borrow()[&pc].is_recursive
-            && (known.len() >= MOST_EXACT || known.len() >= FEWEST_EXACT && work > EXACT_WORK);
+        let is_widened = role == Role::Callee && depth == 0 && {
+            let contexts = self.contexts.borrow();
+            let outermost = known.iter().map(|&id| &contexts[id]).filter(|context| !context.is_nested);
+            let (count, work) =
+                outermost.fold((0, 0), |(count, work), context| (count + 1, work + context.work));
+            count >= MOST_EXACT || count >= FEWEST_EXACT && work > EXACT_WORK
+        };
         let mut actual: Inputs = Vec::new();
         let mut matches = |inputs: &Inputs, is_exact: bool| {
             inputs.iter().all(|(input, value)| {
@@ -252,7 +255,6 @@ impl<'a> Engine<'a> {
             let is_endless = {
                 let functions = &mut *self.functions.borrow_mut();
                 let function = functions.entry(pc).or_default();
-                function.is_recursive = true;
                 function.has_endless_recursion |= is_endless;
                 function.has_endless_recursion
             };
@@ -270,8 +272,12 @@ impl<'a> Engine<'a> {
         Ok(id)
     }
 
+    pub(super) fn is_active(&self, entry: Pc) -> bool {
+        self.active.borrow().iter().any(|active| active.entry == entry)
+    }
+
     fn allocate(&self, entry: Pc, role: Role) -> ContextId {
-        let started = self.memory.borrow().changes.len();
+        let (started, is_nested) = (self.memory.borrow().changes.len(), self.is_active(entry));
         let contexts = &mut *self.contexts.borrow_mut();
         let (record, inputs) = Default::default();
         contexts.push(Context {
@@ -283,6 +289,7 @@ impl<'a> Engine<'a> {
             exit: None,
             started,
             is_valid: true,
+            is_nested,
             work: 0,
         });
         contexts.len() - 1
@@ -340,7 +347,8 @@ impl<'a> Engine<'a> {
             let origin = Origin::Given { registers: &registers, top: None, has_callers: true };
             self.analyse(id, origin, state.masks, false, Some(fixed.clone()))?;
             let contexts = &mut *self.contexts.borrow_mut();
-            let grown = match (&assumed, contexts[id].exit.take()) {
+            let found = contexts[id].exit.take().map(|exit| Rc::new(exit.knowing(&fixed, isa)));
+            let grown = match (&assumed, found) {
                 (Some(assumed), Some(found)) => Some(Rc::new(assumed.widened(&found, algebra, self.chip))),
                 (assumed, found) => found.or(assumed.clone()),
             };

@@ -3,9 +3,10 @@
 
 use super::context::offset;
 use super::flow::Run;
+use super::record::Note;
 use crate::chip::{Chip, MasksId};
 use crate::ir::{Binary, Register};
-use crate::isa::has;
+use crate::isa::{Isa, has};
 use crate::state::{Clobber, State};
 use crate::term::{Input, Term, Terms};
 use crate::value::{Algebra, Frames, Value};
@@ -69,6 +70,18 @@ impl Exit {
         }
     }
 
+    /// The same, for a context in which some registers are constant at the entry.
+    pub fn knowing(&self, fixed: &[(Register, u64)], isa: &Isa) -> Exit {
+        let mut exit = self.clone();
+        for &(register, value) in fixed.iter().filter(|(register, _)| has(isa.always_live, *register)) {
+            if exit.registers[usize::from(register)] == Output::Entry(register) {
+                exit.registers[usize::from(register)] =
+                    Output::Value(Value::constant(value, isa.bits(register)));
+            }
+        }
+        exit
+    }
+
     /// Covers both, for the summary of a recursion.
     pub fn widened(&self, other: &Exit, algebra: &Algebra, chip: &Chip) -> Exit {
         let output = |(register, pair): (Register, (&Output, &Output))| match pair {
@@ -95,7 +108,7 @@ impl Exit {
 
 impl Run<'_> {
     /// Takes `state` from the call at `address` to its return.
-    pub(super) fn apply(&mut self, exit: &Exit, state: &mut State, address: u64, return_pointer: u64) {
+    pub(super) fn apply(&mut self, exit: &Exit, state: &mut State, address: u64, return_address: &Term) {
         let (terms, algebra, isa) = (self.terms, self.terms.algebra, self.terms.algebra.isa);
         let origin = terms.value(state.stack_pointer(isa)).clone();
         let here = |value: &Value| algebra.rebased(value, &origin, false);
@@ -103,7 +116,7 @@ impl Run<'_> {
         for (register, output) in (0..).zip(&exit.registers) {
             let term = match output {
                 Output::Entry(source) => before[usize::from(*source)].clone(),
-                Output::ReturnAddress => terms.constant(return_pointer, isa.bits(register)),
+                Output::ReturnAddress => return_address.clone(),
                 // A stack pointer that has come back stays the same term, even if it is not known exactly.
                 Output::Value(value) if register == isa.stack_pointer && value.stack_offset().is_some() => {
                     let moved = terms.constant(value.stack_offset().unwrap_or(0) as u64, value.bits);
@@ -122,12 +135,17 @@ impl Run<'_> {
         state.exposed = state.exposed | exit.exposed.in_caller();
         for clobber in &exit.clobbers {
             if state.clobber(terms, clobber.in_caller(&origin)) && clobber.is_bounded {
-                self.note(super::record::Note::UnplacedStore, address);
+                self.note(Note::UnplacedStore, address);
             }
         }
         for (at, value) in &exit.writes {
             let place = here(&offset(self.engine, *at)).with_frames(Frames::ALL);
-            state.store(terms, &place, &terms.leaf(here(value)), false);
+            // The callee cannot tell where its caller's arrays end.
+            if state.overlaps_saved(&place, value.bits / 8) {
+                self.note(Note::UnplacedStore, address);
+            } else {
+                state.store(terms, &place, &terms.leaf(here(value)), false);
+            }
         }
     }
 }

@@ -18,9 +18,12 @@ use crate::value::Value;
 
 /// States stay apart if their stack pointers differ, or whether interrupts are enabled; but only this many.
 const MOST_PARTS: usize = 6;
-/// A loop is unrolled while no execution leaves it, for this many iterations and this much work.
+/// A loop is unrolled while no execution leaves it, for this many iterations. One that only computes may be
+/// a shift, but more often it is a delay.
 const MOST_UNROLLED: u32 = 130;
-const UNROLLED_WORK: u64 = 3000;
+const MOST_UNROLLED_WITHOUT_EFFECTS: u32 = 17;
+/// The work that each of those iterations may take on average.
+const UNROLLED_WORK: u64 = 12;
 /// A loop's head takes plain unions first, then widens to thresholds, and in the end without them.
 const UNIONS: u32 = 1;
 const WIDENINGS_WITH_THRESHOLDS: u32 = 6;
@@ -128,6 +131,8 @@ impl<'a> Run<'a> {
         let (mut reach, work_before) = ((usize::MAX, 0), self.engine.work.get());
         let mut invariants: Vec<Invariant> = Vec::new();
         let (mut is_unrolling, mut unrolled) = (self.graph.has_exit(head, end), 0);
+        let most_unrolled =
+            if self.graph.has_effects(head, end) { MOST_UNROLLED } else { MOST_UNROLLED_WITHOUT_EFFECTS };
         for iteration in 0.. {
             if is_unrolling {
                 invariants.clear();
@@ -174,7 +179,8 @@ impl<'a> Run<'a> {
             reach = (reach.0.min(self.reach.0), reach.1.max(self.reach.1));
             // The loops that initialise memory must be followed to their ends, or they would mix all of it.
             unrolled += u32::from(self.initialised.0 == initialised);
-            let is_cheap = unrolled < MOST_UNROLLED && self.engine.work.get() - work_before < UNROLLED_WORK;
+            let is_cheap = unrolled < most_unrolled
+                && self.engine.work.get() - work_before < u64::from(most_unrolled) * UNROLLED_WORK;
             let is_initialising = self.initialised.0 > initialised
                 && iteration < self.engine.algebra.image.ram_bytes()
                 && self.engine.work.get() - work_before < 40 * (iteration + 1);
@@ -185,9 +191,10 @@ impl<'a> Run<'a> {
 
     /// The limits that the loop has tested against, and their neighbours.
     fn thresholds(&mut self, first_limit: usize, is_unrolling: bool) -> Vec<i128> {
-        if is_unrolling {
-            self.limits.truncate(first_limit);
-        }
+        let mut own = self.limits.split_off(first_limit);
+        own.sort_unstable();
+        own.dedup();
+        self.limits.extend(own.into_iter().filter(|_| !is_unrolling));
         let mut thresholds: Vec<i128> =
             self.limits[first_limit..].iter().flat_map(|limit| [limit - 1, *limit, limit + 1]).collect();
         thresholds.sort_unstable();

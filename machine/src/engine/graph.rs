@@ -32,7 +32,9 @@ pub struct Block {
     pub successors: Vec<(Pc, usize)>,
     /// For the head of a loop, the block after its last.
     pub loop_end: Option<usize>,
+    /// The registers that may matter at its start, and at its end.
     pub live: Registers,
+    pub live_after: Registers,
 }
 
 impl Graph {
@@ -71,7 +73,9 @@ impl Graph {
                 site = instruction.next;
             }
             let successors = edges[&site].iter().map(|&target| (target, position[&target])).collect();
-            Block { start, instructions, site, successors, loop_end: None, live: 0 }
+            let is_tail_call = instructions.last().is_some_and(|last| matches!(last.flow, Flow::Jump(Target::Direct(target)) if engine.may_be_tail_call(last, target)));
+            let live_after = if is_tail_call { engine.algebra.isa.passed() } else { 0 };
+            Block { start, instructions, site, successors, loop_end: None, live: 0, live_after }
         };
         let mut graph = Graph::ordered(starts.iter().map(block).collect());
         graph.find_live_registers(engine.algebra.isa);
@@ -102,14 +106,24 @@ impl Graph {
         let mut changed = true;
         while std::mem::take(&mut changed) {
             for (index, (used, defined)) in summaries.iter().enumerate().rev() {
-                let after = self.blocks[index]
+                let block = &self.blocks[index];
+                let after = block
                     .successors
                     .iter()
-                    .fold(0, |live, edge| live | self.blocks[edge.1].live);
-                changed |= std::mem::replace(&mut self.blocks[index].live, used | after & !defined)
-                    != used | after & !defined;
+                    .fold(block.live_after, |live, edge| live | self.blocks[edge.1].live);
+                let live = used | after & !defined;
+                changed |= live != block.live;
+                (self.blocks[index].live, self.blocks[index].live_after) = (live, after);
             }
         }
+    }
+
+    /// Whether a loop calls, or touches memory.
+    pub fn has_effects(&self, head: usize, end: usize) -> bool {
+        self.blocks[head..end].iter().flat_map(|block| &block.instructions).any(|instruction| {
+            matches!(instruction.flow, Flow::Call(_))
+                || instruction.steps.iter().any(|step| matches!(step.op, Op::Load(..) | Op::Store { .. }))
+        })
     }
 
     /// Whether an edge leaves the loop with this head, or it may return.
@@ -135,11 +149,8 @@ pub fn uses(isa: &Isa, instructions: &[Rc<Instruction>]) -> (Registers, Register
         used |= !defined
             & match instruction.flow {
                 Flow::Call(_) | Flow::Trap => isa.arguments,
-                Flow::Jump(Target::Computed(_)) => {
-                    isa.results
-                        | isa.preserved
-                        | if instruction.mnemonic.starts_with("ret") { 0 } else { isa.arguments }
-                }
+                Flow::Jump(Target::Computed(_)) if instruction.is_return() => isa.results | isa.preserved,
+                Flow::Jump(Target::Computed(_)) => isa.results | isa.passed(),
                 _ => 0,
             };
     }
@@ -155,6 +166,7 @@ fn static_targets(engine: &Engine, instruction: &Instruction) -> Vec<Pc> {
     let (target, goes_on) = match instruction.flow {
         _ if splice(engine, instruction).is_some() => (None, false),
         Flow::Next => (None, true),
+        Flow::Jump(Target::Direct(target)) if engine.may_be_tail_call(instruction, target) => (None, false),
         Flow::Jump(Target::Direct(target)) => (Some(target), false),
         Flow::Call(Target::Direct(target)) if engine.is_inlined(target) => (Some(target), false),
         Flow::Call(_) | Flow::Trap => (None, !is_last),

@@ -164,6 +164,18 @@ impl<'a> Engine<'a> {
         self.instructions.borrow_mut().entry(pc).or_insert_with(decode).clone()
     }
 
+    /// Whether a jump goes to the start of another function, which is large enough to be worth sharing.
+    fn may_be_tail_call(&self, jump: &Instruction, target: Pc) -> bool {
+        const SMALL: u64 = 40;
+        self.algebra.image.function_at(target.address).is_some_and(|function| {
+            let code = &function.range;
+            function.is_typed
+                && code.start == target.address
+                && code.end - code.start > SMALL
+                && !code.contains(&jump.pc.address)
+        })
+    }
+
     fn is_inlined(&self, entry: Pc) -> bool {
         self.inlined.borrow().contains(&entry)
     }

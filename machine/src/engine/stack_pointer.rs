@@ -12,6 +12,9 @@ use crate::isa::arm;
 use crate::state::State;
 use crate::value::{Base, Frames, Value};
 
+/// The least width of the range that stands for a stack pointer that is not known.
+const LOST_RANGE: i128 = 64;
+
 impl Run<'_> {
     /// Notes the depth before an instruction. Returns whether the path goes on in this function.
     pub(super) fn measure_stack(&mut self, state: &mut State, instruction: &Instruction) -> bool {
@@ -45,16 +48,25 @@ impl Run<'_> {
         let is_understood = !pointer.is_number() && -farthest < least && greatest < farthest;
         if is_understood {
             self.stack_pointer = Value { base: Base::Stack, frames: Frames::OWN, ..pointer.clone() };
-        } else if let Some(&(_, bytes)) =
-            self.engine.settings.frames.iter().find(|(code, _)| code.contains(&address))
-        {
-            let (least, greatest) = self.stack_pointer.bounds();
-            self.stack_pointer.int = Int::range(least.min(-i128::from(bytes)), greatest);
-            self.note(Note::AnnotatedFrame, address);
         } else {
-            self.note(Note::UnresolvedStackPointer, address);
+            let given = self
+                .engine
+                .settings
+                .frames
+                .iter()
+                .find(|(code, _)| code.contains(&address))
+                .map(|(_, bytes)| *bytes);
+            let (least, greatest) = self.stack_pointer.bounds();
+            let least = given.map_or(least, |bytes| -i128::from(bytes));
+            // No access through it may pass for exact.
+            self.stack_pointer.int = Int::range(least, greatest.min(LOST_RANGE).max(least + LOST_RANGE));
+            self.note(
+                if given.is_some() { Note::AnnotatedFrame } else { Note::UnresolvedStackPointer },
+                address,
+            );
         }
-        if !is_understood || self.stack_pointer != *self.terms.value(state.stack_pointer(isa)) {
+        let term = state.stack_pointer(isa);
+        if !is_understood || self.stack_pointer != *self.terms.value(term) || term.is_deep() {
             state.set(isa.stack_pointer, self.terms.leaf(self.stack_pointer.clone()));
         }
         -self.stack_pointer.bounds().0 as i64

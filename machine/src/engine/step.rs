@@ -36,7 +36,16 @@ impl Run<'_> {
         let graph = self.graph.clone();
         let block = &graph.blocks[index];
         if block.instructions.is_empty() {
-            return self.note(Note::UnknownInstruction, block.start.address);
+            let is_end = |given: &crate::settings::Targets| {
+                given.functions.is_empty()
+                    && given.code.iter().any(|code| code.contains(&block.start.address))
+            };
+            let note = if self.engine.settings.calls.iter().any(is_end) {
+                Note::AnnotatedCall
+            } else {
+                Note::UnknownInstruction
+            };
+            return self.note(note, block.start.address);
         }
         let mut paths: SmallVec<[Path; 2]> = smallvec![Path { state, assumed: None }];
         let mut temps = Temps::default();
@@ -90,9 +99,9 @@ impl Run<'_> {
     /// The registers that may matter before an instruction in the middle of a block.
     fn live_within(&self, index: usize, position: usize) -> crate::isa::Registers {
         let block = &self.graph.blocks[index];
-        let after = block.successors.iter().fold(0, |live, edge| live | self.graph.blocks[edge.1].live);
+
         let (used, defined) = super::graph::uses(self.engine.algebra.isa, &block.instructions[position..]);
-        used | after & !defined
+        used | block.live_after & !defined
     }
 
     /// What happens before an instruction. Returns whether the path goes on.

@@ -1,6 +1,6 @@
 //! Jumps, calls and returns.
 
-use super::context::{Irregular, Origin, Role};
+use super::context::{Irregular, Origin, Role, offset};
 use super::flow::{Interruption, Run};
 use super::record::{Call, Note, Openness, Start};
 use super::step::Temps;
@@ -10,7 +10,7 @@ use crate::ir::{Binary, Control, Flow, Instruction, Pc, Space, Target};
 use crate::isa::{ReturnAddress, arm, has};
 use crate::state::State;
 use crate::term::{Node, Term};
-use crate::value::{Base, Frames, MOST_MEMBERS, Shape};
+use crate::value::{Frames, MOST_MEMBERS, Shape, Value};
 
 /// Functions of the C library that do not come back.
 const NO_RETURN: &[&str] =
@@ -59,15 +59,27 @@ impl Run<'_> {
             if self.engine.task_creators.contains(&pc.address) {
                 self.create_task(&state, instruction.pc.address);
             }
-            if is_call && !self.engine.is_inlined(*pc) {
-                self.call(block, instruction, *pc, state)
+            let is_apart =
+                !self.engine.is_inlined(*pc) && (is_call || self.is_tail_call(instruction, *pc, &state));
+            if is_apart {
+                self.call(block, instruction, *pc, state, !is_call)
             } else {
                 self.go(block, *pc, state)
             }
         }
     }
 
-    fn call(&mut self, block: usize, instruction: &Instruction, callee: Pc, mut state: State) {
+    /// Any other jump is followed as part of the function. So is one that closes a cycle, which takes no stack.
+    fn is_tail_call(&self, instruction: &Instruction, target: Pc, state: &State) -> bool {
+        let isa = self.engine.algebra.isa;
+        self.entry.role == Role::Callee
+            && self.engine.may_be_tail_call(instruction, target)
+            && self.terms.value(state.stack_pointer(isa)).stack_offset() == Some(0)
+            && state.return_address(self.terms).is_return_address()
+            && !self.engine.is_active(target)
+    }
+
+    fn call(&mut self, block: usize, instruction: &Instruction, callee: Pc, mut state: State, is_tail: bool) {
         let (engine, isa, address) = (self.engine, self.engine.algebra.isa, instruction.pc.address);
         let depth = self.settle_stack_pointer(&mut state, address);
         let origin = Origin::Caller { terms: self.terms, state: &state };
@@ -87,13 +99,18 @@ impl Run<'_> {
         };
         self.entry.uses_masks.set(self.entry.uses_masks.get() || uses_masks);
         let Some(exit) = exit else { return };
+        let return_address = if is_tail {
+            state.return_address(self.terms)
+        } else {
+            self.terms.constant(isa.code_pointer(instruction.next), isa.return_bits())
+        };
         state.release_below((self.stack_pointer.bounds().1 as i64 + isa.frame_end()).min(isa.frame_end()));
-        self.apply(&exit, &mut state, address, isa.code_pointer(instruction.next));
+        self.apply(&exit, &mut state, address, &return_address);
         if uses_masks {
             state.masks = exit.masks;
         }
         state.is_shadowed = false;
-        self.go(block, instruction.next, state);
+        if is_tail { self.leave(state) } else { self.go(block, instruction.next, state) }
     }
 
     /// Where a computed jump or call goes, or else what is to be said of it.
@@ -106,7 +123,7 @@ impl Run<'_> {
     ) -> Result<Vec<Pc>, (Note, u64)> {
         let (algebra, isa, address) = (self.engine.algebra, self.engine.algebra.isa, instruction.pc.address);
         let stack_pointer = self.terms.value(state.stack_pointer(isa));
-        let has_left_frame = stack_pointer.base == Base::Stack && stack_pointer.bounds().0 > 0;
+        let has_left_frame = stack_pointer.stack_offset().is_some_and(|offset| offset > 0);
         if !is_call && self.entry.role == Role::Callee && (pointer.is_from_return || has_left_frame) {
             self.interruption = Some(Interruption::Irregular);
             return Ok(Vec::new());
@@ -161,9 +178,7 @@ impl Run<'_> {
             let is_restart = member == 0 && value.as_constant().is_some() && isa.is_avr();
             if member == 0 && !is_restart {
                 self.note(Note::NullCall, address);
-            } else if algebra.is_function(member) && (is_listed || image.has_symbols() || !is_call)
-                || is_runnable && (is_restart || !is_likely && (!is_call || members.len() == 1))
-            {
+            } else if is_restart || is_runnable && self.is_plausible(pc, member, value, address, is_call) {
                 targets.push(pc);
             } else if !(is_listed
                 && (algebra.is_data(member) || !is_runnable && image.section(member).is_some()))
@@ -175,6 +190,28 @@ impl Run<'_> {
             self.note(Note::LikelyTargets, address);
         }
         Some(targets)
+    }
+
+    /// A range of numbers may merely happen to lie in the code. Following all of it would be sound, but
+    /// would bury the one place that needs an answer.
+    fn is_plausible(&self, target: Pc, member: u64, pointer: &Value, from: u64, is_call: bool) -> bool {
+        /// The farthest that a jump into a table of code goes, where there are no symbols to tell.
+        const NEAR: u64 = 4096;
+        let (algebra, image) = (self.engine.algebra, self.engine.algebra.image);
+        if matches!(pointer.shape, Shape::Likely(_)) {
+            return algebra.is_function(member);
+        }
+        if let Some(listed) = pointer.listed() {
+            return !is_call || listed.len() == 1 || algebra.is_function(member);
+        }
+        let is_near = image.function_at(from).map_or(from.abs_diff(target.address) < NEAR, |function| {
+            function.range.contains(&target.address)
+        });
+        let is_in_table = self
+            .engine
+            .instruction(target)
+            .is_some_and(|entry| matches!(entry.flow, Flow::Jump(Target::Direct(_))));
+        image.has_symbols() && algebra.is_function(member) || is_in_table || is_near && !is_call
     }
 
     fn go_unresolved(
@@ -189,6 +226,19 @@ impl Run<'_> {
         let is_handler = self.entry.role == Role::Handler && isa.processor == Processor::CortexM;
         if !is_call && is_handler && state.get(arm::OTHER_STACK).entry_register().is_none() {
             self.note(Note::TaskSwitch, place);
+            return self.leave(state);
+        }
+        // A loop of pushes loses the way back to the return address, which the annotation vouches for.
+        let is_lost =
+            instruction.is_return() && self.terms.value(state.stack_pointer(isa)).stack_offset().is_none();
+        if !is_call && is_lost && note == Note::UnresolvedJump {
+            let is_given = self.engine.settings.frames.iter().any(|(code, _)| code.contains(&place));
+            let entry = State::at_entry(terms, state.masks);
+            isa.all()
+                .filter(|&register| has(isa.preserved, register))
+                .for_each(|register| state.set(register, entry.get(register).clone()));
+            state.set(isa.stack_pointer, terms.leaf(offset(self.engine, isa.call_bytes())));
+            self.note(if is_given { Note::AnnotatedFrame } else { Note::UnresolvedStackPointer }, place);
             return self.leave(state);
         }
         self.note(note, place);

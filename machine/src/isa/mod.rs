@@ -97,6 +97,12 @@ impl Isa {
         if self.is_avr() && space == Space::Data { AVR_DATA } else { 0 }
     }
 
+    /// The registers that matter to a function that is jumped to.
+    pub fn passed(&self) -> Registers {
+        let link = if let ReturnAddress::InRegister(link) = self.return_address { 1 << link } else { 0 };
+        self.arguments | self.preserved | link
+    }
+
     /// The bytes that a call pushes.
     pub fn call_bytes(&self) -> i64 {
         match self.return_address {

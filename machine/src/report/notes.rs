@@ -56,9 +56,10 @@ fn gap(image: &Image, note: Note, address: u64) -> Option<Unresolved> {
             ("the function of this task is not known", Some("[stack.tasks]\nFUNCTION = BYTES".into()))
         }
         Note::UnresolvedVectorTable => ("the vector table is moved to an address that is not known", None),
-        Note::UnknownInstruction if image.code(address).is_none() => {
-            ("execution gets here, outside the file's code", None)
-        }
+        Note::UnknownInstruction if image.code(address).is_none() => (
+            "execution leaves the file's code for this address",
+            Some(format!("[stack.calls]\n\"{address:#x}\" = []")),
+        ),
         Note::UnknownInstruction => ("execution gets to an instruction that bitan does not know", None),
         _ => return None,
     };

@@ -79,6 +79,11 @@ impl Join<'_> {
         }
     }
 
+    /// Inclusion is not always found, but then the union is often no larger.
+    fn holds(&self, a: &Value, b: &Value) -> bool {
+        self.terms.algebra.includes(a, b) || self.value(a, b) == *a
+    }
+
     /// It is `a` itself if that will do.
     fn term(&mut self, a: &Term, b: &Term, is_live: bool) -> Term {
         let (terms, algebra) = (self.terms, self.terms.algebra);
@@ -87,10 +92,18 @@ impl Join<'_> {
         }
         let value = |term: &Term| if is_live { terms.value(term).clone() } else { algebra.junk(term.bits) };
         if a.name == b.name {
-            let is_settled = || matches!(a.node, Node::Leaf) && algebra.includes(terms.value(a), &value(b));
+            let is_unrelated = |mark| match &a.node {
+                Node::Extract(word, _) => word.name >= mark,
+                node => matches!(node, Node::Leaf),
+            };
             return match self.widening {
                 _ if !a.is_refined => a.clone(),
-                Some(widening) if widening.descends || is_settled() => a.clone(),
+                Some(widening)
+                    if widening.descends
+                        || is_unrelated(widening.mark) && self.holds(terms.value(a), &value(b)) =>
+                {
+                    a.clone()
+                }
                 _ if !b.is_refined => b.clone(),
                 _ => a.with_value(self.value(&value(a), &value(b))),
             };
@@ -100,7 +113,7 @@ impl Join<'_> {
             return a.clone();
         }
         if let Some(widening) = self.widening {
-            let is_settled = a.name >= widening.mark && algebra.includes(terms.value(a), &value(b));
+            let is_settled = a.name >= widening.mark && self.holds(terms.value(a), &value(b));
             return if is_settled { a.clone() } else { terms.leaf(self.value(&value(a), &value(b))) };
         }
         if !is_live {
@@ -126,11 +139,12 @@ impl Join<'_> {
         }
         let is_kept = bytes.iter().all(|&byte| joined[byte].is(&a.registers[byte]));
         let has_same_names = bytes.iter().all(|&byte| a.registers[byte].name == b.registers[byte].name);
-        if is_kept && (has_same_names || terms.reunited(a.get(low + 1), a.get(low)).is_none()) {
+        let descends = self.widening.is_none_or(|widening| widening.descends);
+        if is_kept && (has_same_names && descends || terms.reunited(a.get(low + 1), a.get(low)).is_none()) {
             return;
         }
         let (old, new) = (a.pair(terms, low), b.pair(terms, low));
-        if is_kept && terms.algebra.includes(terms.value(&old), terms.value(&new)) {
+        if is_kept && self.holds(terms.value(&old), terms.value(&new)) {
             return;
         }
         let word = self.value(terms.value(&old), terms.value(&new));

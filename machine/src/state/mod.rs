@@ -88,6 +88,18 @@ impl State {
         }
     }
 
+    /// What is where the return address was at the entry.
+    pub fn return_address(&self, terms: &Terms) -> Term {
+        match terms.algebra.isa.return_address {
+            ReturnAddress::InRegister(register) => self.get(register).clone(),
+            ReturnAddress::OnStack { offset, bytes, is_big_endian: false } => self.held(terms, offset, bytes),
+            ReturnAddress::OnStack { offset, bytes, .. } => {
+                let byte = |index: u8| self.held(terms, offset + i64::from(index), 1);
+                (1..bytes).fold(byte(0), |high, index| terms.concat(&high, &byte(index)))
+            }
+        }
+    }
+
     pub fn get(&self, register: Register) -> &Term {
         &self.registers[usize::from(register)]
     }

@@ -117,6 +117,11 @@ impl State {
         }
     }
 
+    pub fn overlaps_saved(&self, address: &Value, size: u8) -> bool {
+        let slots = |offset: i64| &self.slots[self.overlapping(offset, offset.saturating_add(size.into()))];
+        address.stack_offset().is_some_and(|offset| slots(offset).iter().any(|slot| slot.is_saved))
+    }
+
     /// The offsets that an address on the stack may have, if they are few.
     pub fn places(address: &Value) -> Option<Vec<i64>> {
         let is_near = address.bounds().0 > -FARTHEST && address.bounds().1 < FARTHEST;

@@ -127,6 +127,11 @@ impl Terms<'_> {
             {
                 true
             }
+            (Node::Binary(Binary::Add | Binary::Sub, x, zero), _)
+                if zero.constant() == Some(0) && self.is_low_part(x, whole) =>
+            {
+                true
+            }
             (Node::Extract(source, 0), _) if source.equals(whole) => true,
             _ => part.equals(&self.extract(whole, 0, part.bits)),
         }

@@ -147,6 +147,10 @@ impl Term {
         (self.name < 64).then_some(self.name as Register)
     }
 
+    pub fn is_deep(&self) -> bool {
+        self.depth > MOST_DEPTH / 4
+    }
+
     pub fn is(&self, other: &Term) -> bool {
         Rc::ptr_eq(&self.0, &other.0)
     }
@@ -252,10 +256,13 @@ impl<'a> Terms<'a> {
     }
 
     pub fn loaded(&self, space: Space, address: &Term, value: Value) -> Term {
-        if address.depth >= MOST_DEPTH {
-            return self.leaf(value);
-        }
-        Term::new(self.fresh_name(), value.bits, Node::Loaded(space, address.clone()), Some(value), false)
+        Term::new(
+            self.fresh_name(),
+            value.bits,
+            Node::Loaded(space, self.shallow(address.clone())),
+            Some(value),
+            false,
+        )
     }
 
     /// The bits of `whole` from `low` up, which are known to be `value`.
@@ -267,13 +274,22 @@ impl<'a> Terms<'a> {
         if node.operands().all(|operand| operand.constant().is_some()) {
             return self.leaf(self.evaluate(&node, bits, &|term| self.value(term).clone()));
         }
-        let term = Term::new(self.fresh_name(), bits, node, None, false);
-        // A piece stays a piece, or its word could not be put together again.
-        if term.depth <= MOST_DEPTH || matches!(term.node, Node::Extract(..)) && term.depth <= MOST_DEPTH + 2
-        {
-            return term;
-        }
-        Term::new(term.name, bits, Node::Leaf, Some(self.value(&term).clone()), false)
+        let node = match node {
+            Node::Binary(op, a, b) => Node::Binary(op, self.shallow(a), self.shallow(b)),
+            Node::Extract(a, low) if a.depth > MOST_DEPTH + 1 => Node::Extract(self.shallow(a), low),
+            Node::Select(condition, a, b) => {
+                Node::Select(self.shallow(condition), self.shallow(a), self.shallow(b))
+            }
+            Node::SignExtend(a) => Node::SignExtend(self.shallow(a)),
+            Node::LeadingZeros(a) => Node::LeadingZeros(self.shallow(a)),
+            node => node,
+        };
+        Term::new(self.fresh_name(), bits, node, None, false)
+    }
+
+    /// A deep term keeps its name, and forgets how it was computed.
+    fn shallow(&self, term: Term) -> Term {
+        if term.depth < MOST_DEPTH { term } else { term.with_value(self.value(&term).clone()) }
     }
 
     pub fn ask(&self, input: Input) -> Value {

@@ -50,7 +50,7 @@ pub enum Base {
 /// In ascending order.
 pub type Members = Rc<[u64]>;
 
-#[derive(Clone, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Shape {
     Any,
     /// Certainly one of these.
@@ -103,6 +103,16 @@ impl std::ops::BitOr for Frames {
 
     fn bitor(self, other: Frames) -> Frames {
         Frames(self.0 | other.0)
+    }
+}
+
+impl std::fmt::Debug for Value {
+    fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
+        write!(
+            out,
+            "{:?} {} of {} bits, {:x?}, {:?}",
+            self.base, self.int, self.bits, self.shape, self.frames
+        )
     }
 }
 

@@ -1,0 +1,43 @@
+//! Runs instructions for `testsuite/machine/lifters.py`, which compares the results with a simulator's.
+//!
+//! Each line of input is an instruction set, an address, code, a number of instructions, and the
+//! registers, all in hexadecimal. Each line of output is a JSON object, or `null` for unknown code.
+
+use std::io::{BufRead, Write};
+
+use bitan_machine::probe::Probe;
+
+/// The simulators fill memory by the same rule.
+fn byte_at(is_program: bool, address: u64) -> u8 {
+    ((address as u16).wrapping_mul(if is_program { 59 } else { 167 }) >> 3) as u8
+}
+
+fn main() -> std::io::Result<()> {
+    let number = |text: &str| u64::from_str_radix(text, 16).expect("a hexadecimal number");
+    let mut out = std::io::BufWriter::new(std::io::stdout().lock());
+    for line in std::io::stdin().lock().lines() {
+        let line = line?;
+        let fields: Vec<&str> = line.split(' ').collect();
+        let (address, count) = (number(fields[1]), number(fields[3]) as usize);
+        let code: Vec<u8> =
+            (0..fields[2].len()).step_by(2).map(|index| number(&fields[2][index..index + 2]) as u8).collect();
+        let memory = |is_program, at: u64| {
+            let is_code = is_program || fields[0] != "avr";
+            let own =
+                at.checked_sub(address).and_then(|offset| code.get(offset as usize)).filter(|_| is_code);
+            own.copied().unwrap_or(byte_at(is_program, at))
+        };
+        let probe = Probe::new(fields[0], address, code.clone()).expect("a known instruction set");
+        let mut state: Vec<_> = fields[4..].iter().map(|field| (number(field), 0)).collect();
+        state.resize(probe.registers().len() + 1, (0, 0));
+        let mut answer = serde_json::Value::Null;
+        probe.run(count, false, std::iter::once(state), &memory, |_, outcome| {
+            if let Some(outcome) = outcome {
+                let stored: Vec<_> = outcome.stored.into_iter().collect();
+                answer = serde_json::json!({"name": outcome.mnemonic, "registers": outcome.registers, "stored": stored, "next": outcome.next});
+            }
+        });
+        writeln!(out, "{answer}")?;
+    }
+    out.flush()
+}
