@@ -2,6 +2,7 @@
 //!
 //! Each line of input is an instruction set, an address, code, a number of instructions, and the
 //! registers, all in hexadecimal. Each line of output is a JSON object, or `null` for unknown code.
+//! `step bytes OPCODE` runs one AVR instruction on all operands instead.
 
 use std::io::{BufRead, Write};
 
@@ -12,9 +13,31 @@ fn byte_at(is_program: bool, address: u64) -> u8 {
     ((address as u16).wrapping_mul(if is_program { 59 } else { 167 }) >> 3) as u8
 }
 
+/// For each case, `r16`, `r0`, `r1` and `SREG` after an AVR instruction on `r16` and `r17`.
+fn on_all_bytes(opcode: u16) -> Vec<u8> {
+    let probe = Probe::new("avr", 0, opcode.to_le_bytes().into()).expect("a known instruction set");
+    let state = |case: u64| {
+        let mut state = vec![(0, 0); probe.registers().len() + 1];
+        (state[16].0, state[17].0, state[32].0, state[33].0) =
+            (case >> 8 & 0xff, case & 0xff, case >> 16 & 1, case >> 17);
+        state
+    };
+    let mut results = Vec::new();
+    probe.run(1, false, (0..4 << 16).map(state), &byte_at, |_, outcome| {
+        let registers = outcome.expect("the instruction is known").registers;
+        assert!(registers.iter().all(|&(_, unknown)| unknown == 0), "constants give constants");
+        let status = (0..7).fold(0, |status, bit| status | registers[32 + bit].0 << bit);
+        results.extend([registers[16].0, registers[0].0, registers[1].0, status].map(|byte| byte as u8));
+    });
+    results
+}
+
 fn main() -> std::io::Result<()> {
     let number = |text: &str| u64::from_str_radix(text, 16).expect("a hexadecimal number");
     let mut out = std::io::BufWriter::new(std::io::stdout().lock());
+    if let Some(opcode) = std::env::args().nth(2) {
+        return out.write_all(&on_all_bytes(number(&opcode) as u16));
+    }
     for line in std::io::stdin().lock().lines() {
         let line = line?;
         let fields: Vec<&str> = line.split(' ').collect();

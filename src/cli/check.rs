@@ -9,7 +9,7 @@ use super::{Exit, output, stack, stack_check};
 use crate::analysis::AlarmKind;
 use crate::project::{Format, Options, ProjectError};
 use crate::report::format::{human, json, sarif, short};
-use crate::report::{Baseline, Report, html};
+use crate::report::{Baseline, html};
 
 pub fn run(arguments: CheckArguments) -> Result<Exit, ProjectError> {
     let rest = Options { baseline: arguments.baseline, ..arguments.analysis.options() };
@@ -21,11 +21,12 @@ pub fn run(arguments: CheckArguments) -> Result<Exit, ProjectError> {
     let annotations = context.options.stack.clone().unwrap_or_default();
     context.run(
         |session, monitor| {
-            let mut outcome = session.analyse_and_confirm(&settings, monitor)?;
-            if let Some(image) = image.filter(|_| settings.checks.contains(AlarmKind::StackOverflow)) {
-                stack_check::add(session, &image, annotations, &mut outcome)?;
-            }
-            Ok((Report::new(session, &settings, &outcome), html::Evidence::new(session, outcome)))
+            let (report, outcome) = match image.filter(|_| settings.checks.contains(AlarmKind::StackOverflow))
+            {
+                Some(image) => stack_check::run(session, &settings, monitor, &image, annotations)?,
+                None => session.check(&settings, monitor)?,
+            };
+            Ok((report, html::Evidence::new(session, outcome)))
         },
         |context @ Context { options, project, sources, .. }, (mut report, evidence)| {
             if let Some(baseline) = baseline {

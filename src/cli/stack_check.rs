@@ -2,19 +2,34 @@
 
 use bitan_frontend::ir::{FunctionId, SiteId};
 use bitan_frontend::source::Span;
-use bitan_machine::{Annotations, Frame, Image, Proved, Settings, Stack};
+use bitan_machine::{Annotations, Frame, Image, Settings, Stack};
 
-use crate::analysis::{Alarm, AlarmKind, Certainty, Check, CheckStatus, Outcome, Remark, Site};
+use crate::analysis::{
+    self, Alarm, AlarmKind, Certainty, Check, CheckStatus, Monitor, Outcome, Remark, Site,
+};
+use crate::report::Report;
 use crate::session::{Session, Stop};
 
-/// Adds the verdict on each stack to `outcome`.
-pub fn add(
+/// As [`Session::check`], with the verdict on each stack of `image`.
+pub fn run(
+    session: &Session,
+    settings: &analysis::Settings,
+    monitor: &Monitor,
+    image: &Image,
+    annotations: Annotations,
+) -> Result<(Report, Outcome), Stop> {
+    let mut outcome = session.analyse_and_confirm(settings, monitor)?;
+    add(session, image, annotations, &mut outcome)?;
+    Ok((Report::new(session, settings, &outcome), outcome))
+}
+
+fn add(
     session: &Session,
     image: &Image,
     annotations: Annotations,
     outcome: &mut Outcome,
 ) -> Result<(), Stop> {
-    let settings = Settings { annotations, proved: proved(session, outcome), ..Settings::default() };
+    let settings = Settings { annotations, ..Settings::default() };
     let report = bitan_machine::stack(image, &settings).map_err(Stop::bad_input)?;
     let remark = |message: String| Remark { message, span: None };
     for gap in &report.unresolved {
@@ -88,8 +103,4 @@ fn alarm(stack: &Stack, function: FunctionId, span: Span) -> Alarm {
         is_from_inputs: false,
         call_stack: Vec::new(),
     }
-}
-
-fn proved(_session: &Session, _outcome: &Outcome) -> Proved {
-    Proved::default()
 }

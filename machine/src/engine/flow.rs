@@ -18,12 +18,12 @@ use crate::value::Value;
 
 /// States stay apart if their stack pointers differ, or whether interrupts are enabled; but only this many.
 const MOST_PARTS: usize = 6;
-/// A loop is unrolled while no execution leaves it, for this many iterations. One that only computes may be
-/// a shift, but more often it is a delay.
+/// A loop is unrolled while no execution leaves it, for this many iterations. One that only computes is
+/// a delay, unless it goes through the bits of a word.
 const MOST_UNROLLED: u32 = 130;
-const MOST_UNROLLED_WITHOUT_EFFECTS: u32 = 17;
-/// The work that each of those iterations may take on average.
-const UNROLLED_WORK: u64 = 12;
+const MOST_UNROLLED_WITHOUT_EFFECTS: u32 = 34;
+/// The work that those iterations may take together.
+const UNROLLED_WORK: u64 = 1200;
 /// A loop's head takes plain unions first, then widens to thresholds, and in the end without them.
 const UNIONS: u32 = 1;
 const WIDENINGS_WITH_THRESHOLDS: u32 = 6;
@@ -179,8 +179,7 @@ impl<'a> Run<'a> {
             reach = (reach.0.min(self.reach.0), reach.1.max(self.reach.1));
             // The loops that initialise memory must be followed to their ends, or they would mix all of it.
             unrolled += u32::from(self.initialised.0 == initialised);
-            let is_cheap = unrolled < most_unrolled
-                && self.engine.work.get() - work_before < u64::from(most_unrolled) * UNROLLED_WORK;
+            let is_cheap = unrolled < most_unrolled && self.engine.work.get() - work_before < UNROLLED_WORK;
             let is_initialising = self.initialised.0 > initialised
                 && iteration < self.engine.algebra.image.ram_bytes()
                 && self.engine.work.get() - work_before < 40 * (iteration + 1);
