@@ -6,7 +6,7 @@ use bitan_memory::{BlockId, CellType, Pointer, Scalar, Value};
 
 use super::bytes::{any_byte, between, span, without_zero};
 use super::kept::{Record, Slot};
-use super::objects::outside;
+use super::objects::int_cell;
 use super::platform::Libc;
 use super::string::{any_length, new_string};
 use super::writing::Output;
@@ -25,7 +25,6 @@ const O_CREAT: u128 = 0x40;
 pub enum Size {
     /// One object of the declared type.
     One,
-    Objects(u64),
     Bytes(u64),
     /// As many bytes as the argument at this index says.
     Arg(usize),
@@ -45,6 +44,12 @@ pub enum Use {
     In(Size),
     /// Is read, all of it.
     Sent(Size),
+    /// A socket address is read, as far as its family says.
+    Address(Size),
+    /// Is read, and is of no use afterwards.
+    Ended,
+    /// Gets two descriptors when the call succeeds.
+    Descriptors,
     /// So many pairs of seconds and a fraction are read.
     Times(u64),
     /// Is filled when the call succeeds; the pointers in it are null or valid.
@@ -102,6 +107,8 @@ pub enum Gives {
     TextOrNull,
     /// A string of the environment, or null.
     Variable,
+    /// The next entry of a directory, or null.
+    Entry,
     /// A static object of the library's, or null.
     Static(Record),
     /// Memory whose size and life are not followed, or null.
@@ -140,6 +147,9 @@ pub fn apply(call: &mut LibraryCall, (_, uses, gives): &Contract) -> Option<Valu
         && call.flag(3, MSG_TRUNC) != Some(false)
     {
         call.assume_here("no datagram is longer than the buffer, so `MSG_TRUNC` changes nothing");
+    }
+    if call.name == "regexec" && call.int(2).as_i128() != Some(0) {
+        call.assume_here("the pattern was not compiled with `REG_NOSUB`, so the matches are stored");
     }
     for &(index, used) in &uses {
         check(call, index, call.value(index), used)?;
@@ -203,7 +213,13 @@ fn is_output(used: &Use) -> bool {
         Use::Opt(used) => is_output(used),
         _ => matches!(
             used,
-            Use::Out(_) | Use::Random(_) | Use::Remaining | Use::Received(_) | Use::Named(_) | Use::Handle
+            Use::Out(_)
+                | Use::Descriptors
+                | Use::Random(_)
+                | Use::Remaining
+                | Use::Received(_)
+                | Use::Named(_)
+                | Use::Handle
         ),
     }
 }
@@ -216,6 +232,7 @@ fn failure(call: &LibraryCall, gives: Gives) -> Option<Scalar> {
         Gives::Truth
         | Gives::TextOrNull
         | Gives::Variable
+        | Gives::Entry
         | Gives::Static(_)
         | Gives::MemoryOrNull
         | Gives::Same(_)
@@ -249,10 +266,8 @@ fn success(call: &mut LibraryCall, gives: Gives) -> Option<Value> {
         }
         (Gives::Same(index) | Gives::SameOrNew(index), _) => return Some(call.value(index).clone()),
         (Gives::Text | Gives::TextOrNull, _) => return Some(call.rewritten_string()),
-        (Gives::Variable, _) => {
-            call.use_kept(&call.slot(Slot::Environment));
-            return Some(call.library_string());
-        }
+        (Gives::Variable, _) => return Some(call.environment_string()),
+        (Gives::Entry, _) => return stream::next_entry(call),
         (Gives::Static(which), _) => {
             let record = call.record(which);
             call.state().forget_outside_strings();
@@ -260,12 +275,7 @@ fn success(call: &mut LibraryCall, gives: Gives) -> Option<Value> {
                 .fill_unknown(&record, &Value::int(call.result_size().unwrap_or(1).into()))
                 .map(|()| record);
         }
-        (Gives::MemoryOrNull | Gives::MemoryOrMinusOne, _) => {
-            call.assume_here("the memory that this call returns is valid wherever the program accesses it, and is not given to `free`");
-            // The result may be a buffer that an earlier call has returned too.
-            call.state().forget_outside_strings();
-            outside()
-        }
+        (Gives::MemoryOrNull | Gives::MemoryOrMinusOne, _) => return Some(call.untracked_memory()),
         (Gives::Fraction, Some(ScalarType::Float(ty))) => {
             Scalar::Float(Float::between(format(ty), 0.0, 1f64.next_down()))
         }
@@ -282,7 +292,6 @@ fn bytes(call: &mut LibraryCall, index: usize, size: Size) -> Option<Value> {
         |call: &LibraryCall, value: &Value| call.path.state.env.wrap(value.clone(), call.word().width());
     Some(match size {
         Size::One => object,
-        Size::Objects(count) => call.path.state.env.binary(IntOp::Mul, &object, &Value::int(count.into())),
         Size::Bytes(count) => Value::int(count.into()),
         Size::Arg(count) => unsigned(call, call.value(count)),
         Size::Each(count) => {
@@ -322,6 +331,12 @@ fn check(call: &mut LibraryCall, index: usize, pointer: &Value, used: &Use) -> O
         Use::Sent(size) | Use::Updated(size) => {
             with_bytes(call, index, size, |call, bytes| call.read_bytes(pointer, bytes).map(drop))
         }
+        Use::Address(size) => {
+            check(call, index, pointer, &Use::In(size))?;
+            with_bytes(call, index, size, |call, bytes| super::posix::check_address(call, pointer, bytes))
+        }
+        Use::Ended => check(call, index, pointer, &Use::In(Size::One)),
+        Use::Descriptors => Some(()),
         Use::Times(count) => {
             let (size, long) =
                 (call.pointee_size(index).unwrap_or(2), call.engine.subject.program.target.long.size);
@@ -349,6 +364,10 @@ fn check(call: &mut LibraryCall, index: usize, pointer: &Value, used: &Use) -> O
         | Use::Handle => Some(()),
         Use::Gather | Use::Scatter if !pointer.may_point() => Some(()),
         Use::Gather | Use::Scatter => {
+            super::posix::check_vectors(
+                call,
+                if matches!(used, Use::Gather) { Mode::Read } else { Mode::Write },
+            )?;
             call.assume_here("the buffers that this call is given are as large as it expects, and it initialises those that it writes");
             let target = call.path.state.env.fresh(
                 Pointer { number: Int::EMPTY, ..call.path.state.env.set(pointer).to_pointer().into_owned() }
@@ -374,6 +393,9 @@ fn spoil(call: &mut LibraryCall, index: usize, pointer: &Value, used: &Use) -> O
         Use::Out(size) | Use::Random(size) | Use::Named(size) => {
             with_bytes(call, index, size, |call, bytes| call.may_overwrite(pointer, bytes))
         }
+        Use::Descriptors => {
+            call.access(pointer, &Value::int((2 * call.int_bytes()).into()), Mode::Write).map(drop)
+        }
         Use::Remaining => {
             call.assume_here("the time that is left is read only after a signal has cut this call short");
             write(call, index, pointer, &Use::Out(Size::One), None)
@@ -395,6 +417,19 @@ fn write(
     match *used {
         Use::Out(size) => with_bytes(call, index, size, |call, bytes| call.fill_unknown(pointer, bytes)),
         Use::Random(size) => with_bytes(call, index, size, |call, bytes| call.fill_raw(pointer, bytes)),
+        Use::Ended => with_bytes(call, index, Size::One, |call, bytes| {
+            let place = call.access(pointer, bytes, Mode::Write)?;
+            let size = call.size(bytes);
+            call.state().fill(&place, &Value::Uninit, &size);
+            Some(())
+        }),
+        Use::Descriptors => {
+            let (int, bytes) = (int_cell(call.engine), call.int_bytes());
+            call.access(pointer, &Value::int((2 * bytes).into()), Mode::Write)?;
+            let numbers = call.path.state.env.z().clamp(&call.any_int(), 0, super::system::LAST_DESCRIPTOR);
+            [0, bytes].into_iter().for_each(|at| call.set_member(pointer, at, int, numbers.clone().into()));
+            Some(())
+        }
         Use::InOut(size) | Use::Updated(size) => {
             with_bytes(call, index, size, |call, bytes| call.may_overwrite(pointer, bytes))
         }

@@ -90,6 +90,28 @@ impl LibraryCall<'_, '_> {
         string
     }
 
+    /// Memory of the library's whose size and life are not followed.
+    pub fn untracked_memory(&mut self) -> Value {
+        self.assume_here("the memory that this call returns is valid wherever the program accesses it, and is not given to `free`");
+        // It may be a buffer that an earlier call has returned too.
+        self.state().forget_outside_strings();
+        self.path.state.env.fresh(super::objects::outside())
+    }
+
+    /// The value of a variable of the environment, which may lie in a string that `putenv` was given.
+    pub fn environment_string(&mut self) -> Value {
+        let slot = self.slot(Slot::Environment);
+        if !self.use_kept(&slot).is_empty() {
+            self.branch(|call| {
+                let entry = call.path.state.env.fresh(call.without_null(&Value::Set(call.kept_at(&slot))));
+                let text = call.resume_text(&entry)?;
+                let start = call.fresh(Int::range(1, text.lengths(call).1.into()))?;
+                Some(call.suffix(&text, &start, 0)?.place.pointer)
+            });
+        }
+        self.library_string()
+    }
+
     /// Lets the variables of the library that the program declares change.
     pub fn disturb(&mut self, names: &[&str]) {
         for name in names {

@@ -20,12 +20,20 @@ pub const OPAQUE_SIZE: i128 = 2048;
 /// A block from the allocator that `free` must not be given.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Special {
-    /// A stream, a directory or another handle.
-    Stream,
+    Handle(Handle),
     /// From `mmap`.
     Mapping,
     /// From `alloca` in this function.
     Automatic(FunctionId),
+}
+
+/// What a function has opened. Each kind has its own function that closes it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Handle {
+    File,
+    Pipe,
+    Directory,
+    List,
 }
 
 #[derive(Debug)]

@@ -3,12 +3,14 @@
 use bitan_domains::{Comparison, Int, IntOp, Width};
 use bitan_memory::{CellType, Value};
 
-use super::bytes::{between, span};
+use super::bytes::{between, span, without_zero};
 use super::objects::int_cell;
+use super::platform::Libc;
 use super::{LibraryCall, Model, model};
 use crate::analysis::engine::Mode;
 
 const AF_INET: i128 = 2;
+const AF_INET6: i128 = 10;
 
 pub fn find(name: &str) -> Option<Model> {
     match name {
@@ -28,6 +30,7 @@ pub fn find(name: &str) -> Option<Model> {
             let lengths = between(2, longest.min(span(&call.int(3)).1.saturating_sub(1)));
             call.receive_string(call.value(2), lengths, false).map(|_| call.value(2).clone())
         }),
+        "strerror_r" => model("ipi", describe_error),
         "basename" | "dirname" => model("p", path_part),
         "mkstemp" | "mkostemp" | "mkstemps" | "mkdtemp" => model("p", |call| {
             call.may_set_errno();
@@ -120,4 +123,70 @@ fn poll(call: &mut LibraryCall) -> Option<Value> {
     call.engine.counters.inputs += 1;
     call.also_fail(Value::int(-1));
     call.at_most(between(0, span(&call.int(1)).1), count)
+}
+
+/// GNU's version returns a string, which need not be the buffer; that of POSIX returns a status.
+fn describe_error(call: &mut LibraryCall) -> Option<Value> {
+    let (buffer, size) = (call.value(1), call.value(2));
+    let returns_string = call.result_type == Some(bitan_frontend::ir::ScalarType::Pointer);
+    call.may_set_errno();
+    call.branch(|call| {
+        call.when(size, Comparison::Ne, &Value::int(0), |call| call.may_overwrite(buffer, size))?;
+        if returns_string {
+            Some(call.library_string())
+        } else {
+            call.fresh(without_zero(&call.path.state, &call.any_int()))
+        }
+    });
+    let length = call.fresh(between(0, span(&call.int(2)).1.checked_sub(1)?))?;
+    call.assume(&length, Comparison::Lt, size)?;
+    let place = call.room_for(buffer, &length)?;
+    call.put_input_string(&place, &length, false)?;
+    Some(if returns_string { buffer.clone() } else { Value::int(0) })
+}
+
+/// Checks that the members of an Internet address are initialised.
+pub fn check_address(call: &mut LibraryCall, address: &Value, size: &Value) -> Option<()> {
+    if call.libc() != Libc::Glibc || !call.proves(size, Comparison::Ge, &Value::int(2)) {
+        return Some(());
+    }
+    let family = call.load_member(address, 0, CellType::Int(Width::unsigned(16)))?;
+    let needed = match call.path.state.env.int(&family).as_i128() {
+        Some(AF_INET) => 8,
+        Some(AF_INET6) => 28,
+        _ => return Some(()),
+    };
+    let read = call.minimum(size, &Value::int(needed))?;
+    call.read_bytes(address, &read).map(drop)
+}
+
+/// Checks the buffers of `readv`, `sendmsg` and their kin, as far as their number is known.
+pub fn check_vectors(call: &mut LibraryCall, mode: Mode) -> Option<()> {
+    /// Further ones are not checked.
+    const MOST_VECTORS: u64 = 64;
+    let (word, size) = (call.word(), CellType::Int(call.word().width()));
+    let step = word.bits() / 8;
+    let (vectors, count) = match call.name {
+        "readv" | "writev" | "preadv" | "pwritev" if call.arguments.len() > 2 => {
+            (call.value(1).clone(), call.value(2).clone())
+        }
+        "sendmsg" | "recvmsg" if call.libc() == Libc::Glibc => (
+            call.load_member(call.value(1), 2 * step, word)?,
+            call.load_member(call.value(1), 3 * step, size)?,
+        ),
+        _ => return Some(()),
+    };
+    for index in 0..span(&call.path.state.env.int(&count)).0.min(MOST_VECTORS) {
+        let bytes = call.load_member(&vectors, (2 * index + 1) * step, size)?;
+        call.when(&bytes, Comparison::Ne, &Value::int(0), |call| {
+            let buffer = call.load_member(&vectors, 2 * index * step, word)?;
+            if mode == Mode::Read {
+                call.read_bytes(&buffer, &bytes)
+            } else {
+                call.access(&buffer, &bytes, mode)
+            }
+            .map(drop)
+        })?;
+    }
+    Some(())
 }

@@ -36,6 +36,7 @@ enum Item {
     Position(CellType, Value),
     Chars(u64),
     String(Int),
+    WideString(Int),
     /// `%ms`, which stores the address of a new block.
     Allocated(Int),
 }
@@ -143,6 +144,7 @@ fn item(call: &LibraryCall, conversion: &Conversion, longest: &Int) -> Option<It
         }
         b'c' if conversion.size.is_empty() => Item::Chars(width.unwrap_or(1)),
         b's' | b'[' if conversion.size.is_empty() => Item::String(lengths),
+        b's' | b'[' if conversion.size == b"l" => Item::WideString(lengths),
         _ => return None,
     })
 }
@@ -163,6 +165,7 @@ fn assign(call: &mut LibraryCall, item: &Item, pointer: &Value, input: Option<&T
             let read = call.fresh(between(1, *count))?;
             call.receive(&place, &read, &super::bytes::any_byte().into());
         }
+        Item::WideString(lengths) => super::wide::receive(call, pointer, lengths.clone())?,
         Item::Allocated(lengths) => {
             let place = call.access_cell(pointer, call.word(), Mode::Write)?;
             let chars =

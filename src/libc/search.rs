@@ -13,6 +13,7 @@ pub fn find(name: &str) -> Option<Model> {
     match name {
         "strchr" | "strrchr" | "strchrnul" => model("pi", find_char),
         "memchr" | "memrchr" => model("pii", find_byte),
+        "memccpy" => model("ppii", copy_through_byte),
         "strstr" | "strcasestr" => model("pp", find_string),
         "strpbrk" => model("pp", |call| {
             let (text, set) = (call.text(0)?, Wanted::members(call, 1)?);
@@ -166,6 +167,21 @@ fn find_byte(call: &mut LibraryCall) -> Option<Value> {
     call.assume(&index, Comparison::Lt, count)?;
     call.access(pointer, &Value::int(0), Mode::Read)?;
     call.advance(pointer, &index)
+}
+
+/// Copies up to and with the first match, or as many bytes as it may.
+fn copy_through_byte(call: &mut LibraryCall) -> Option<Value> {
+    let (count, byte) = (call.value(3), call.path.state.env.z().wrap(&call.int(2), CellType::BYTE.width()));
+    let start = call.path.state.place_of(call.value(1), 0);
+    let Found { positions, may_miss } =
+        search(call, &start, span(&call.int(3)), &Wanted::one_of(&byte), false);
+    if may_miss {
+        call.branch(|call| super::memory::copy_bytes(call, 0, 1, count).map(|()| Value::int(0)));
+    }
+    let copied = call.next(&call.fresh(positions)?);
+    call.assume(&copied, Comparison::Le, count)?;
+    super::memory::copy_bytes(call, 0, 1, &copied)?;
+    Some(call.path.state.env.offset(call.value(0), &copied))
 }
 
 fn find_string(call: &mut LibraryCall) -> Option<Value> {

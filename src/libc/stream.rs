@@ -1,10 +1,10 @@
 //! Streams. An open one is a block that `fclose` frees, and that holds the addresses of its buffers.
 
 use bitan_domains::{Comparison, Int};
-use bitan_memory::{BlockId, Place, Space, Value};
+use bitan_memory::{BlockId, Place, Space, Terminator, Value};
 
 use super::kept::Slot;
-use super::objects::{OPAQUE_SIZE, Special};
+use super::objects::{Handle, OPAQUE_SIZE, Special};
 use super::platform::{self, Flow, Libc};
 use super::{LibraryCall, Model, heap, model};
 use crate::analysis::AlarmKind;
@@ -13,6 +13,8 @@ use crate::analysis::engine::Mode;
 /// Where in its block a stream has the memory that it writes, and the memory that it only reads.
 const WRITTEN: i128 = OPAQUE_SIZE - 8;
 const READ: i128 = OPAQUE_SIZE - 16;
+/// Where in its block a directory has the latest entry.
+const ENTRY: u64 = 64;
 
 pub fn find(name: &str) -> Option<Model> {
     match name {
@@ -63,7 +65,12 @@ pub enum Channel {
 impl LibraryCall<'_, '_> {
     /// Checks that an argument is an open stream, which may use its buffers.
     pub fn stream(&mut self, index: usize) -> Option<()> {
-        self.access(self.value(index), &Value::int(1), Mode::Read)?;
+        let place = self.access(self.value(index), &Value::int(1), Mode::Read)?;
+        // The other libraries let a program make a `FILE` of its own.
+        if self.libc() == Libc::Glibc && !place.targets.iter().all(|(block, _)| may_suit(self, *block)) {
+            let message = "this may not be a stream of the kind that the function takes";
+            self.fault(AlarmKind::InvalidArgument, false, message, self.value(index));
+        }
         use_buffers(self, self.value(index));
         Some(())
     }
@@ -84,9 +91,43 @@ impl LibraryCall<'_, '_> {
     }
 }
 
+fn kind_of(call: &LibraryCall, block: BlockId) -> Option<Handle> {
+    matches!(block.space(), Space::Heap | Space::Summary).then_some(())?;
+    match call.engine.library.special.get(&call.engine.context.heap_site(block))? {
+        Special::Handle(kind) => Some(*kind),
+        _ => None,
+    }
+}
+
 fn is_opened(call: &LibraryCall, block: BlockId) -> bool {
-    matches!(block.space(), Space::Heap | Space::Summary)
-        && call.engine.library.special.get(&call.engine.context.heap_site(block)) == Some(&Special::Stream)
+    kind_of(call, block).is_some()
+}
+
+/// The kind that the running function opens, closes or works on.
+fn kind_in_use(call: &LibraryCall) -> Handle {
+    match call.name {
+        "popen" | "pclose" => Handle::Pipe,
+        name if name.contains("dir") => Handle::Directory,
+        name if name.contains("addr") => Handle::List,
+        _ => Handle::File,
+    }
+}
+
+/// Whether a block may be what the running function takes. One from outside the program may be anything.
+fn may_suit(call: &LibraryCall, block: BlockId) -> bool {
+    match (kind_of(call, block), block.space()) {
+        (Some(Handle::Pipe), _) if kind_in_use(call) == Handle::File => call.name != "fclose",
+        (Some(kind), _) => kind == kind_in_use(call),
+        (None, Space::Static) => call
+            .engine
+            .subject
+            .program
+            .globals
+            .get(block.index() as usize)
+            .is_none_or(|it| it.initializer.is_none()),
+        (None, Space::Stack) => false,
+        (None, _) => call.path.state.escaped.contains(block) || !call.engine.is_allocated(block),
+    }
 }
 
 /// Where a stream keeps addresses. All that the program has not opened share one place.
@@ -155,7 +196,8 @@ pub fn open(call: &mut LibraryCall) -> Option<Value> {
 
 /// A block of the library's, which only the function that closes it may free.
 pub fn new_handle(call: &mut LibraryCall) -> Option<Value> {
-    let handle = heap::allocate_special(call, &Value::int(OPAQUE_SIZE), Value::Unknown, Special::Stream)?;
+    let special = Special::Handle(kind_in_use(call));
+    let handle = heap::allocate_special(call, &Value::int(OPAQUE_SIZE), Value::Unknown, special)?;
     let (word, state) = (call.word(), call.state());
     for offset in [READ, WRITTEN] {
         let slot = state.place_of(&state.env.offset(&handle, &Value::int(offset)), 8);
@@ -198,6 +240,25 @@ pub fn release(call: &mut LibraryCall, handle: &Value) {
 pub fn close(call: &mut LibraryCall) -> Option<Value> {
     call.trust_stubs(&["close"]);
     call.transfer(Channel::Argument(0), Flow::Out)?;
+    if call.path.state.env.set(call.value(0)).blocks().any(|block| !is_opened(call, block)) {
+        call.assume_here("the stream that is closed here is not used again");
+    }
     release(call, call.value(0));
     call.input(Int::range(-1, if call.name == "pclose" { 0xffff } else { 0 }))
+}
+
+/// `readdir`, whose result lies in the block of its directory and ends with a name.
+pub fn next_entry(call: &mut LibraryCall) -> Option<Value> {
+    const LONGEST_NAME: u64 = 255;
+    let (directory, size) = (call.value(0), call.result_size());
+    // Where glibc's `struct dirent` has the name, with file offsets of 64 and of 32 bits.
+    let name =
+        size.and_then(|size| [(280, 19), (276, 19), (268, 11)].into_iter().find(|(known, _)| *known == size));
+    let own = call.path.state.place_of(directory, 0).exact().filter(|&(block, _)| is_opened(call, block));
+    let Some(((size, name), (block, _))) = name.zip(own) else { return Some(call.untracked_memory()) };
+    let entry = Value::address(block, ENTRY as i64);
+    call.fill_raw(&entry, &Value::int(size.into()))?;
+    let low = ENTRY + name;
+    call.state().set_terminator(block, Terminator { low, high: low + LONGEST_NAME, is_filled: true });
+    Some(entry)
 }

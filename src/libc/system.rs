@@ -10,7 +10,8 @@ const INT_MAX: i128 = i32::MAX as i128;
 /// Any number that is not negative, or -1.
 const NUMBER: Gives = UpTo(i64::MAX as i128);
 /// Linux allows no more open files.
-const DESCRIPTOR: Gives = UpTo((1 << 30) - 1);
+pub const LAST_DESCRIPTOR: i128 = (1 << 30) - 1;
+const DESCRIPTOR: Gives = UpTo(LAST_DESCRIPTOR);
 const PATH_MAX: u64 = 4096;
 const IN: Use = In(One);
 const OUT: Use = Out(One);
@@ -60,7 +61,7 @@ pub const POSIX: &[Contract] = &[
     ("pathconf", &[Str], NUMBER),
     ("ioctl fcntl", &[Plain, Plain, Scatter], Any),
     ("prctl", &[Plain, Scatter], Any),
-    ("pipe pipe2", &[Out(Objects(2))], Status),
+    ("pipe pipe2", &[Descriptors], Status),
     ("stat lstat statvfs", &[Str, OUT], Status),
     ("fstat fstatvfs", &[Plain, OUT], Status),
     ("fstatat", &[Plain, Str, OUT], Status),
@@ -78,14 +79,14 @@ pub const POSIX: &[Contract] = &[
     ("sync", &[], Any),
     ("opendir", &[Str], Opened),
     ("fdopendir", &[], Opened),
-    ("readdir", &[Stream], MemoryOrNull),
+    ("readdir", &[Stream], Entry),
     ("closedir", &[Stream], Closed),
     ("rewinddir flockfile funlockfile setlinebuf", &[Stream], Any),
     ("fileno dirfd", &[Stream], DESCRIPTOR),
     ("fseeko", &[Stream], Status),
     ("ftello", &[Stream], NUMBER),
     ("fnmatch", &[Str, Str], Code),
-    ("globfree regfree", &[IN], Any),
+    ("globfree regfree", &[Ended], Any),
     ("regcomp", &[OUT, Str], Code),
     ("regexec", &[IN, Str, Plain, Opt(&Out(Each(2)))], Code),
     ("shmat sbrk", &[], MemoryOrMinusOne),
@@ -125,15 +126,15 @@ pub const POSIX: &[Contract] = &[
     ("cfmakeraw", &[CHANGED], Any),
     // Sockets.
     ("socket", &[], DESCRIPTOR),
-    ("socketpair", &[Plain, Plain, Plain, Out(Objects(2))], Status),
-    ("bind connect", &[Plain, In(Arg(2)), Plain], Status),
+    ("socketpair", &[Plain, Plain, Plain, Descriptors], Status),
+    ("bind connect", &[Plain, Address(Arg(2)), Plain], Status),
     ("listen shutdown", &[], Status),
     ("accept accept4", &[Plain, Opt(&Received(Via(2))), Opt(&CHANGED)], DESCRIPTOR),
     ("getsockname getpeername", &[Plain, Received(Via(2)), CHANGED], Status),
     ("setsockopt", &[Plain, Plain, Plain, In(Arg(4)), Plain], Status),
     ("getsockopt", &[Plain, Plain, Plain, Received(Via(4)), CHANGED], Status),
     ("send", &[Plain, Sent(Arg(2)), Plain, Plain], Count(2)),
-    ("sendto", &[Plain, Sent(Arg(2)), Plain, Plain, Opt(&In(Arg(5))), Plain], Count(2)),
+    ("sendto", &[Plain, Sent(Arg(2)), Plain, Plain, Opt(&Address(Arg(5))), Plain], Count(2)),
     ("recv", &[Plain, Received(Arg(2)), Plain, Plain], Count(2)),
     ("recvfrom", &[Plain, Received(Arg(2)), Plain, Plain, Opt(&Received(Via(5))), Opt(&CHANGED)], Count(2)),
     ("inet_addr if_nametoindex", &[Str], Any),
@@ -142,7 +143,7 @@ pub const POSIX: &[Contract] = &[
     ("getaddrinfo", &[STR_OR_NULL, STR_OR_NULL, Opt(&IN), Handle], Code),
     ("getifaddrs", &[Handle], Status),
     ("freeaddrinfo freeifaddrs", &[Plain], Released),
-    ("getnameinfo", &[In(Arg(1)), Plain, Opt(&Named(Arg(3))), Plain, Opt(&Named(Arg(5))), Plain], Code),
+    ("getnameinfo", &[Address(Arg(1)), Plain, Opt(&Named(Arg(3))), Plain, Opt(&Named(Arg(5))), Plain], Code),
     ("gethostbyname", &[Str], Static(Record::Host)),
     ("gethostbyaddr", &[Sent(Arg(1)), Plain], Static(Record::Host)),
     ("getprotobyname", &[Str], Static(Record::Protocol)),

@@ -92,6 +92,8 @@ pub fn find(name: &str) -> Option<Model> {
             call.branch(|call| spoil(call, &bytes(call, call.value(1))));
             put_shorter(call, call.value(1), u64::MAX)
         }),
+        "mbtowc" | "mbrtowc" => model("ppi", decode),
+        "wctomb" | "wcrtomb" => model("pi", encode),
         "mbstowcs" => model("ppi", widen),
         "wcstombs" => model("ppi", narrow),
         _ => None,
@@ -326,8 +328,12 @@ fn print(call: &mut LibraryCall, channel: Channel, format: usize) -> Option<Valu
 
 /// Writes `count` elements of any value at the first argument.
 fn put_any(call: &mut LibraryCall, count: &Value) -> Option<()> {
+    put_any_at(call, call.value(0), count)
+}
+
+fn put_any_at(call: &mut LibraryCall, to: &Value, count: &Value) -> Option<()> {
     let (size, ty) = (bytes(call, count), element(call));
-    let (to, size) = (call.access(call.value(0), &size, Mode::Write)?, call.size(&size));
+    let (to, size) = (call.access(to, &size, Mode::Write)?, call.size(&size));
     call.engine.counters.inputs += 1;
     call.state().fill_with(&to, ty, Int::any(ty.width()).into(), &size);
     Some(())
@@ -352,6 +358,53 @@ fn spoil(call: &mut LibraryCall, size: &Value) -> Option<Value> {
     })?;
     call.may_set_errno();
     Some(Value::int(-1))
+}
+
+/// Checks and changes the state that the restartable conversions take last.
+fn update_state(call: &mut LibraryCall, index: usize) -> Option<()> {
+    call.may_set_errno();
+    if call.arguments.len() <= index {
+        return Some(());
+    }
+    let size = Value::int(call.pointee_size(index).unwrap_or(1).into());
+    call.unless_null(call.value(index), |call, state| {
+        call.read_bytes(state, &Value::int(1))?;
+        call.may_overwrite(state, &size)
+    })
+}
+
+fn decode(call: &mut LibraryCall) -> Option<Value> {
+    let longest = call.minimum(call.value(2), &Value::int(LONGEST_SEQUENCE.into()))?;
+    update_state(call, 3)?;
+    call.branch(|call| {
+        call.assume(call.value(1), Comparison::Eq, &Value::int(0))
+            .and_then(|()| call.fresh(Int::range(-1, 1)))
+    });
+    call.assume(call.value(1), Comparison::Ne, &Value::int(0))?;
+    call.read_text(call.value(1), Some(&longest))?;
+    // The sequence is invalid, or not yet whole.
+    call.also_return(call.fresh(Int::range(if call.name == "mbtowc" { -1 } else { -2 }, -1))?);
+    call.unless_null(call.value(0), |call, _| put_any(call, &Value::int(1)))?;
+    call.at_most(between(0, LONGEST_SEQUENCE), &longest)
+}
+
+fn encode(call: &mut LibraryCall) -> Option<Value> {
+    let is_plain = call.int(1).is_subset(&Int::range(0, 127));
+    update_state(call, 2)?;
+    count_only(call, 1)?;
+    if !is_plain {
+        call.also_return(Value::int(-1));
+    }
+    let count = call.fresh(between(1, if is_plain { 1 } else { LONGEST_SEQUENCE }))?;
+    call.fill_raw(call.value(0), &count).map(|()| count)
+}
+
+/// What `%ls` of `scanf` stores: a string of one of some lengths.
+pub fn receive(call: &mut LibraryCall, to: &Value, lengths: Int) -> Option<()> {
+    let length = call.fresh(lengths)?;
+    put_any_at(call, to, &call.next(&length))?;
+    end_string(call, to, &length);
+    Some(())
 }
 
 /// Adds the way out on which a conversion only counts, and goes on with the other.

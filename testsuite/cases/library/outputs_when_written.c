@@ -12,6 +12,7 @@ static int sink;
 
 int main(void) {
   struct in_addr address;
+  struct sockaddr_in peer;
   struct timespec wait = {1, 0}, left, half;
   struct pollfd entry;
   fd_set set;
@@ -20,7 +21,7 @@ int main(void) {
   char text[4];
   int first, second;
   half.tv_sec = date.tm_hour = date.tm_min = entry.fd = 1;
-  switch (int_in(0, 12)) {
+  switch (int_in(0, 13)) {
     case 0: if (inet_aton("x", &address)) sink = address.s_addr & 1; break;
     case 1: inet_aton("x", &address); sink = address.s_addr & 1; break; // ALARM uninitialized
     case 2: while (nanosleep(&wait, &left)) wait = left; break;
@@ -34,6 +35,7 @@ int main(void) {
     case 10: rand_r(&seed); break;                                       // ALARM uninitialized
     case 11: strxfrm(text, "too long", sizeof text); puts(text); break;  // ALARM out-of-bounds
     case 12: sscanf("b", "%na%n", &first, &second); sink = second & 1; break; // ALARM uninitialized
+    case 13: peer.sin_family = AF_INET; bind(3, (void *)&peer, sizeof peer); break; // ALARM uninitialized
   }
   return 0;
 }

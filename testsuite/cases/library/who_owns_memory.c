@@ -1,11 +1,14 @@
 // What the library allocates, what it keeps for itself, and what it keeps of the program's.
 #define _GNU_SOURCE
+#include <dirent.h>
 #include <libgen.h>
 #include <netdb.h>
 #include <pwd.h>
+#include <regex.h>
 #include <stdio.h>
 #include <string.h>
 #include <sys/mman.h>
+#include <sys/uio.h>
 #include <time.h>
 #include <unistd.h>
 
@@ -59,10 +62,37 @@ static void lists(void) {
   sink = list->ai_family; // ALARM use-after-free
 }
 
+static void entries(void) {
+  char name[256];
+  DIR *folder = opendir(".");
+  struct dirent *entry = folder ? readdir(folder) : 0;
+  if (!entry) return;
+  strcpy(name, entry->d_name);
+  if (coin()) free(entry); // ALARM invalid-free
+  closedir(folder);
+  sink = entry->d_type;    // ALARM use-after-free
+}
+
+static void patterns(void) {
+  regex_t pattern;
+  if (regcomp(&pattern, "a", 0)) return;
+  regfree(&pattern);
+  regexec(&pattern, "a", 0, 0, 0); // ALARM uninitialized
+}
+
+static void environment(void) {
+  static char entry[] = "A=b";
+  putenv(entry);
+  char *value = getenv("A");
+  if (value) *value = 0;
+  sink = 1 / entry[2]; // ALARM division-by-zero
+}
+
 int main(void) {
+  FILE *pipe;
   char *text, path[] = "/var/log";
   time_t when = 0;
-  switch (int_in(0, 13)) {
+  switch (int_in(0, 20)) {
     case 0: free(strerror(1)); break;                          // ALARM invalid-free
     case 1: free(getpwuid(0)); break;                          // ALARM invalid-free
     case 2: free(ctime(&when)); break;                         // ALARM invalid-free
@@ -77,6 +107,13 @@ int main(void) {
     case 11: streams(); break;
     case 12: lines(); break;
     case 13: lists(); break;
+    case 14: entries(); break;
+    case 15: patterns(); break;
+    case 16: environment(); break;
+    case 17: if ((pipe = popen("true", "r"))) fgetc(pipe), pclose(pipe); break;
+    case 18: if ((pipe = popen("true", "r"))) fclose(pipe); break; // ALARM invalid-argument
+    case 19: fputs("a", (FILE *)path); break;                  // ALARM invalid-argument
+    case 20: writev(1, &(struct iovec){path, 10}, 1); break;   // ALARM out-of-bounds
   }
   return 0;
 }
