@@ -14,6 +14,7 @@ pub mod confirm;
 mod decide;
 mod instrument;
 mod libc;
+mod linker;
 mod lsp;
 mod project;
 mod report;

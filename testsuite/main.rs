@@ -6,6 +6,7 @@ mod cli;
 mod concurrency;
 mod confirm;
 mod derive;
+mod entries;
 mod exact;
 mod file_forms;
 mod headers;

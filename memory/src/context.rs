@@ -113,6 +113,8 @@ pub struct Context {
 struct HeapNames {
     ids: FxHashMap<(u32, u32), BlockId>,
     keys: Vec<(u32, u32)>,
+    /// Of the sites whose blocks are not aligned as `malloc` aligns them.
+    alignments: FxHashMap<u32, u32>,
 }
 
 impl Context {
@@ -157,11 +159,20 @@ impl Context {
 
     /// The name of one of the single blocks of an allocation site.
     pub(crate) fn heap_block(&self, site: u32, ordinal: u32) -> BlockId {
-        self.heap_name((site, ordinal), Space::Heap, self.machine.max_align)
+        self.heap_name((site, ordinal), Space::Heap, self.site_alignment(site))
     }
 
     pub fn summary_block(&self, site: u32) -> BlockId {
-        self.aligned_summary_block(site, self.machine.max_align)
+        self.aligned_summary_block(site, self.site_alignment(site))
+    }
+
+    /// Comes before the first block of a site is named, and always says the same of it.
+    pub fn align_site(&self, site: u32, align: u32) {
+        self.heap.borrow_mut().alignments.insert(site, align);
+    }
+
+    fn site_alignment(&self, site: u32) -> u32 {
+        self.heap.borrow().alignments.get(&site).copied().unwrap_or(self.machine.max_align)
     }
 
     pub fn aligned_summary_block(&self, site: u32, align: u32) -> BlockId {
@@ -169,7 +180,7 @@ impl Context {
     }
 
     fn heap_name(&self, key: (u32, u32), space: Space, align: u32) -> BlockId {
-        let HeapNames { ids, keys } = &mut *self.heap.borrow_mut();
+        let HeapNames { ids, keys, .. } = &mut *self.heap.borrow_mut();
         *ids.entry(key).or_insert_with(|| {
             keys.push(key);
             BlockId::new(space, keys.len() as u32 - 1, align)

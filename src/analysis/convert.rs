@@ -74,3 +74,14 @@ pub fn comparison(op: CompareOp) -> Comparison {
         CompareOp::Ge => Comparison::Ge,
     }
 }
+
+/// An address below this is taken for a member or an element of a null pointer.
+pub fn null_page(target: &Target) -> i128 {
+    if target.pointer.size > 2 { 4096 } else { 256 }
+}
+
+/// Whether a program on the bare machine may mean this address itself, rather than null or an error code.
+pub fn may_be_fixed_address(target: &Target, address: i128) -> bool {
+    let error_codes = if target.pointer.size > 2 { 4096 } else { 1 };
+    !target.linux && (null_page(target)..(1 << target.size_type().bits) - error_codes).contains(&address)
+}

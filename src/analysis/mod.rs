@@ -1,6 +1,8 @@
 //! The abstract interpreter. It does no I/O: a program and settings go in, an outcome comes out.
 
+pub(crate) mod contracts;
 pub(crate) mod convert;
+pub(crate) mod coverage;
 pub(crate) mod engine;
 mod graph;
 pub(crate) mod inputs;
@@ -16,6 +18,7 @@ mod solver;
 pub(crate) mod subject;
 mod tuning;
 
+pub use coverage::Resumption;
 pub use engine::StageMemo;
 pub(crate) use graph::Liveness;
 pub use kind::{AlarmKind, KindSet};

@@ -7,7 +7,7 @@ use std::time::Instant;
 
 use bitan_frontend::source::Span;
 
-use super::{KindSet, StageMemo};
+use super::{KindSet, Resumption, StageMemo};
 use crate::concurrency::Conventions;
 
 /// The names that `--disable-domain` takes.
@@ -38,6 +38,9 @@ pub struct Settings {
     pub memory: Vec<RangeInclusive<u64>>,
     pub allocation_may_fail: bool,
     pub ranges: Vec<InputRange>,
+    pub contracts: Vec<Contract>,
+    /// Set for a second analysis, after certain faults have kept the first from some code.
+    pub resumption: Option<Resumption>,
     /// Refinement stops then.
     pub deadline: Option<Instant>,
     pub watch: Watch,
@@ -64,6 +67,8 @@ impl Default for Settings {
             memory: Vec::new(),
             allocation_may_fail: true,
             ranges: Vec::new(),
+            contracts: Vec::new(),
+            resumption: None,
             deadline: None,
             watch: Watch::Nothing,
             is_audit: false,
@@ -122,6 +127,28 @@ pub enum Input {
 pub enum Bound {
     Int(i128),
     Float(f64),
+}
+
+/// The user's word on an entry or on a function without a body, or on one of its pointers.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Contract {
+    pub function: String,
+    /// A name, a position from 1, or `return`.
+    pub parameter: Option<String>,
+    pub elements: Option<Amount>,
+    pub bytes: Option<Amount>,
+    pub is_string: bool,
+    pub may_be_null: Option<bool>,
+    /// The entry that prepares the object; empty if none does.
+    pub made_by: Option<String>,
+    /// The entry that is called before this one.
+    pub after: Option<String>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Amount {
+    Fixed(u64),
+    Parameter(String),
 }
 
 /// Where the values of variables are recorded.

@@ -8,7 +8,8 @@ use bitan_frontend::ir::{Body, Expr, Function, FunctionId, Global, GlobalId, Pro
 use bitan_frontend::source::Span;
 use bitan_memory::{BlockId, Domains, Machine, Space};
 
-use super::graph::{Graph, point_count};
+use super::contracts::Contracts;
+use super::graph::{Graph, addressed_globals, point_count};
 use super::inputs::Inputs;
 use super::tuning::{BUDGET_PER_CALLER, BUDGET_PER_FUNCTION, BUDGET_PER_STATEMENT};
 use super::{Failure, Monitor, Settings, Site, Watch};
@@ -24,6 +25,7 @@ pub struct Subject<'p> {
     pub settings: &'p Settings,
     pub monitor: &'p Monitor,
     pub inputs: Inputs,
+    pub contracts: Contracts,
     pub entries: Vec<FunctionId>,
     /// For each function, and one more: the number of its first statement in the whole program.
     pub first_point: Vec<u32>,
@@ -31,6 +33,7 @@ pub struct Subject<'p> {
     pub wrap_sites: Catalog,
     pub concurrency: Setup,
     globals: Vec<Static>,
+    addressed: OnceLock<Vec<bool>>,
     graphs: Vec<OnceLock<Graph>>,
     models: Vec<Option<Model>>,
     /// For each function: how many calls name it.
@@ -62,8 +65,13 @@ impl<'p> Subject<'p> {
         let mut entries = find_entries(program, settings)?;
         entries.retain(|&entry| !settings.entries.is_empty() || !concurrency.is_handler(entry));
         let model = |(id, function)| concurrency.model(id).or_else(|| libc::model_of(function));
+        let mut inputs = Inputs::resolve(program, settings, &entries)?;
+        let mut contracts = Contracts::resolve(program, &settings.contracts, &entries)?;
+        inputs.assumptions.append(&mut contracts.assumptions);
         Ok(Subject {
-            inputs: Inputs::resolve(program, settings, &entries)?,
+            inputs,
+            contracts,
+            addressed: OnceLock::new(),
             wrap_sites: if settings.is_audit { Catalog::new(program) } else { Catalog::default() },
             models: (0..).map(FunctionId).zip(&program.functions).map(model).collect(),
             concurrency,
@@ -111,6 +119,12 @@ impl<'p> Subject<'p> {
         self.globals
             .get(block.index() as usize)
             .is_some_and(|global| global.is_read_only && global.is_defined)
+    }
+
+    /// Whether a static block is a global whose address the program takes.
+    pub fn is_addressed(&self, block: BlockId) -> bool {
+        self.addressed.get_or_init(|| addressed_globals(self.program)).get(block.index() as usize)
+            == Some(&true)
     }
 
     pub fn model(&self, id: FunctionId) -> Option<Model> {

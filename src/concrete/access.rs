@@ -66,7 +66,10 @@ impl Machine<'_, '_> {
     fn stray(&self, address: Value, from_null: bool, size: u64, site: SiteId) -> Stop {
         if address.kind != Kind::Int {
             ADDRESS_MATTERS
-        } else if self.is_declared_memory(address, size) {
+        } else if self.is_declared_memory(address, size)
+            || !from_null
+                && crate::analysis::convert::may_be_fixed_address(&self.state.program.target, address.bits)
+        {
             ABSOLUTE
         } else if from_null || self.state.memory.is_near_null(address.bits) {
             self.fault(site, AlarmKind::NullDereference)
@@ -169,9 +172,20 @@ impl Machine<'_, '_> {
     pub(super) fn store(&mut self, access: &Access, value: Value) -> Step {
         match self.locate_access(access, Need::Write)? {
             Ok(place) => self.state.memory.store(place, access.ty, access.bit_field, value),
+            Err(_) if self.may_start_a_transfer(value) => {
+                Err(Stop::Inconclusive("an object is given to a device"))
+            }
             // No read of the address depends on it: it is an input, or ends the run.
             Err(_) => Ok(()),
         }
+    }
+
+    fn may_start_a_transfer(&self, value: Value) -> bool {
+        let Kind::Address(id) = value.kind else { return matches!(value.kind, Kind::Fragment(_)) };
+        self.state
+            .memory
+            .block(id)
+            .is_some_and(|block| !block.is_read_only && !matches!(block.role, Role::Function(_)))
     }
 
     /// A copy of some bytes.

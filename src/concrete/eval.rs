@@ -48,6 +48,9 @@ impl Machine<'_, '_> {
 
     fn eval_operation(&mut self, expr: &Expr) -> Step<Value> {
         match expr {
+            Expr::Global(id) if self.state.program.globals[id.index()].is_linker_symbol => {
+                Err(super::Stop::Inconclusive("a symbol of the linker is used"))
+            }
             Expr::Int(_) | Expr::WideInt(_) | Expr::Float { .. } | Expr::Global(_) | Expr::Function(_) => {
                 self.state.constant(expr)
             }

@@ -16,9 +16,14 @@ use super::task::TaskId;
 use super::world::Sight;
 use crate::analysis::engine::{Engine, Reserved};
 
-/// The library's state that all tasks have in common.
-const COMMON: [Reserved; 4] =
-    [Reserved::Tokenizer, Reserved::Calendar, Reserved::ExitHandlers, Reserved::Kept];
+/// The state of the library and of the devices that all tasks have in common.
+const COMMON: [Reserved; 5] = [
+    Reserved::Tokenizer,
+    Reserved::Calendar,
+    Reserved::ExitHandlers,
+    Reserved::Kept,
+    Reserved::DeviceAddresses,
+];
 
 fn pointees(block: &Block) -> impl Iterator<Item = BlockId> + '_ {
     block.cells().filter_map(|cell| cell.value.loose_set()).flat_map(Scalar::blocks)

@@ -1,7 +1,8 @@
 //! Functions that end the program or leave their caller.
 
 use bitan_domains::{Comparison, Int, Width};
-use bitan_memory::{CellType, Place, Scalar, Value};
+use bitan_frontend::ir::Count;
+use bitan_memory::{BlockId, CellType, Place, Scalar, Value};
 
 use super::{LibraryCall, Model, is_setjmp, model};
 use crate::analysis::AlarmKind;
@@ -64,19 +65,40 @@ fn at_exit(call: &mut LibraryCall) -> Option<Value> {
     Some(Value::int(0))
 }
 
+/// That of a `jmp_buf`, which has room for the token and for the frame's marker.
+fn buffer_size(call: &LibraryCall) -> Value {
+    let parameter = call.engine.subject.function(call.function).signature.parameters.first();
+    let count = match parameter.and_then(|parameter| parameter.promise.count) {
+        Some(Count::Fixed(count)) => count,
+        _ => 1,
+    };
+    Value::int((count * call.pointee_size(0).unwrap_or(1)).max(call.word().bits() / 4).into())
+}
+
+fn marker_place(call: &LibraryCall) -> Place {
+    let (state, word) = (&call.path.state, call.word().bits() / 8);
+    state.place_of(&state.env.offset(call.value(0), &Value::int(word.into())), word)
+}
+
 fn set_jump(call: &mut LibraryCall) -> Option<Value> {
-    let buffer = call.access(call.value(0), &Value::int(2), Mode::Write)?;
+    let buffer = call.access(call.value(0), &buffer_size(call), Mode::Write)?;
     let token = call.engine.jump_token(call.path.state.env.set(call.value(0)).blocks());
+    let (marker, place, word) =
+        (call.engine.frame_marker(&mut call.path.state), marker_place(call), call.word());
     call.state().store(&buffer, 0, TOKEN, Value::int(token));
+    call.state().store(&place, 0, word, marker);
     call.other_returns = call.engine.resumed(&call.path.state, call.registers);
     Some(Value::int(0))
 }
 
 fn long_jump(call: &mut LibraryCall) -> Option<Value> {
-    let buffer = call.access(call.value(0), &Value::int(2), Mode::Read)?;
+    let buffer = call.access(call.value(0), &buffer_size(call), Mode::Read)?;
     let stored = call.state().summarize(&buffer, 0, TOKEN);
     let tokens = stored.loose_set().unwrap_or(&Scalar::EMPTY).numbers(&call.engine.context);
-    if stored.may_be_uninit() || !call.engine.are_live_tokens(&tokens) {
+    let marker = call.path.state.summarize(&marker_place(call), 0, call.word());
+    let has_returned =
+        marker.loose_set().is_some_and(|set| set.blocks().any(|block| block == BlockId::DANGLING));
+    if has_returned || stored.may_be_uninit() || !call.engine.are_live_tokens(&tokens) {
         call.engine.alarm(call.site, AlarmKind::InvalidArgument, false, |_| {
             ("the buffer may not have been set by a function that is still running", String::new())
         });

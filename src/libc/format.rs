@@ -9,7 +9,7 @@ use super::LibraryCall;
 use super::objects::outside;
 use crate::analysis::AlarmKind;
 use crate::analysis::convert::{cell_type, format};
-use crate::analysis::engine::{Mode, VARIADIC_SLOT};
+use crate::analysis::engine::VARIADIC_SLOT;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Number {
@@ -145,8 +145,8 @@ impl Arguments {
     pub fn after(call: &mut LibraryCall, index: usize) -> Option<Arguments> {
         let target = &call.engine.subject.program.target;
         let known = if call.name.starts_with('v') && index + 1 < call.arguments.len() {
-            let list = call.access_cell(call.value(index + 1), call.word(), Mode::Read)?;
-            let cursor = call.load(&list, call.word());
+            let list = call.value(index + 1);
+            let cursor = call.engine.use_up_arguments(&mut call.path.state, list, call.site)?;
             listed(call, &cursor)
         } else {
             let typed = call.arguments[index + 1..].iter().map(|argument| match argument.ty {

@@ -77,7 +77,14 @@ pub fn allocate_special(
 
 /// Returns the address of a new block.
 pub fn allocate(call: &mut LibraryCall, size: &Value, fill: Value) -> Option<Value> {
-    let (site, largest) = (call.engine.allocation_site(), call.engine.context.machine.largest_object());
+    let asked = match call.name {
+        "aligned_alloc" | "memalign" => call.int(0),
+        "posix_memalign" => call.int(1),
+        _ => Int::constant(1),
+    };
+    let least = asked.bounds().map_or(1, |(least, _)| least.clamp(1, 1 << 15) as u32);
+    let site = call.engine.aligned_allocation_site(1 << least.ilog2());
+    let largest = call.engine.context.machine.largest_object();
     call.engine.is_ending = true;
     if !call.name.starts_with("alloca") {
         // An allocator may fail in one way before it succeeds in another.
@@ -121,7 +128,9 @@ fn freeable(call: &mut LibraryCall, pointer: &Value) -> Option<Vec<BlockId>> {
         }
     });
     let (is_wrong, is_garbled) = (is_doubtful || valid != set, set.view == bitan_memory::View::Garbled);
-    let valid = Scalar::from(valid);
+    // A garbled pointer may still be the address of any block that it came from.
+    let number = if is_garbled { set.number.clone() } else { valid.number.clone() };
+    let valid = Scalar::from(bitan_memory::Pointer { number, ..valid });
     if is_wrong {
         call.engine.alarm(call.site, AlarmKind::InvalidFree, valid.is_empty(), |engine| {
             (

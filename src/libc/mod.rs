@@ -26,6 +26,7 @@ mod platform;
 mod posix;
 mod printf;
 mod process;
+mod promises;
 mod scanf;
 mod search;
 mod sort;
@@ -45,6 +46,7 @@ use bitan_frontend::ir::Function;
 pub use call::LibraryCall;
 use contract::Contract;
 pub use objects::{Objects, Special, disturb_errno, initialize};
+pub use promises::model as promised;
 
 /// Returns the result, or `None` when this way through the function has no execution left.
 type Body = fn(&mut LibraryCall) -> Option<bitan_memory::Value>;

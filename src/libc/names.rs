@@ -6,6 +6,11 @@ pub fn standard(name: &str) -> &str {
     let checked = || name.strip_prefix("__")?.strip_suffix("_chk");
     let prefixed = || ["__isoc99_", "__isoc23_", "_IO_"].iter().find_map(|prefix| name.strip_prefix(prefix));
     let name = checked().or_else(prefixed).unwrap_or(name);
+    // avr-libc's functions for flash, which holds what the initialisers say.
+    let name = name
+        .strip_suffix("_P")
+        .or(name.strip_suffix("_PF"))
+        .map_or(name, |base| base.trim_start_matches('_'));
     let large_file = name.strip_suffix("64").filter(|base| LARGE_FILE.split(' ').any(|known| known == *base));
     match large_file.or(name.strip_suffix("_unlocked")).unwrap_or(name) {
         "index" => "strchr",

@@ -115,8 +115,9 @@ impl Job {
         let (setup, sources) = slot.get_or_init(|| (setup, memo.units.start_run()));
         let fs = self.documents.over_disk(&workspace.folder);
         let project = &setup.project;
-        let session =
-            Session::open_with(project, sources, |units| memo.units.compile(units, &project.target, &fs));
+        let session = Session::open_with(project, &fs, sources, |units| {
+            memo.units.compile(units, &project.target, &fs)
+        });
         let locator = Locator::new(sources, &workspace.folder, &self.documents, anchor, self.client.encoding);
         let read = self.documents.iter().filter(|document| locator.has(document));
         opened.covered.extend(read.map(|document| document.uri.as_str()));

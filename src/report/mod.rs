@@ -2,11 +2,13 @@
 //! path and place, so it is the same at every number of threads.
 
 mod alarm;
+mod assumptions;
 pub mod audit;
 mod baseline;
 mod comments;
 mod fingerprint;
 pub mod format;
+mod gaps;
 pub mod html;
 pub mod manual;
 mod marks;
@@ -46,6 +48,8 @@ pub struct Report {
     /// Comments for bitan that are malformed or no longer match an alarm.
     pub warnings: Vec<Note>,
     pub unreached_functions: Vec<InFunction>,
+    /// When those are much of the program: the causes that explain the most of them, each with its remedy.
+    pub gaps: Vec<Note>,
     /// Statements that never run, in functions that do.
     pub unreachable_code: Vec<Place>,
     pub dead_ends: Vec<Note>,
@@ -113,12 +117,14 @@ impl Report {
             incomplete: notes(&outcome.incomplete),
             warnings: Vec::new(),
             unreached_functions: unreached.map(|(function, _)| function.clone()).collect(),
+            gaps: Vec::new(),
             unreachable_code,
             dead_ends: notes(&outcome.dead_ends),
             printed: notes(&outcome.printed),
             stats: outcome.stats.clone(),
             costs: outcome.costs.clone(),
         };
+        report.gaps = gaps::explain(session, outcome, &report.summary);
         suppressions::apply(&mut report, session, settings.checks);
         report
     }

@@ -16,9 +16,11 @@ use bitan_frontend::source::{FileSystem, SourceMap};
 
 pub use threads::{heap_room, thread_pool};
 
+use crate::analysis::coverage::past_certain_faults;
 use crate::analysis::{self, Failure, KindSet, Monitor, Outcome, Remark, Settings};
 use crate::confirm::confirm;
 use crate::decide::decide;
+use crate::linker::{self, Script};
 use crate::project::Project;
 use crate::report::Report;
 use crate::report::audit::AuditReport;
@@ -53,7 +55,7 @@ pub struct Session<'a> {
 impl<'a> Session<'a> {
     /// `sources` belongs to the caller, who needs it to show the errors.
     pub fn open(project: &'a Project, fs: &dyn FileSystem, sources: &'a SourceMap) -> Result<Self, Stop> {
-        Self::open_with(project, sources, |units| {
+        Self::open_with(project, fs, sources, |units| {
             bitan_frontend::compile(units, &project.target, fs, sources)
         })
     }
@@ -61,12 +63,15 @@ impl<'a> Session<'a> {
     /// `compile` reads its files into `sources`.
     pub fn open_with(
         project: &'a Project,
+        fs: &dyn FileSystem,
         sources: &'a SourceMap,
         mut compile: impl FnMut(&[Unit]) -> Compiled,
     ) -> Result<Self, Stop> {
+        let script =
+            Script::read(&project.linking, fs).map_err(|error| Stop::bad_input(error.to_string()))?;
         let units = [&project.units[..], &project.assembly].concat();
         let compiled = guarded(|| compile(&units)).map_err(Stop::Internal)?;
-        let Some(program) = compiled.program else { return Err(Stop::BadInput(compiled.diagnostics)) };
+        let Some(mut program) = compiled.program else { return Err(Stop::BadInput(compiled.diagnostics)) };
         let mut assumptions: Vec<_> = project
             .assumptions
             .iter()
@@ -80,6 +85,7 @@ impl<'a> Session<'a> {
             guarded(|| stubs::replacements(project, &program, sources, compile))
                 .map_err(Stop::Internal)??,
         );
+        assumptions.extend(guarded(|| linker::place(&mut program, &script)).map_err(Stop::Internal)?);
         Ok(Session { project, sources, program, warnings: compiled.diagnostics, assumptions })
     }
 
@@ -112,10 +118,17 @@ impl<'a> Session<'a> {
     }
 
     pub fn analyse_and_confirm(&self, settings: &Settings, monitor: &Monitor) -> Result<Outcome, Stop> {
-        let mut search =
-            |outcome: &mut Outcome, is_last| confirm(&self.program, settings, outcome, monitor, is_last);
+        let analyse = |settings: &Settings| {
+            let mut search =
+                |outcome: &mut Outcome, is_last| confirm(&self.program, settings, outcome, monitor, is_last);
+            analysis::analyse_and_confirm(&self.program, settings, monitor, &mut search)
+        };
         Self::outcome_of(monitor, || {
-            let mut outcome = analysis::analyse_and_confirm(&self.program, settings, monitor, &mut search)?;
+            let first = analyse(settings)?;
+            let resumed = past_certain_faults(&self.program, settings, &first);
+            let further = resumed.as_ref().and_then(|resumed| Some((analyse(resumed).ok()?, resumed)));
+            let (mut outcome, settings) =
+                further.filter(|(outcome, _)| outcome.incomplete.is_empty()).unwrap_or((first, settings));
             decide(&self.program, settings, &mut outcome, monitor)?;
             Ok(outcome)
         })

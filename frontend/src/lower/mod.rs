@@ -10,6 +10,7 @@ mod place;
 mod scope;
 mod statement;
 mod storage;
+mod unassigned;
 
 use self::graph::Graph;
 use self::place::Place;
@@ -36,14 +37,16 @@ pub fn function(function: &tree::Function, types: &mut Types, names: &Interner) 
     lowerer.statements(&function.body);
     lowerer.connect_jumps();
     let Lowerer { graph, storage, sites, .. } = lowerer;
-    Body {
+    let mut body = Body {
         span: function.span,
         parameters,
         registers: storage.registers,
         locals: storage.locals,
         nodes: graph.finish(),
         sites,
-    }
+    };
+    unassigned::check_copies(&mut body);
+    body
 }
 
 struct Lowerer<'a, 'target> {

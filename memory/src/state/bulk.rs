@@ -296,6 +296,8 @@ impl State {
                     let either = self.env.set(old).join(&Pointer::unknown().into(), &self.env.context);
                     Cell { value: Value::Set(either).or_uninit(may_be_uninit), ..*cell }.push_to(&mut cells);
                 }
+                // Raw bytes that are left as they are do not become a valid pointer.
+                None if cell.is_any_bytes() => cell.clone().push_to(&mut cells),
                 None => {
                     Cell::fill(cell.start, cell.end() - cell.start, Value::Unknown.or_uninit(may_be_uninit))
                         .push_to(&mut cells)

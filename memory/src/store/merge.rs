@@ -270,7 +270,13 @@ impl<'a> Merger<'a> {
             let is_unknown = |cell: &Cell| matches!(cell.value.initialized(), Some(Value::Unknown));
             let is_opaque = ty.bits() != u64::from(self.left.context.machine.pointer_bits)
                 || matches!(ty, CellType::Float(_));
-            if at + ty.bits() <= shared_end && is_opaque && (is_unknown(a) || is_unknown(b)) {
+            // `Unknown` is trusted as a pointer and as a `_Bool`, so it covers no raw bytes and no address.
+            let is_covered = |cell: &Cell| match cell.value.loose_set() {
+                Some(Scalar::Int(set)) if cell.ty.bits() == 8 => set.is_subset(&Int::range(0, 1)),
+                _ => !cell.value.may_point(),
+            };
+            let has_unknown = (is_unknown(a) || is_unknown(b)) && is_covered(a) && is_covered(b);
+            if at + ty.bits() <= shared_end && is_opaque && has_unknown {
                 [a, b].into_iter().for_each(|cell| cell.value.lose_shadow());
                 let value = Value::Unknown.or_uninit(a.value.may_be_uninit() || b.value.may_be_uninit());
                 if !value.is_identical(&a.value) {
@@ -280,6 +286,7 @@ impl<'a> Merger<'a> {
             } else {
                 let merge = if count == 1 { Self::single } else { Self::value };
                 let is_exact = a.ty == CellType::Fill && at + ty.bits() <= a.end() || a.ty == ty && fits(a);
+                let is_exact = is_exact && !(is_opaque && is_unknown(a) && !is_covered(b));
                 let merged = merge(self, &old, &new, ty, location);
                 // A change of layout may lose what the left side knew, even if this view of it is kept.
                 if let Some(value) = merged.or((!is_exact).then_some(old)) {
@@ -335,6 +342,7 @@ fn view<'c>(
     if matches!(first.value.initialized(), Some(Value::Unknown))
         && at + ty.bits() <= first.end()
         && !matches!(ty, CellType::Float(_))
+        && ty.bits() == u64::from(env.context.machine.pointer_bits)
     {
         // Keeps both readings: a valid pointer, and any number.
         let number = if let CellType::Int(width) = ty { Int::any(width) } else { Int::constant(0) };

@@ -19,6 +19,8 @@ pub(super) enum Origin {
     Local(FunctionId, LocalId),
     /// The strings of `argv`, and those that the library returns.
     Arguments,
+    /// What a parameter of a function leads to, or past the last its result; and a member of that, from 1.
+    Outside(FunctionId, usize, usize),
 }
 
 /// Who may use a name.
@@ -28,6 +30,8 @@ struct Scope {
     stack_base: u32,
     /// A function that runs in a context knows nothing of its callers. They rename what it has allocated.
     context: Option<FunctionId>,
+    /// Where its blocks are aligned to more than `malloc` gives.
+    align: Option<u32>,
 }
 
 #[derive(Debug, Default)]
@@ -54,11 +58,22 @@ impl AllocationSites {
 impl Engine<'_> {
     /// The allocation site of the running statement. Wrappers around `malloc` keep their callers apart.
     pub fn allocation_site(&mut self) -> u32 {
-        self.site_from(Calls::new())
+        self.site_from(Calls::new(), None)
+    }
+
+    /// As `allocation_site`, for blocks at a multiple of `align`.
+    pub fn aligned_allocation_site(&mut self, align: u32) -> u32 {
+        self.site_from(Calls::new(), Some(align).filter(|&align| align > self.context.machine.max_align))
+    }
+
+    fn site_in(&mut self, calls: Calls, scope: Scope) -> u32 {
+        let site = self.allocation_sites.number_in(Origin::Calls(calls), scope);
+        scope.align.into_iter().for_each(|align| self.context.align_site(site, align));
+        site
     }
 
     /// The site of an allocation that these calls have made on behalf of the running statement.
-    fn site_from(&mut self, mut calls: Calls) -> u32 {
+    fn site_from(&mut self, mut calls: Calls, align: Option<u32>) -> u32 {
         let own = &self.activations[self.calls.boundary().map_or(0, |boundary| boundary.depth)..];
         for activation in own.iter().rev().take(CALLS_PER_ALLOCATION_SITE - calls.len()) {
             // The depth of a recursion is no part of the name.
@@ -68,7 +83,7 @@ impl Engine<'_> {
             calls.push(Site { function: activation.function, id: activation.site });
         }
         let context = self.calls.boundary().map(|boundary| boundary.function);
-        self.allocation_sites.number_in(Origin::Calls(calls), Scope { stack_base: self.stack_base, context })
+        self.site_in(calls, Scope { stack_base: self.stack_base, context, align })
     }
 
     /// The calls that have allocated a block for the running task, and who may use its name.
@@ -95,7 +110,7 @@ impl Engine<'_> {
     pub(super) fn merged_site(&mut self, block: BlockId) -> u32 {
         let (calls, scope) = self.allocated_by(block).expect("the task has allocated the block");
         let calls = calls.iter().copied().take(CALLS_PER_MERGED_SITE).collect();
-        let site = self.allocation_sites.number_in(Origin::Calls(calls), Scope { context: None, ..scope });
+        let site = self.site_in(calls, Scope { context: None, ..scope });
         self.inherit_kind(site, block)
     }
 
@@ -116,8 +131,8 @@ impl Engine<'_> {
         }
         match self.allocated_by(block).filter(|(_, scope)| scope.context == Some(callee)) {
             Some(_) if is_merged => Arrival::Summarized(self.merged_site(block)),
-            Some((calls, _)) => {
-                let site = self.site_from(calls.clone());
+            Some((calls, scope)) => {
+                let site = self.site_from(calls.clone(), scope.align);
                 Arrival::Single(self.inherit_kind(site, block))
             }
             None => Arrival::AsItIs,
@@ -127,8 +142,17 @@ impl Engine<'_> {
     /// Whether a heap or summary block comes from `malloc` or its like.
     pub fn is_allocated(&self, block: BlockId) -> bool {
         let site = self.context.heap_site(block);
-        matches!(self.allocation_sites.origins[site as usize], Origin::Calls(_))
+        matches!(self.allocation_sites.origins[site as usize], Origin::Calls(_) | Origin::Outside(..))
             && !self.library.special.contains_key(&site)
+    }
+
+    /// Whether a block stands for an object that code outside the program has made.
+    pub fn is_from_outside(&self, block: BlockId) -> bool {
+        matches!(block.space(), bitan_memory::Space::Heap | bitan_memory::Space::Summary)
+            && matches!(
+                self.allocation_sites.origins[self.context.heap_site(block) as usize],
+                Origin::Outside(..)
+            )
     }
 
     /// The function and the local that a stack block belongs to, and whether that holds for every caller.
@@ -147,7 +171,7 @@ impl Engine<'_> {
     pub(super) fn summary_of_local(&mut self, block: BlockId) -> BlockId {
         let Owner { function, local, .. } =
             self.owner(block).expect("a live local belongs to a running call");
-        let scope = Scope { stack_base: self.stack_base, context: None };
+        let scope = Scope { stack_base: self.stack_base, context: None, align: None };
         let site = self.allocation_sites.number_in(Origin::Local(function, local), scope);
         self.context.aligned_summary_block(site, block.align())
     }

@@ -26,21 +26,29 @@ impl Engine<'_> {
         let is_main = |entry: &FunctionId| self.subject.function(*entry).name == "main";
         let (mains, others): (Vec<FunctionId>, Vec<FunctionId>) =
             self.subject.entries.iter().copied().partition(is_main);
-        match (&others[..], self.subject.settings.entries.len()) {
-            ([], _) => {}
-            (&[only], 1) => return self.run_once(state, only),
-            _ => {
-                let message =
-                    "the entries may be called in any order and any number of times, one at a time".into();
-                self.journal.assume("entries", 0, || Remark { message, span: None });
-                state = self.repeat(state, &others, |this, mut state, &entry| {
-                    // The caller owns what it has been given.
-                    state.scramble_escaped();
-                    this.call_from_outside(state, entry)
-                });
+        match (&others[..], mains.first()) {
+            ([], main) => {
+                let state = self.run_main(state, *main?)?;
+                self.finish(state)
             }
+            (&[only], None) if self.subject.settings.entries.len() == 1 => {
+                let state = self.call_once(state, only)?;
+                self.finish(state)
+            }
+            (_, main) => self.run_library(state, &others, main.copied()),
         }
-        self.run_main(state, *mains.first()?)
+    }
+
+    /// `main`, if it is among the entries, runs once, with the others before and after it.
+    fn run_library(&mut self, state: State, entries: &[FunctionId], main: Option<FunctionId>) -> Option<()> {
+        let message = "the entries may be called in any order and any number of times, one at a time".into();
+        self.journal.assume("entries", 0, || Remark { message, span: None });
+        let state = self.run_entries(state, entries);
+        let Some(main) = main else { return self.run_exit_handlers(state).map(drop) };
+        let mut state = self.run_main(state, main)?;
+        let status = self.status(&mut state);
+        let state = self.run_entries(state, entries);
+        self.exit(state, status)
     }
 
     /// What the IR has built in, which every proof rests on.
@@ -64,12 +72,14 @@ impl Engine<'_> {
         }
     }
 
-    fn run_once(&mut self, state: State, entry: FunctionId) -> Option<()> {
-        let state = self.call_from_outside(state, entry)?;
-        self.finish(state)
+    fn call_once(&mut self, mut state: State, entry: FunctionId) -> Option<State> {
+        let arguments = self.entry_arguments(&mut state, entry, &[])?;
+        let mut state = self.call_back(state, entry, &arguments)?;
+        self.hand_back(&mut state, &arguments);
+        Some(state)
     }
 
-    fn run_main(&mut self, mut state: State, main: FunctionId) -> Option<()> {
+    fn run_main(&mut self, mut state: State, main: FunctionId) -> Option<State> {
         let parameters = &self.subject.function(main).signature.parameters;
         let int = ScalarType::Int(self.subject.program.target.int_type());
         let types: Vec<ValueType> = parameters.iter().map(|parameter| parameter.ty).collect();
@@ -77,7 +87,7 @@ impl Engine<'_> {
             || types[0] != ValueType::Scalar(int)
             || types[1..].iter().any(|ty| *ty != ValueType::Scalar(ScalarType::Pointer))
         {
-            return self.run_once(state, main);
+            return self.call_from_outside(state, main);
         }
         let (machine, z) = (self.context.machine, state.env.z());
         let word = i128::from(machine.pointer_bits / 8);
@@ -109,8 +119,7 @@ impl Engine<'_> {
             .chain(std::iter::repeat(state.env.fresh(Scalar::Address(BlockId::UNKNOWN, 0))));
         let arguments: Vec<Argument> =
             types.into_iter().zip(values).map(|(ty, value)| Argument { ty, value, site: None }).collect();
-        let state = self.call_back(state, main, &arguments)?;
-        self.finish(state)
+        self.call_back(state, main, &arguments)
     }
 
     /// The block that stands for the strings of `argv`. Each ends with a zero.
@@ -120,42 +129,50 @@ impl Engine<'_> {
 
     /// Ends the program after its entry has returned.
     fn finish(&mut self, mut state: State) -> Option<()> {
+        let status = self.status(&mut state);
+        self.exit(state, status)
+    }
+
+    /// What an entry has returned.
+    fn status(&self, state: &mut State) -> Int {
         let int = self.subject.program.target.int_type();
-        let status = match state.register(0) {
+        match state.register(0) {
             value if value.may_be_uninit() || matches!(state.env.set(&value), Scalar::Float(_)) => {
                 unknown(ScalarType::Int(int)).numbers(&self.context)
             }
             value => state.env.z().wrap(&state.env.int(&value), width(int)),
-        };
-        self.exit(state, status)
+        }
     }
 
     /// Runs the exit handlers and the destructors, and records the status.
-    pub fn exit(&mut self, mut state: State, status: Int) -> Option<()> {
-        if !std::mem::replace(&mut self.is_exiting, true) {
-            // A handler may register more.
-            let mut handlers = Vec::new();
-            while let more = self.exit_handlers(&state)
-                && more.len() > handlers.len()
-            {
-                handlers = more;
-                state = self
-                    .repeat(state, &handlers, |this, state, &handler| this.call_from_outside(state, handler));
-            }
-            let ended = self
-                .subject
-                .program
-                .destructors
-                .iter()
-                .try_fold(state, |state, &destructor| self.call_from_outside(state, destructor));
-            self.is_exiting = false;
-            let ended = ended?;
+    pub fn exit(&mut self, state: State, status: Int) -> Option<()> {
+        if !self.is_exiting {
+            let ended = self.run_exit_handlers(state)?;
             if !self.activations.is_empty() {
                 self.report_leaks(&ended, Moment::Exit);
             }
         }
         self.end_at_once(status);
         None
+    }
+
+    fn run_exit_handlers(&mut self, mut state: State) -> Option<State> {
+        self.is_exiting = true;
+        // A handler may register more.
+        let mut handlers = Vec::new();
+        while let more = self.exit_handlers(&state)
+            && more.len() > handlers.len()
+        {
+            handlers = more;
+            state =
+                self.repeat(state, &handlers, |this, state, &handler| this.call_from_outside(state, handler));
+        }
+        let destructors = &self.subject.program.destructors;
+        let ended = destructors
+            .iter()
+            .try_fold(state, |state, &destructor| self.call_from_outside(state, destructor));
+        self.is_exiting = false;
+        ended
     }
 
     fn exit_handlers(&self, state: &State) -> Vec<FunctionId> {

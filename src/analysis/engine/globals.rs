@@ -5,7 +5,7 @@ use std::hash::BuildHasher;
 use bitan_domains::{Int, Num};
 use bitan_frontend::ir::{Expr, FunctionId, Global, GlobalId, InitialValue};
 use bitan_frontend::source::Span;
-use bitan_memory::{Block, BlockId, Cell, CellType, Space, State, Value};
+use bitan_memory::{Block, BlockId, Cell, CellType, Env, Scalar, Space, State, Value};
 
 use super::Engine;
 use super::operations::expr::float_constant;
@@ -32,12 +32,16 @@ pub enum Reserved {
     LowerTable,
     UpperTable,
     TableAddresses,
+    /// One pointer that covers every byte that devices may write. All tasks share it.
+    DeviceAddresses,
+    /// The address of each context that an entry of a library has made.
+    Contexts,
     /// The locks that a task holds and the tasks that it has started.
     Control,
 }
 
 impl Reserved {
-    pub(super) const ALL: [Reserved; 12] = [
+    pub(super) const ALL: [Reserved; 14] = [
         Reserved::Arguments,
         Reserved::Errno,
         Reserved::ExitHandlers,
@@ -49,6 +53,8 @@ impl Reserved {
         Reserved::LowerTable,
         Reserved::UpperTable,
         Reserved::TableAddresses,
+        Reserved::DeviceAddresses,
+        Reserved::Contexts,
         Reserved::Control,
     ];
 
@@ -63,6 +69,8 @@ impl Reserved {
             Reserved::ClassTable | Reserved::LowerTable | Reserved::UpperTable | Reserved::TableAddresses => {
                 "(a table of ctype.h)"
             }
+            Reserved::DeviceAddresses => "(the addresses that devices have)",
+            Reserved::Contexts => "(the caller's contexts)",
             Reserved::Control => "(a thread)",
         }
     }
@@ -88,6 +96,9 @@ impl Engine<'_> {
             return Value::address(block, 0);
         }
         let global = &self.subject.program.globals[id.index()];
+        if let Some(name) = global.name.as_ref().filter(|_| global.is_linker_symbol) {
+            return self.linker_symbol(id, &name.text, global.span);
+        }
         if let Some(name) = global.name.as_ref().filter(|_| global.is_weak) {
             return self.absent_weak_symbol(&name.text, global.span);
         }
@@ -101,6 +112,18 @@ impl Engine<'_> {
             return self.absent_weak_symbol(&function.name, function.span);
         }
         Value::address(Self::function_block(id), 0)
+    }
+
+    fn linker_symbol(&mut self, id: GlobalId, name: &str, span: Span) -> Value {
+        let message = || {
+            format!(
+                "`{name}` is a symbol of the linker: the memory around it is valid, and writes there give the \
+                 program's variables only their initial values"
+            )
+        };
+        self.counters.inputs += 1;
+        self.journal.assume("linker symbol", id.0.into(), || Remark { message: message(), span: Some(span) });
+        Env::new(self.context.clone()).fresh(Scalar::Address(BlockId::UNKNOWN, 0))
     }
 
     /// A linker gives it the address zero.
@@ -160,15 +183,21 @@ impl Engine<'_> {
             (block.is_read_only, block.is_literal) =
                 (global.is_read_only, global.name.is_none() && global.is_read_only);
             // The code that defines it can change it, and follow the pointers that are stored in it.
-            if global.initializer.is_none() && !global.is_read_only && !global.is_system {
+            if global.initializer.is_none()
+                && !global.is_read_only
+                && !global.is_system
+                && !global.is_linker_symbol
+            {
                 state.escaped.insert(block.id);
             }
             state.insert(block);
         }
         let target = &self.subject.program.target;
-        for (which, size) in
-            [(Reserved::Errno, target.int.size), (Reserved::ExitHandlers, target.pointer.size)]
-        {
+        for (which, size) in [
+            (Reserved::Errno, target.int.size),
+            (Reserved::ExitHandlers, target.pointer.size),
+            (Reserved::DeviceAddresses, target.pointer.size),
+        ] {
             state.insert(Block::new(
                 self.reserved(which),
                 Value::int(size.into()),

@@ -1,8 +1,10 @@
 //! What the iterator needs to know of a function before it runs it.
 
+mod addressed;
 mod liveness;
 mod order;
 
+pub use addressed::addressed_globals;
 pub use liveness::Liveness;
 
 use bitan_frontend::ir::{Body, Expr, Function, NodeId, Program, StatementKind, ValueType};

@@ -1,6 +1,6 @@
 //! Ways out of the usual flow: exits, failed assertions and `longjmp`.
 
-use bitan_frontend::ir::{Destination, IntType, LocalId, NodeId, ScalarType, ValueType};
+use bitan_frontend::ir::{Count, Destination, IntType, LocalId, NodeId, ScalarType, ValueType};
 
 use super::{Invocation, Model, returns};
 use crate::analysis::AlarmKind;
@@ -53,6 +53,12 @@ fn errno(machine: &mut Machine, _: &Invocation) -> Step<Option<Value>> {
 }
 
 fn set_jump(machine: &mut Machine, call: &Invocation) -> Step<Option<Value>> {
+    let parameter = machine.state.program.functions[call.function.index()].signature.parameters.first();
+    if let Some((Count::Fixed(count), unit)) =
+        parameter.and_then(|buffer| buffer.promise.count.zip(buffer.pointee?.size))
+    {
+        machine.locate(call.value(0)?, count * unit, crate::concrete::access::Need::Write, call.site)?;
+    }
     let index = Value::int(machine.state.process.jumps.len() as u64);
     machine.write_at(call.value(0)?, JUMP_INDEX, index, call.site)?;
     let frame = machine.frame();
@@ -81,6 +87,14 @@ fn long_jump(machine: &mut Machine, call: &Invocation) -> Step<Option<Value>> {
     }
     let frame = machine.frame_mut();
     (frame.node, frame.statement) = (jump.node, jump.statement);
+    // The jump leaves the blocks that were entered since.
+    for local in (0..machine.frame().body.locals.len() as u32).map(LocalId) {
+        if let (Ok(block), false) = (machine.live_local(local), jump.live_locals.contains(&local)) {
+            let slot = machine.frame().first_local + local.index();
+            machine.state.memory.release(block);
+            machine.state.stack.locals[slot] = crate::concrete::memory::BlockId::DEAD;
+        }
+    }
     for local in jump.live_locals {
         if machine.live_local(local).is_err() {
             machine.enter(local, None)?;

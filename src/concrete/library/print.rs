@@ -58,6 +58,10 @@ fn formatted(machine: &mut Machine, call: &Invocation, position: usize) -> Step<
     }
     let cursor = machine.read_at(call.value(position + 1)?, ScalarType::Pointer, call.site)?;
     let arguments = machine.remaining_variadic(cursor)?.to_vec();
+    if machine.state.program.target.va_list_is_array {
+        // The caller's list is used up.
+        machine.write_at(call.value(position + 1)?, ScalarType::Pointer, Value::int(0), call.site)?;
+    }
     format::expand(machine, &template, &arguments, call.site)
 }
 

@@ -11,9 +11,10 @@ use codespan_reporting::term::termcolor::{Color, ColorSpec, WriteColor};
 
 use super::snippet::Snippet;
 use super::{counted, printable};
+use crate::report::assumptions::summaries;
 use crate::report::{Alarm, Certainty, Note, Report, ValuesReport};
 
-/// Lists that JSON has in full are cut to these lengths. The assumptions are never cut.
+/// Lists that JSON has in full are cut to these lengths. Assumptions are grouped, and never cut.
 const MAX_STEPS: usize = 12;
 pub(super) const MAX_ITEMS: usize = 20;
 
@@ -94,8 +95,18 @@ pub fn notes(
     })
 }
 
-/// The verdict in one sentence.
+/// The verdict in one sentence, after another if much of the program was not reached.
 pub fn headline(report: &Report) -> String {
+    let (reached, all) = (report.summary.functions_reached, report.summary.functions);
+    match report.gaps.is_empty() {
+        true => judgement(report),
+        false => {
+            format!("Only {reached} of {all} functions were reached, and so checked. {}", judgement(report))
+        }
+    }
+}
+
+fn judgement(report: &Report) -> String {
     let alarms = counted(report.alarms.len(), "alarm");
     let hidden = report.summary.suppressed + report.summary.in_baseline;
     match (report.is_complete(), report.alarms.len()) {
@@ -107,7 +118,7 @@ pub fn headline(report: &Report) -> String {
         }
         (true, 0) => format!(
             "No alarms: under {}, no execution has any of the checked faults.",
-            counted(report.assumptions.len(), "assumption")
+            counted(summaries(&report.assumptions).len(), "assumption")
         ),
         (true, _) => {
             let count = |name| report.alarms.iter().filter(|alarm| alarm.certainty.name() == name).count();
@@ -118,8 +129,13 @@ pub fn headline(report: &Report) -> String {
 }
 
 fn verdict(out: &mut dyn WriteColor, report: &Report) -> io::Result<()> {
-    let color = if report.is_complete() && report.alarms.is_empty() { Color::Green } else { Color::Red };
+    let color = match (report.is_complete() && report.alarms.is_empty(), report.gaps.is_empty()) {
+        (true, true) => Color::Green,
+        (true, false) => Color::Yellow,
+        (false, _) => Color::Red,
+    };
     heading(out, Some(color), &headline(report))?;
+    report.gaps.iter().try_for_each(|gap| writeln!(out, "  not reached  {}", printable(&gap.to_string())))?;
     let summary = &report.summary;
     if report.is_complete() {
         let parts = [
@@ -147,7 +163,7 @@ fn verdict(out: &mut dyn WriteColor, report: &Report) -> io::Result<()> {
         }
         writeln!(out, "  target       {}", printable(&report.target))?;
     }
-    list(out, "Assumptions", usize::MAX, report.assumptions.iter())?;
+    list(out, "Assumptions", usize::MAX, summaries(&report.assumptions).iter())?;
     list(out, "Nothing runs after", MAX_ITEMS, report.dead_ends.iter())?;
     let unreached = report.unreached_functions.iter().map(|it| format!("{}: `{}`", it.place, it.function));
     list(out, "Functions never reached, and so not checked", MAX_ITEMS, unreached)?;

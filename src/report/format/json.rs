@@ -1,5 +1,6 @@
 //! The JSON format. Fields are added freely; removing or renaming one needs a new version.
 
+use std::borrow::Cow;
 use std::collections::BTreeMap;
 use std::io::{self, Write};
 
@@ -7,6 +8,7 @@ use serde::Serialize;
 use serde_json::Value;
 
 use super::is_unprintable;
+use crate::report::assumptions::{Group, grouped};
 use crate::report::fingerprint::Fingerprint;
 use crate::report::{Alarm, Certainty, InFunction, Note, Place, Report, Summary, ValuesReport, values};
 
@@ -23,6 +25,7 @@ struct JsonReport<'a> {
     incomplete: Vec<JsonNote<'a>>,
     warnings: Vec<JsonNote<'a>>,
     unreached_functions: &'a [InFunction],
+    gaps: Vec<JsonNote<'a>>,
     unreachable_code: &'a [Place],
     dead_ends: Vec<JsonNote<'a>>,
     printed: Vec<JsonNote<'a>>,
@@ -57,10 +60,13 @@ struct JsonInput<'a> {
 
 #[derive(Serialize)]
 pub(super) struct JsonNote<'a> {
-    message: &'a str,
+    message: Cow<'a, str>,
     file: Option<&'a str>,
     line: Option<u32>,
     column: Option<u32>,
+    /// The assumptions that this one stands for.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    members: Vec<JsonNote<'a>>,
 }
 
 #[derive(Serialize)]
@@ -80,10 +86,11 @@ pub fn report(out: &mut dyn Write, report: &Report, with_stats: bool) -> io::Res
         target: &report.target,
         entries: &report.entries,
         alarms: report.alarms.iter().map(alarm).collect(),
-        assumptions: notes(&report.assumptions),
+        assumptions: assumptions(&report.assumptions),
         incomplete: notes(&report.incomplete),
         warnings: notes(&report.warnings),
         unreached_functions: &report.unreached_functions,
+        gaps: notes(&report.gaps),
         unreachable_code: &report.unreachable_code,
         dead_ends: notes(&report.dead_ends),
         printed: notes(&report.printed),
@@ -143,9 +150,22 @@ pub(super) fn notes(notes: &[Note]) -> Vec<JsonNote<'_>> {
     notes.iter().map(note).collect()
 }
 
+pub(super) fn assumptions<'a>(all: &'a [Note]) -> Vec<JsonNote<'a>> {
+    let group = |Group { message, members }: Group<'a>| match members[..] {
+        [only] => note(only),
+        _ => JsonNote {
+            message: message.into(),
+            members: members.iter().copied().map(note).collect(),
+            ..note(members[0])
+        },
+    };
+    grouped(all).into_iter().map(group).collect()
+}
+
 pub(super) fn note(Note { place, message }: &Note) -> JsonNote<'_> {
     JsonNote {
-        message,
+        message: message.into(),
+        members: Vec::new(),
         file: place.as_ref().map(|place| place.file.as_str()),
         line: place.as_ref().map(|place| place.line),
         column: place.as_ref().map(|place| place.column),

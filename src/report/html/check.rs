@@ -129,6 +129,9 @@ fn facts(report: &Report) -> Vec<(&'static str, String)> {
 fn sections(listings: &mut Listings, report: &Report) -> Vec<Section> {
     let Report { incomplete, assumptions, warnings, unreached_functions, .. } = report;
     let mut sections = Section::caveats(listings, incomplete, assumptions, warnings, unreached_functions);
+    let gaps =
+        ("Not reached", "What kept the analysis from much of the program.", listings.items(&report.gaps));
+    sections.splice(0..0, Section::unless_empty(gaps));
     let others = [
         (
             "Dead ends",

@@ -64,7 +64,11 @@ impl Section {
             unreached.iter().map(|it| listings.item(format!("`{}`", it.function), &it.place)).collect();
         let sections = [
             Section::unless_empty(("Incomplete", "Why this report is no proof.", listings.items(incomplete))),
-            Some(Section { title: "Assumptions", hint, items: listings.items(assumptions) }),
+            Some(Section {
+                title: "Assumptions",
+                hint,
+                items: listings.items(&crate::report::assumptions::summaries(assumptions)),
+            }),
             Section::unless_empty((
                 "Warnings",
                 "Comments for bitan that have no effect.",

@@ -4,7 +4,7 @@ use bitan_domains::Int;
 use bitan_frontend::ir::{
     Call, Destination, Expr, FunctionId, Operand, ScalarType, Signature, SiteId, ValueType,
 };
-use bitan_memory::{BlockId, Registers, Scalar, Space, State, Value};
+use bitan_memory::{BlockId, Registers, Scalar, Space, State, Value, View};
 use smallvec::SmallVec;
 
 use crate::analysis::AlarmKind;
@@ -58,16 +58,86 @@ impl<'a> Engine<'a> {
         if let Some(pointer) = &pointer {
             callees = self.callees(&path.state, pointer, site);
         }
-        let count = callees.len();
-        callees.retain(|callee| {
-            callee.is_none_or(|callee| self.can_call(callee, call, pointer.is_none(), count == 1, site))
-        });
-        let last = callees.pop()?;
+        let is_garbled = pointer
+            .as_ref()
+            .is_some_and(|pointer| path.state.env.set(pointer).to_pointer().view == View::Garbled);
+        let (count, mut ways) = (callees.len(), SmallVec::<[(Option<FunctionId>, bool); 1]>::new());
         for callee in callees {
-            let other = self.fork(&mut path);
-            self.call_one(other, callee, pointer.as_ref(), call, arguments.clone(), out);
+            let fits =
+                callee.is_none_or(|callee| self.can_call(callee, call, pointer.is_none(), count == 1, site));
+            ways.extend((fits || !is_garbled).then_some((callee, fits)));
         }
-        self.call_one(path, last, pointer.as_ref(), call, arguments, out)
+        let Some(last) = ways.pop() else {
+            return self.resumes().then(|| self.return_anything(path, call, out));
+        };
+        let mut go =
+            |this: &mut Self, path, (callee, fits): (Option<FunctionId>, bool), arguments| match callee {
+                Some(callee) if !fits => {
+                    this.call_mismatched(path, callee, pointer.as_ref(), call, arguments, out)
+                }
+                _ => this.call_one(path, callee, pointer.as_ref(), call, arguments, out),
+            };
+        for way in ways {
+            let other = self.fork(&mut path);
+            go(self, other, way, arguments.clone());
+        }
+        go(self, path, last, arguments)
+    }
+
+    /// Goes on after a call that does not match its function, which gets any value for each argument that it lacks.
+    fn call_mismatched(
+        &mut self,
+        path: Path,
+        callee: FunctionId,
+        pointer: Option<&Value>,
+        call: &Call,
+        given: Arguments,
+        out: &mut Paths,
+    ) -> Option<()> {
+        let (signature, site) = (&self.subject.function(callee).signature, self.here().id);
+        let is_word =
+            |ty| matches!(ty, ValueType::Scalar(ScalarType::Int(_) | ScalarType::Pointer | ScalarType::Bool));
+        let mut arguments = Arguments::new();
+        for (index, parameter) in signature.parameters.iter().enumerate() {
+            let argument = given
+                .get(index)
+                .filter(|given| given.ty == parameter.ty || is_word(given.ty) && is_word(parameter.ty));
+            let value = match (argument, parameter.ty) {
+                (Some(argument), ValueType::Scalar(ty)) if argument.ty != parameter.ty => {
+                    let width = cell_type(ty, &self.subject.program.target).width();
+                    argument.value.map(|value| path.state.env.wrap(value.clone(), width))
+                }
+                (Some(argument), _) => argument.value.clone(),
+                (None, ValueType::Scalar(ty)) => self.made_up(&path.state, ty, site, AlarmKind::InvalidCall),
+                (None, _) => self.made_up(&path.state, ScalarType::Pointer, site, AlarmKind::InvalidCall),
+            };
+            arguments.push(Argument {
+                ty: parameter.ty,
+                value,
+                site: argument.and_then(|argument| argument.site),
+            });
+        }
+        arguments.extend(given.into_iter().skip(signature.parameters.len()));
+        let result_type = signature.result.as_ref().map(|result| result.ty);
+        if result_type == call.result_type {
+            return self.call_one(path, Some(callee), pointer, call, arguments, out);
+        }
+        let (ignoring, mut returned) = (Call { result_type, result: None, ..call.clone() }, Paths::new());
+        self.call_one(path, Some(callee), pointer, &ignoring, arguments, &mut returned);
+        returned.into_iter().for_each(|path| self.return_anything(path, call, out));
+        Some(())
+    }
+
+    fn return_anything(&mut self, mut path: Path, call: &Call, out: &mut Paths) {
+        match (call.result_type, call.result) {
+            (Some(ValueType::Scalar(ty)), Some(destination)) => {
+                let any = self.made_up(&path.state, ty, self.here().id, AlarmKind::InvalidCall);
+                self.assign(&mut path.state, destination, ty, &any);
+            }
+            (_, Some(Destination::Local(local))) => self.enter(&mut path.state, local, Value::Unknown),
+            _ => {}
+        }
+        out.push(path);
     }
 
     /// The functions that a pointer may lead to; `None` for one outside the program.
@@ -175,8 +245,19 @@ impl<'a> Engine<'a> {
             let only = set.map_offsets(Int::EMPTY, |block, _| {
                 if block == Self::function_block(callee) { Int::constant(0) } else { Int::EMPTY }
             });
-            if set.view != bitan_memory::View::Garbled {
+            if set.view != View::Garbled {
                 path.state.env.restrict(pointer, &only.into()).then_some(())?;
+            }
+        }
+        let defined =
+            callee.map(|callee| self.subject.function(callee)).filter(|function| function.body.is_some());
+        for (parameter, argument) in
+            defined.iter().flat_map(|function| &function.signature.parameters).zip(&arguments)
+        {
+            // A compiler drops the callee's own test of such a pointer.
+            if parameter.promise.is_nonnull && argument.ty == parameter.ty && !argument.value.may_be_uninit()
+            {
+                self.require_not_null(&mut path.state.clone(), &argument.value, self.here().id);
             }
         }
         let result_address = match (call.result_type, call.result) {
@@ -255,7 +336,7 @@ impl<'a> Engine<'a> {
     }
 
     /// Writes a scalar that may be of another integer type of the same size.
-    pub(super) fn assign(&self, state: &mut State, destination: Destination, ty: ScalarType, value: &Value) {
+    pub fn assign(&self, state: &mut State, destination: Destination, ty: ScalarType, value: &Value) {
         let cell = cell_type(ty, &self.subject.program.target);
         let value = if let ScalarType::Float(_) = ty {
             value.clone()
@@ -268,8 +349,8 @@ impl<'a> Engine<'a> {
         }
     }
 
-    /// Calls any function on behalf of code that is not in the IR, and joins its ways out.
-    pub fn call_back(&mut self, state: State, function: FunctionId, arguments: &[Argument]) -> Option<State> {
+    /// Calls any function on behalf of code that is not in the IR.
+    fn returns_of(&mut self, state: State, function: FunctionId, arguments: &[Argument]) -> Returns {
         let (path, signature) = (
             crate::analysis::engine::control::partition::Trace::start(state),
             &self.subject.function(function).signature,
@@ -290,12 +371,30 @@ impl<'a> Engine<'a> {
             self.call_outside(path, Some(function), &mut arguments, result, &Registers::default())
         };
         (self.certain_failure, self.is_ending) = outer;
+        returns
+    }
+
+    /// As `call_back`, with the ways out kept apart.
+    pub fn ways_out(&mut self, state: State, function: FunctionId, arguments: &[Argument]) -> Vec<State> {
+        let returns = self.returns_of(state, function, arguments);
+        returns.into_iter().filter_map(|path| self.given_out(path.state)).collect()
+    }
+
+    /// Calls any function on behalf of code that is not in the IR, and joins its ways out.
+    pub fn call_back(&mut self, state: State, function: FunctionId, arguments: &[Argument]) -> Option<State> {
+        let returns = self.returns_of(state, function, arguments);
+        let result = self.subject.function(function).signature.result.as_ref().map(|result| result.ty);
         let types = [if let Some(ValueType::Scalar(ty)) = result {
             cell_type(ty, &self.subject.program.target)
         } else {
             bitan_memory::CellType::BYTE
         }];
-        let mut state = self.join_all(returns, bitan_memory::Frame { types: &types, live: None })?.state;
+        let state = self.join_all(returns, bitan_memory::Frame { types: &types, live: None })?.state;
+        self.given_out(state)
+    }
+
+    /// For an audit, a result that leaves the program is an output.
+    fn given_out(&mut self, mut state: State) -> Option<State> {
         if self.is_audit {
             let result = state.register(0);
             let result = self.output(&mut state, result, Use::Argument)?;

@@ -1,9 +1,11 @@
 //! Calls of functions without a body: those that the library models know, and the others.
 
-use bitan_frontend::ir::{FunctionId, Parameter, ScalarType, ValueType};
+use bitan_frontend::ir::{Function, FunctionId, Parameter, Pointee, ScalarType, Shape, Usage, ValueType};
 use bitan_memory::{BlockId, Registers, Scalar, Space, State};
 
+use crate::analysis::Remark;
 use crate::analysis::convert::unknown;
+use crate::analysis::engine::operations::variadic::any_further_arguments;
 use crate::analysis::engine::{Argument, Engine, Path, Returns};
 use crate::analysis::inputs::Source;
 use crate::audit::Use;
@@ -17,6 +19,20 @@ pub fn pointees(state: &State, block: BlockId) -> Vec<BlockId> {
         .flat_map(|block| block.cells())
         .filter_map(|cell| cell.value.loose_set());
     values.flat_map(Scalar::blocks).collect()
+}
+
+/// Whether a function returns, or stores through an argument, a pointer that the caller can follow.
+fn may_hand_back_an_address(function: &Function) -> bool {
+    let can_be_followed = |pointee: Pointee| pointee.is_void || pointee.size.is_some();
+    let takes_a_place_for_one = |parameter: &Parameter| {
+        parameter.pointee.is_some_and(|pointee| !pointee.is_const)
+            && matches!(parameter.pointee_shape.as_deref(), Some(Shape::Scalar(ScalarType::Pointer)))
+    };
+    let returns_one = |result: &Parameter| {
+        matches!(result.ty, ValueType::Aggregate { .. }) || result.pointee.is_some_and(can_be_followed)
+    };
+    function.signature.result.as_ref().is_some_and(returns_one)
+        || function.signature.parameters.iter().any(takes_a_place_for_one)
 }
 
 impl Engine<'_> {
@@ -46,7 +62,11 @@ impl Engine<'_> {
             self.before_outside_call(&mut path.state, arguments);
         }
         let (inputs, place) = (self.counters.inputs, self.context.place.get());
-        let mut returns = match callee.and_then(|callee| Some((callee, self.subject.model(callee)?))) {
+        let before = self.subject.settings.resumption.is_some().then(|| self.fork(&mut path));
+        let model = |callee| {
+            self.subject.model(callee).or(self.subject.contracts.of(callee).map(|_| crate::libc::promised()))
+        };
+        let mut returns = match callee.and_then(|callee| Some((callee, model(callee)?))) {
             Some((callee, model)) => {
                 LibraryCall::run(self, path, callee, arguments, result, registers, model)
             }
@@ -57,6 +77,9 @@ impl Engine<'_> {
                 .collect(),
         };
         self.context.place.set(place);
+        if let Some(path) = before.filter(|_| returns.is_empty() && self.resumes()) {
+            returns.extend(self.skip_call(path, callee, arguments, result));
+        }
         if self.counters.inputs != inputs {
             self.note_input(
                 callee
@@ -68,6 +91,28 @@ impl Engine<'_> {
             self.finish_shared_writes(returns.iter_mut().map(|path| &mut path.state));
         }
         returns
+    }
+
+    /// Goes on after a call that has failed for certain, as if it had written anything to what it was given.
+    fn skip_call(
+        &mut self,
+        mut path: Path,
+        callee: Option<FunctionId>,
+        arguments: &[Argument],
+        result: Option<ValueType>,
+    ) -> Option<Path> {
+        let function = self.subject.function(callee?);
+        for (parameter, argument) in function.signature.parameters.iter().zip(arguments) {
+            if parameter.pointee.is_some_and(|pointee| !pointee.is_const) {
+                let blocks: Vec<BlockId> = path.state.env.set(&argument.value).blocks().collect();
+                blocks.into_iter().for_each(|block| path.state.scramble(block, true));
+            }
+        }
+        if let Some(ValueType::Scalar(ty)) = result {
+            let any = self.after_fault(&path.state, ty, self.here().id)?;
+            path.state.set_register(0, any);
+        }
+        (!function.is_noreturn).then_some(path)
     }
 
     /// Leaves the result in the first register.
@@ -88,15 +133,19 @@ impl Engine<'_> {
             format!("{name} has no fault, returns any value{writes}{pointer}")
         });
         self.note_possible_start(state, callee, arguments);
-        let mut written = Vec::new();
+        let (mut written, mut read) = (Vec::new(), Vec::new());
         for (index, argument) in arguments.iter().enumerate() {
             let blocks: Vec<BlockId> = state.env.set(&argument.value).blocks().collect();
             let pointee = function
                 .and_then(|function| function.signature.parameters.get(index))
                 .and_then(|parameter| parameter.pointee);
+            let object =
+                callee.and_then(|callee| *self.subject.contracts.of(callee)?.parameters.get(index)?);
             if matches!(argument.ty, ValueType::Aggregate { .. })
                 || pointee.is_some_and(|pointee| pointee.is_const && !pointee.is_function)
+                || object.is_some_and(|object| matches!(object.usage, Some(Usage::Read | Usage::Nothing)))
             {
+                read.extend(blocks.iter().filter(|_| pointee.is_some()));
                 let held = blocks.iter().flat_map(|&block| pointees(state, block)).collect();
                 self.escape(state, held);
             } else {
@@ -106,6 +155,10 @@ impl Engine<'_> {
         self.escape(state, [&written[..], state.escaped.as_slice()].concat());
         for &block in state.escaped.clone().as_slice() {
             state.scramble(block, written.contains(&block));
+        }
+        // It has not changed these, but a write through an address that it hands back may.
+        if function.is_some_and(may_hand_back_an_address) {
+            self.escape(state, read);
         }
         state.forget_outside_strings();
         crate::libc::disturb_errno(self, state);
@@ -172,16 +225,24 @@ impl Engine<'_> {
 
     /// Calls a function with unknown arguments, and lets its result escape.
     pub fn call_from_outside(&mut self, state: State, function: FunctionId) -> Option<State> {
-        let parameters = &self.subject.function(function).signature.parameters;
-        let arguments: Vec<Argument> = parameters
-            .iter()
-            .enumerate()
-            .map(|(index, parameter)| self.unknown_argument(&state, function, index, parameter))
-            .collect();
+        let arguments = self.unknown_arguments(&state, function);
         let mut state = self.call_back(state, function, &arguments)?;
         let result = state.register(0);
         self.escape(&mut state, result.loose_set().into_iter().flat_map(Scalar::blocks).collect());
         Some(state)
+    }
+
+    /// Any arguments, with pointers to any valid memory.
+    pub(in crate::analysis::engine) fn unknown_arguments(
+        &mut self,
+        state: &State,
+        function: FunctionId,
+    ) -> Vec<Argument> {
+        let signature = &self.subject.function(function).signature;
+        let parameters = signature.parameters.iter().enumerate();
+        let named =
+            parameters.map(|(index, parameter)| self.unknown_argument(state, function, index, parameter));
+        named.chain(signature.is_variadic.then(|| any_further_arguments(state))).collect()
     }
 
     fn unknown_argument(
@@ -197,10 +258,13 @@ impl Engine<'_> {
                 self.subject.inputs.values(Source::Argument(function, index), ty)
             }
             _ => {
-                self.journal.assume("pointer arguments", 0, || crate::analysis::Remark {
-                    message: "a pointer argument of an entry or of a callback is not null, and points to enough valid memory with unknown contents".into(),
-                    span: None,
-                });
+                let interface = self.subject.contracts.of(function).filter(|_| self.activations.is_empty());
+                if interface.is_none_or(|interface| interface.parameters[index].is_none()) {
+                    let message = "a pointer argument of an entry or of a callback is not null, and points to enough \
+                                   valid memory with unknown contents";
+                    self.journal
+                        .assume("pointer arguments", 0, || Remark { message: message.into(), span: None });
+                }
                 Scalar::Address(BlockId::UNKNOWN, 0)
             }
         };

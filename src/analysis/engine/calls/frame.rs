@@ -29,7 +29,10 @@ impl Engine<'_> {
             first_point: self.subject.first_point[function.index()],
         };
         let base = self.stack_top();
-        let stack = base..base + body.locals.len() as u32 + u32::from(signature.is_variadic);
+        let stack = base..base
+            + body.locals.len() as u32
+            + u32::from(code.graph.calls_setjmp)
+            + u32::from(signature.is_variadic);
         let returns_aggregate =
             matches!(signature.result.as_ref().map(|result| result.ty), Some(ValueType::Aggregate { .. }));
         let is_recursive = self.active_calls(function) > 0;

@@ -2,8 +2,8 @@
 //! runs again, with `setjmp` also returning into the states of the jumps, until those are stable.
 
 use bitan_domains::{Comparison, Int, Width};
-use bitan_frontend::ir::SiteId;
-use bitan_memory::{BlockId, Registers, State, Value, Widening};
+use bitan_frontend::ir::{Access, Body, Expr, LocalId, SiteId, StatementKind};
+use bitan_memory::{Block, BlockId, Registers, Space, State, Value, Widening};
 
 use crate::analysis::convert::width;
 use crate::analysis::engine::allocation::Origin;
@@ -79,6 +79,18 @@ impl<'a> Engine<'a> {
         known.token
     }
 
+    /// An address that dangles once the running function has returned.
+    pub fn frame_marker(&self, state: &mut State) -> Value {
+        let locals = self.subject.body(self.here().function).locals.len() as u32;
+        let marker = BlockId::new(Space::Stack, self.activation().stack.start + locals, 1);
+        if !self.subject.graph(self.here().function).calls_setjmp {
+            // It is called through a pointer, and no jump is caught here.
+            return Value::address(BlockId::DANGLING, 0);
+        }
+        state.insert(Block::new(marker, Value::int(1), Value::int(0), &state.env));
+        Value::address(marker, 0)
+    }
+
     /// The tokens of the running `setjmp` calls whose buffer code outside the program can reach.
     fn exposed_tokens(&self, state: &State) -> Int {
         let is_exposed = |block: BlockId| block == BlockId::UNKNOWN || state.escaped.contains(block);
@@ -123,10 +135,27 @@ impl<'a> Engine<'a> {
         else {
             return Returns::new();
         };
-        // A variable that has changed since may have either value.
+        // The jump has left the blocks that were entered since.
+        let (body, first) = (self.subject.body(here.function), self.activation().stack.start);
+        let locals = (0..body.locals.len() as u32).map(LocalId);
+        for local in locals.clone().filter(|&local| now.header(self.local_block(local)).is_none()) {
+            state.release_stack(first + local.0..first + local.0 + 1);
+        }
+        // A variable that has changed since may have either value, unless it must be in memory.
         let (mut unchanged, mut at_setjmp) = (state.clone(), now.clone());
         at_setjmp.registers = registers.clone();
         at_setjmp.rebase(now, 0);
+        let holds_a_buffer =
+            |id| self.activation().resumptions.iter().any(|known| known.buffers.contains(&id));
+        for id in locals.filter(|&local| !is_volatile(body, local)).map(|local| self.local_block(local)) {
+            let may_be_in_registers =
+                !state.escaped.contains(id) && !holds_a_buffer(id) && state.header(id).is_some();
+            now.block(id)
+                .filter(|_| may_be_in_registers)
+                .cloned()
+                .into_iter()
+                .for_each(|old| unchanged.insert(old));
+        }
         unchanged.registers = at_setjmp.registers;
         self.join_into(&mut state, &unchanged, self.subject.graph(here.function).frame());
         self.resumed_registers = Some(std::mem::take(&mut state.registers));
@@ -185,4 +214,35 @@ impl<'a> Engine<'a> {
             self.jumps.truncate(outer_jumps);
         }
     }
+}
+
+/// Whether the function accesses a local by name, and only as volatile.
+fn is_volatile(body: &Body, local: LocalId) -> bool {
+    let mut are_all = None;
+    let mut note = |access: &Access| {
+        let mut bases = std::iter::successors(Some(&access.address), |address| match address {
+            Expr::Load(_) => None,
+            _ => address.operands().first(),
+        });
+        if bases.any(|base| *base == Expr::Local(local)) {
+            are_all = Some(are_all != Some(false) && access.is_volatile);
+        }
+    };
+    for node in &body.nodes {
+        for statement in &node.statements {
+            if let StatementKind::Store { access, .. } = &statement.kind {
+                note(access);
+            }
+        }
+        let mut visit = |expr: &Expr| {
+            expr.walk(&mut |part| {
+                if let Expr::Load(access) = part {
+                    note(access)
+                }
+            })
+        };
+        node.statements.iter().for_each(|statement| statement.kind.for_each_expr(&mut visit));
+        node.exit.for_each_expr(&mut visit);
+    }
+    are_all == Some(true)
 }

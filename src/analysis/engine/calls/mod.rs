@@ -2,9 +2,11 @@
 
 pub mod call;
 pub mod context;
+mod entries;
 pub mod external;
 pub mod frame;
 pub mod jumps;
+mod outside;
 mod policy;
 mod summary;
 

@@ -21,6 +21,10 @@ impl Engine<'_> {
         explain: impl FnOnce(&Self) -> (&'static str, String),
     ) {
         let (own, site) = (site, self.user_site(site).1);
+        // The access under an index that has failed is no second fault.
+        if self.resumes() && self.certain_failure.is_some_and(|(_, earlier)| earlier == kind) {
+            return self.suspect(&[]);
+        }
         if is_certain {
             self.certain_failure.get_or_insert((site, kind));
         }
@@ -33,6 +37,11 @@ impl Engine<'_> {
         }
         let (message, detail) = explain(self);
         let Explanation { notes, follows, is_from_inputs } = self.explain_suspects((site, kind));
+        let resumption = self.subject.settings.resumption.as_ref();
+        if resumption.zip(follows).is_some_and(|(resumption, fault)| resumption.covers(fault)) {
+            // It is about a value that was made up, so that the analysis could go on.
+            return;
+        }
         let certainty = if is_certain { Certainty::Definite } else { Certainty::Possible };
         let alarm =
             Alarm { certainty, notes, follows, is_from_inputs, ..self.alarm_at(own, kind, message, detail) };

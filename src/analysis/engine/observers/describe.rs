@@ -26,6 +26,20 @@ impl<'a> Engine<'a> {
         }
     }
 
+    fn outside_name(&self, function: FunctionId, index: usize, member: usize) -> String {
+        let function = self.subject.function(function);
+        let Some(parameter) = function.signature.parameters.get(index) else {
+            return format!("(the result of {})", function.name);
+        };
+        let name = parameter.promise.name.as_deref().unwrap_or("an argument");
+        match (parameter.pointee_shape.as_deref(), member.checked_sub(1)) {
+            (Some(bitan_frontend::ir::Shape::Record { fields, .. }), Some(field)) => {
+                format!("(the caller's {name}->{})", fields[field].name)
+            }
+            _ => format!("(the caller's {name})"),
+        }
+    }
+
     /// An identifier, or a description in brackets.
     pub(super) fn object_name(&self, block: BlockId) -> String {
         let (program, index) = (self.subject.program, block.index() as usize);
@@ -47,6 +61,7 @@ impl<'a> Engine<'a> {
                         format!("(a block allocated in {})", self.subject.function(calls[0].function).name)
                     }
                     Origin::Local(function, local) => self.local_name(*function, *local),
+                    Origin::Outside(function, index, member) => self.outside_name(*function, *index, *member),
                     Origin::Arguments => "(a string of argv or of the library)".into(),
                 }
             }

@@ -85,6 +85,8 @@ impl Engine<'_> {
         let mut pending: Vec<BlockId> =
             frames.flat_map(Registers::values).filter_map(|value| target(&value)).collect();
         pending.extend(state.variables().iter().flat_map(|block| held(block)));
+        pending
+            .extend(state.heap_blocks().iter().map(|block| block.id).filter(|&id| self.is_from_outside(id)));
         let mut reached = FxHashSet::default();
         while let Some(id) = pending.pop() {
             if reached.insert(id) {

@@ -2,7 +2,7 @@
 
 use bitan_domains::{Comparison, Int};
 use bitan_frontend::ir::{Access, Expr, GlobalId, Region, ScalarType, SiteId};
-use bitan_memory::{BlockId, Life, Place, Pointer, Scalar, Space, State, Truth, Value};
+use bitan_memory::{BlockId, CellType, Life, Place, Pointer, Scalar, Space, State, Truth, Value, View};
 
 use super::place::extent_terms;
 use crate::analysis::convert::{cell_type, unknown};
@@ -29,22 +29,31 @@ pub struct Need {
 impl Engine<'_> {
     #[inline]
     pub fn load(&mut self, state: &mut State, access: &Access) -> Option<Value> {
+        self.checked_load(state, access).or_else(|| self.after_fault(state, access.ty, access.site))
+    }
+
+    #[inline]
+    fn checked_load(&mut self, state: &mut State, access: &Access) -> Option<Value> {
         let (ty, bit) = (
             cell_type(access.ty, &self.subject.program.target),
             access.bit_field.map_or(0, |field| field.offset),
         );
-        let pointer = self.address(state, &access.address, access.site)?;
+        let pointer = self.address_of(state, access)?;
         let bytes = (ty.bits() + u64::from(bit)).div_ceil(8);
         if self.world.is_some() {
             self.before_shared_access(state, &pointer, bytes, Mode::Read);
         }
+        let is_transferred = self.is_written_by_device(state, &pointer, bytes);
+        let is_vouched_for = access.ty == ScalarType::Bool && holds_outside_contents(state, &pointer);
         let mut value = match plain_address(state, &pointer, bytes, access.align, Mode::Read) {
-            Some((block, offset)) if !access.is_volatile => {
+            Some((block, offset)) if !access.is_volatile && !is_transferred => {
                 state.load_at(block, offset * 8 + u64::from(bit), ty)
             }
             _ => {
                 let place = self.checked_place(state, &pointer, &need(access, bytes, Mode::Read))?;
-                if access.is_volatile && self.is_input(state, &place, bytes) {
+                let is_raw =
+                    access.ty == ScalarType::Pointer && self.fixed_addresses(state, &place).is_some();
+                if is_transferred || is_raw || access.is_volatile && self.is_input(state, &place, bytes) {
                     self.volatile_input(state, &place, access)
                 } else {
                     let value = state.load(&place, bit, ty);
@@ -57,7 +66,7 @@ impl Engine<'_> {
             value = self.loaded_status(state, &pointer, access, value);
             self.after_shared_load(state, &pointer, access, &value);
         }
-        let value = if access.ty == ScalarType::Bool { self.valid_bool(state, value) } else { value };
+        let value = if is_vouched_for { self.valid_bool(state, value)? } else { value };
         if self.subject.settings.watch == Watch::Accesses {
             self.watch_access(state, access, &value);
         }
@@ -71,7 +80,7 @@ impl Engine<'_> {
             cell_type(access.ty, &self.subject.program.target),
             access.bit_field.map_or(0, |field| field.offset),
         );
-        let pointer = self.address(state, &access.address, access.site)?;
+        let pointer = self.address_of(state, access)?;
         let bytes = (ty.bits() + u64::from(bit)).div_ceil(8);
         if self.subject.settings.watch == Watch::Accesses {
             self.watch_access(state, access, &value);
@@ -85,6 +94,9 @@ impl Engine<'_> {
             value = state.env.step_filter(value, target, since)?;
         }
         if let Some((block, offset)) = plain {
+            if value.may_point() && self.is_bare_metal() {
+                self.publish(state, &Place::at(block, offset), access.is_volatile, addresses(state, &value));
+            }
             let start = offset * 8 + u64::from(bit);
             match self.context.relational.get() && bit == 0 {
                 true => state.store_in_segment(&pointer, ty, &value.clone(), |state| {
@@ -94,8 +106,8 @@ impl Engine<'_> {
             }
         } else {
             let place = self.checked_place(state, &pointer, &need(access, bytes, Mode::Write))?;
-            if place.may_be_elsewhere && value.may_point() {
-                self.escape(state, value.loose_set().into_iter().flat_map(Scalar::blocks).collect());
+            if value.may_point() {
+                self.publish(state, &place, access.is_volatile, addresses(state, &value));
             }
             match self.context.relational.get() && bit == 0 {
                 true => state.store_in_segment(&pointer, ty, &value.clone(), |state| {
@@ -112,15 +124,15 @@ impl Engine<'_> {
         Some(())
     }
 
-    /// A byte of which nothing is known, such as one from outside the program, is taken to be a valid `_Bool`.
-    fn valid_bool(&mut self, state: &State, value: Value) -> Value {
-        let is_unknown =
-            |value: &Value| value.as_term().is_some() && Int::range(0, 255).is_subset(&state.env.int(value));
-        if !value.initialized().is_some_and(is_unknown) {
-            return value;
+    /// Code outside the program is trusted to store only 0 or 1 in a `_Bool`.
+    fn valid_bool(&mut self, state: &mut State, value: Value) -> Option<Value> {
+        if let Some(known) = value.initialized().filter(|known| known.as_term().is_some()) {
+            self.assume("bool", 0, || {
+                "a `_Bool` that code outside the program has written holds 0 or 1".into()
+            });
+            state.env.restrict_int(known, Int::range(0, 1)).then_some(())?;
         }
-        self.assume("bool", 0, || "a `_Bool` whose byte is unknown holds 0 or 1".into());
-        value.map(|_| state.env.fresh_int(Int::range(0, 1)))
+        Some(value)
     }
 
     /// Gives one value to a variable whose uninitialised use has been reported.
@@ -150,10 +162,24 @@ impl Engine<'_> {
         )?;
         if mode == Mode::Read && is_volatile && self.is_input(state, &place, size) {
             self.counters.inputs += 1;
-            let pointer = state.env.fresh(Scalar::Address(BlockId::UNKNOWN, 0));
-            return Some(Place { pointer, targets: Default::default(), may_be_elsewhere: true });
+            // It may hold what was stored, or any bytes.
+            let any = Scalar::Int(Int::any(self.context.machine.address()));
+            let pointer = state.env.fresh(state.env.set(&place.pointer).join(&any, &self.context));
+            let is_written =
+                |(block, _): &(BlockId, Int)| !super::devices::pointers_in(state, *block).is_empty();
+            let targets = place.targets.into_iter().filter(is_written).collect();
+            return Some(Place { pointer, targets, may_be_elsewhere: true });
         }
         Some(place)
+    }
+
+    #[inline]
+    fn address_of(&mut self, state: &mut State, access: &Access) -> Option<Value> {
+        let pointer = self.address(state, &access.address, access.site)?;
+        if let Some(whole) = access.enclosing {
+            self.check_enclosing(state, &pointer, whole, access.site);
+        }
+        Some(pointer)
     }
 
     /// Evaluates the address of an access. A member or an element of a null pointer is a fault here,
@@ -192,16 +218,6 @@ impl Engine<'_> {
     fn volatile_input(&mut self, state: &mut State, place: &Place, access: &Access) -> Value {
         self.counters.inputs += 1;
         self.note_input(Some(crate::analysis::engine::observers::origins::Input::Volatile));
-        if access.ty == ScalarType::Pointer {
-            let machine = self.context.machine;
-            let stored = state.summarize(place, 0, machine.pointer_cell());
-            let any = Int::any(machine.address());
-            return state.env.fresh(Pointer::garbled(
-                any,
-                &[stored.loose_set().unwrap_or(&Scalar::EMPTY)],
-                &self.context,
-            ));
-        }
         let source = match state.env.set(&place.pointer) {
             Scalar::Int(address) => address.as_i128().map(|address| Source::Address(address as u64)),
             set => set
@@ -209,9 +225,25 @@ impl Engine<'_> {
                 .filter(|(block, _)| block.space() == Space::Static)
                 .map(|(block, _)| Source::Variable(GlobalId(block.index()))),
         };
-        state.env.fresh(
-            source.map_or_else(|| unknown(access.ty), |source| self.subject.inputs.values(source, access.ty)),
-        )
+        let (machine, cell) = (self.context.machine, cell_type(access.ty, &self.subject.program.target));
+        let is_from_a_device = place.may_be_elsewhere && self.fixed_addresses(state, place).is_some();
+        let any = match (access.ty, source) {
+            (ScalarType::Pointer, _) => Scalar::Int(Int::any(machine.address())),
+            (ScalarType::Bool, _) if is_from_a_device => Scalar::Int(Int::any(cell.width())),
+            (ty, Some(source)) => self.subject.inputs.values(source, ty),
+            (ty, None) => unknown(ty),
+        };
+        // Among the numbers that it may give is the address that has been stored there.
+        match any {
+            Scalar::Int(numbers)
+                if cell.bits() >= u64::from(machine.pointer_bits) && !place.targets.is_empty() =>
+            {
+                let stored = state.summarize(place, access.bit_field.map_or(0, |field| field.offset), cell);
+                let stored = stored.loose_set().unwrap_or(&Scalar::EMPTY);
+                state.env.fresh(Pointer::garbled(numbers, &[stored], &self.context))
+            }
+            any => state.env.fresh(any),
+        }
     }
 
     /// The cells of `argv` hold strings; its last element, whose place is not constant, is null.
@@ -236,6 +268,30 @@ impl Engine<'_> {
             }),
         }
     }
+}
+
+fn addresses(state: &State, value: &Value) -> Vec<Scalar> {
+    value.initialized().map(|value| state.env.set(value).clone()).into_iter().collect()
+}
+
+/// Whether the byte at a pointer is unknown only because code outside the program has written it.
+fn holds_outside_contents(state: &State, pointer: &Value) -> bool {
+    let (set, place) = (state.env.set(pointer).to_pointer(), state.place_of(pointer, 1));
+    let is_unknown = |byte: &Value| matches!(byte.loose_set(), Some(Scalar::Int(set)) if Int::range(0, 255).is_subset(set));
+    if set.targets.is_empty()
+        || set.view == View::Garbled
+        || !is_unknown(&state.summarize(&place, 0, CellType::BYTE))
+    {
+        return false;
+    }
+    place.targets.iter().all(|(block, offsets)| {
+        let (first, last) = offsets.bounds().unwrap_or((0, 0));
+        let cells = state.block(*block).into_iter().flat_map(|block| block.cells_from(8 * first as u64));
+        let mut cells = cells.take_while(|cell| cell.start <= 8 * last as u64);
+        cells.all(|cell| {
+            cell.ty == CellType::Fill || first < last && (cell.ty.bits() != 8 || !is_unknown(&cell.value))
+        })
+    })
 }
 
 fn need(access: &Access, bytes: u64, mode: Mode) -> Need {

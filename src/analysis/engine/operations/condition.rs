@@ -2,7 +2,7 @@
 
 use bitan_domains::{Comparison, Int};
 use bitan_frontend::ir::{Case, CompareKind, Expr, NodeId, SiteId};
-use bitan_memory::{BlockId, PointerPair, Scalar, State, Truth, Value};
+use bitan_memory::{BlockId, PointerPair, Scalar, State, Truth, Value, View};
 
 use crate::analysis::AlarmKind;
 use crate::analysis::convert::comparison;
@@ -78,9 +78,39 @@ impl Engine<'_> {
         Some(test)
     }
 
+    /// Pointers are ordered by their offsets, which is right only if neither has gone round the address space.
+    fn check_wrap(&mut self, state: &mut State, pointer: &Value, site: SiteId) {
+        let bits = self.context.machine.pointer_bits;
+        let below = 1i128 << (bits / 2).min(16);
+        let above = if bits > 32 { 1 << 62 } else { below };
+        let is_far = |state: &State| {
+            let set = state.env.set(pointer).to_pointer();
+            let is_near = |(block, offsets): &(BlockId, Int)| {
+                let sizes = state.header(*block).and_then(|block| state.env.int(&block.size).bounds());
+                sizes.is_none_or(|(_, size)| offsets.is_subset(&Int::range(-below, size + above)))
+            };
+            set.view != View::Garbled && !set.targets.iter().all(is_near)
+        };
+        let is_within_margin = |set: &Scalar| matches!(set, Scalar::Address(_, offset) if i128::from(offset.abs_diff(0)) <= below);
+        if !is_within_margin(state.env.set(pointer))
+            && is_far(state)
+            && state.env.tighten(pointer)
+            && is_far(state)
+        {
+            self.suspect(&[pointer]);
+            self.alarm(site, AlarmKind::PointerComparison, false, |this| {
+                let detail = format!(
+                    "it is {}, so far from its object that it may have wrapped",
+                    this.describe_pointer(state, pointer)
+                );
+                ("the pointer arithmetic may overflow", detail)
+            });
+        }
+    }
+
     fn test_addresses(
         &mut self,
-        state: &State,
+        state: &mut State,
         comparison: Comparison,
         kind: CompareKind,
         left: Value,
@@ -89,6 +119,7 @@ impl Engine<'_> {
     ) -> Test {
         let is_equality = matches!(comparison, Comparison::Eq | Comparison::Ne);
         if !is_equality && kind == CompareKind::Pointer {
+            [&left, &right].into_iter().for_each(|pointer| self.check_wrap(state, pointer, site));
             return self
                 .ordered_pair(state, left, right, site)
                 .map_or(Test::Unknown, |(a, b)| Test::Numbers(comparison, a, b));
@@ -120,7 +151,8 @@ impl Engine<'_> {
             _ => {}
         }
         // All the memory that the program does not define counts as one object.
-        let is_unknown = |set: &Scalar| set.blocks().eq([BlockId::UNKNOWN]);
+        let is_unknown =
+            |set: &Scalar| set.blocks().eq([BlockId::UNKNOWN]) || self.is_bare_metal() && !set.is_pointer();
         if !(is_unknown(a) && is_unknown(b)) {
             let may_share = |a: &Scalar, b: &Scalar| {
                 a.blocks().any(|block| !block.is_single() || b.blocks().any(|other| other == block))

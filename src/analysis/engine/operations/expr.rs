@@ -87,6 +87,9 @@ impl Engine<'_> {
             }
             Expr::Offset(operands) => {
                 let (pointer, bytes) = self.eval_pair(state, operands)?;
+                if self.is_bare_metal() && !matches!(operands[0], Expr::Int(_)) {
+                    self.check_moved_null(state, &pointer, &bytes);
+                }
                 state.env.offset(&pointer, &bytes)
             }
             Expr::Bound { pointer, extent } => {
@@ -106,11 +109,14 @@ impl Engine<'_> {
             Expr::Float { format, high, low } => state.env.fresh(float_constant(*format, *high, *low)),
             Expr::Divide { remainder, ty, operands, site } => {
                 let (dividend, divisor) = self.eval_pair(state, operands)?;
-                self.divide(state, *remainder, width(*ty), dividend, divisor, *site)?
+                self.divide(state, *remainder, width(*ty), dividend, divisor, *site)
+                    .or_else(|| self.after_fault(state, ScalarType::Int(*ty), *site))?
             }
             Expr::Shift { left, ty, operands, site } => {
                 let (value, count) = self.eval_pair(state, operands)?;
-                self.check_shift_count(state, &count, *ty, *site)?;
+                if self.check_shift_count(state, &count, *ty, *site).is_none() {
+                    return self.after_fault(state, ScalarType::Int(*ty), *site);
+                }
                 state.env.binary(if *left { IntOp::Shl } else { IntOp::Shr }, &value, &count)
             }
             Expr::Compare { .. } => {
@@ -319,6 +325,10 @@ impl Engine<'_> {
     ) -> Option<Value> {
         let op = if remainder { IntOp::Rem } else { IntOp::Div };
         if matches!(divisor.as_i128(), Some(1..)) {
+            if remainder && self.may_be_widened() {
+                // An index that goes round a ring stays below its divisor.
+                state.env.note_comparison(&dividend, &divisor);
+            }
             return Some(state.env.binary(op, &dividend, &divisor));
         }
         self.require(
@@ -372,7 +382,8 @@ impl Engine<'_> {
         let array = self.array_name(site);
         self.within(state, &index, length, comparison, site, AlarmKind::OutOfBounds, |index| {
             ("the index may be out of bounds", format!("index {index}, {} has {count} elements", array()))
-        })?;
+        })
+        .or_else(|| self.resumes().then_some(()))?;
         Some(state.env.simplest(&index))
     }
 

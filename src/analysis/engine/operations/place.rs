@@ -1,15 +1,12 @@
 //! Checking the address of an access: its faults, and the part of it that is valid.
 
 use bitan_domains::{Comparison, Int, IntOp};
-use bitan_frontend::ir::SiteId;
-use bitan_memory::{BlockId, Life, Place, Pointer, Space, State, Truth, Value, View};
+use bitan_frontend::ir::{Enclosing, SiteId};
+use bitan_memory::{BlockId, Life, Place, Space, State, Truth, Value, View};
 
 use crate::analysis::AlarmKind;
 use crate::analysis::engine::observers::describe::is_in;
 use crate::analysis::engine::{Engine, Mode, Need};
-
-/// An integer address this close to zero is a member or an element of a null pointer.
-const NULL_PAGE: i128 = 4096;
 
 /// The faults that an access may have, each with the block that shows it.
 type Faults = smallvec::SmallVec<[(AlarmKind, Option<BlockId>); 2]>;
@@ -30,22 +27,11 @@ impl Engine<'_> {
         )
     }
 
-    /// Whether `--memory` covers `bytes` bytes from each address.
-    pub(super) fn is_mapped(&self, addresses: &Int, bytes: i128) -> bool {
-        let memory = &self.subject.settings.memory;
-        let is_covered = |low: i128, high: i128| {
-            memory.iter().any(|range| {
-                i128::from(*range.start()) <= low && high + bytes - 1 <= i128::from(*range.end())
-            })
-        };
-        !memory.is_empty()
-            && addresses.pieces().iter().all(|(low, high)| {
-                low.to_i128().zip(high.to_i128()).is_some_and(|(low, high)| is_covered(low, high))
-            })
-    }
-
     /// Checks an access, and goes on with the executions in which it is valid.
     pub fn place(&mut self, state: &mut State, pointer: &Value, need: &Need) -> Option<Place> {
+        if need.mode == Mode::Read {
+            self.let_devices_write(state, pointer, &need.bytes);
+        }
         if self.world.is_none() {
             return self.checked_place(state, pointer, need);
         }
@@ -140,7 +126,10 @@ impl Engine<'_> {
             let (smallest, largest) = state.env.int(&block.size).bounds().unwrap_or((0, 0));
             if !offsets.bounds().is_some_and(|(low, high)| low >= 0 && high.saturating_add(most) <= smallest)
             {
-                fault(AlarmKind::OutOfBounds, Some(*id));
+                match need.is_volatile && self.is_register_symbol(*id) {
+                    true => place.may_be_elsewhere = true,
+                    false => fault(AlarmKind::OutOfBounds, Some(*id)),
+                }
             }
             let inside = z.meet(offsets, &Int::range(0, largest.min(i128::from(block.extent() / 8)) - least));
             if !inside.is_empty() {
@@ -153,48 +142,38 @@ impl Engine<'_> {
         (place, faults)
     }
 
-    /// Judges the integer part of a pointer. Returns whether some execution may access it and go on.
-    fn classify_number(
+    /// Checks that the struct around an access is aligned as its type asks. Executions go on either way.
+    pub(super) fn check_enclosing(
         &mut self,
-        set: &Pointer,
-        need: &Need,
-        bytes: i128,
-        fault: &mut impl FnMut(AlarmKind, Option<BlockId>),
-    ) -> bool {
-        let z = self.context.domains.integers;
-        if self.is_mapped(&set.number, bytes.min(u64::MAX.into())) {
-            return true;
-        }
-        let addresses = z.assume(Comparison::Ne, &set.number, &Int::constant(0)).0;
-        if set.number.contains(0) {
-            fault(AlarmKind::NullDereference, None);
-        }
-        let Some((low, high)) = addresses.bounds() else { return false };
-        let is_chosen =
-            set.view != View::Garbled && high - low < 1 << (self.context.machine.pointer_bits - 2);
-        if need.is_volatile && is_chosen {
-            self.assume("device", low as u64, || match low == high {
-                true => format!("{low:#x} is a device register: it can be accessed, and reads as any value"),
-                false => format!("the addresses used from {low:#x} to {high:#x} are device registers"),
-            });
-            return true;
-        }
-        if self.is_mapped(&addresses, bytes.min(u64::MAX.into())) {
-            return true;
-        }
-        fault(
-            if high < NULL_PAGE && self.context.machine.pointer_bits > 16 {
-                AlarmKind::NullDereference
-            } else {
-                AlarmKind::InvalidPointer
-            },
-            None,
-        );
-        // An arbitrary number may happen to be a valid address.
-        let is_partly_mapped = |range: &std::ops::RangeInclusive<u64>| {
-            i128::from(*range.start()) <= high && low <= i128::from(*range.end())
+        state: &mut State,
+        pointer: &Value,
+        whole: Enclosing,
+        site: SiteId,
+    ) {
+        let misaligned = |state: &State| {
+            let (z, set) = (state.env.z(), state.env.set(pointer).to_pointer());
+            let is_aligned = |(block, offsets): &&(BlockId, Int)| {
+                let phase = z.extract(offsets, 0, whole.align.trailing_zeros() as u8).as_i128();
+                matches!(block.space(), Space::Special | Space::Function)
+                    || block.align() >= whole.align && phase == Some(whole.offset.into())
+            };
+            set.targets
+                .iter()
+                .find(|target| !is_aligned(target))
+                .filter(|_| set.view != View::Garbled)
+                .cloned()
         };
-        !is_chosen || self.subject.settings.memory.iter().any(is_partly_mapped)
+        let Some((block, offsets)) =
+            misaligned(state).filter(|_| state.env.tighten(pointer)).and_then(|_| misaligned(state))
+        else {
+            return;
+        };
+        self.suspect(&[pointer]);
+        self.alarm(site, AlarmKind::Misaligned, false, |this| {
+            let (name, align, offset) = (this.block_name(block), block.align(), is_in(&offsets));
+            let detail = format!("its struct needs a multiple of {}; {name} is aligned to {align} and the member's offset {offset}", whole.align);
+            ("the address may be misaligned", detail)
+        });
     }
 
     /// Whether relations between the offset and a size that is not constant, or the end of a string, keep the access inside.

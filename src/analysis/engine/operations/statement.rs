@@ -1,15 +1,12 @@
 //! Running the statements that are not calls.
 
 use bitan_domains::{Comparison, Int, IntOp};
-use bitan_frontend::ir::{
-    Assembly, Destination, Expr, LocalId, Operand, Region, ScalarType, SiteId, Statement, StatementKind,
-};
-use bitan_memory::{Block, BlockId, CellType, Place, PointerPair, Scalar, Space, State, Truth, Value};
+use bitan_frontend::ir::{Expr, LocalId, Region, SiteId, Statement, StatementKind};
+use bitan_memory::{Block, BlockId, CellType, Place, PointerPair, Space, State, Truth, Value};
 
-use crate::analysis::convert::{cell_type, unknown};
-use crate::analysis::engine::calls::frame::{VARIADIC_SLOT, slot_size};
+use super::devices::{pointers_in, raw_byte};
 use crate::analysis::engine::observers::describe::is_in;
-use crate::analysis::engine::{Engine, Mode, Need, Reserved};
+use crate::analysis::engine::{Engine, Mode, Reserved};
 use crate::analysis::{AlarmKind, Watch};
 
 impl Engine<'_> {
@@ -56,9 +53,11 @@ impl Engine<'_> {
                 if self.is_audit && value.wrapped().is_some() {
                     value = self.audit_store(state, access, value)?;
                 }
-                self.store(state, access, value, since)?;
+                self.store(state, access, value, since).or_else(|| self.resumes().then_some(()))?;
             }
-            StatementKind::Copy { to, from } => self.assign_aggregate(state, to, from, site)?,
+            StatementKind::Copy { to, from } => {
+                self.assign_aggregate(state, to, from, site).or_else(|| self.resumes().then_some(()))?
+            }
             StatementKind::Discard(value) => drop(self.copy_of(state, value)?),
             StatementKind::Unset(register) => state.set_register(register.0, Value::Uninit),
             StatementKind::Zero(local) => self.enter(state, *local, Value::int(0)),
@@ -80,12 +79,7 @@ impl Engine<'_> {
                 self.is_ending = true;
                 return None;
             }
-            StatementKind::VaStart { list } => {
-                let cursor = self.cursor(state, list, Mode::Write, site)?;
-                let arguments =
-                    BlockId::new(Space::Stack, self.activation().stack.end - 1, VARIADIC_SLOT as u32);
-                state.store(&cursor, 0, self.context.machine.pointer_cell(), Value::address(arguments, 0));
-            }
+            StatementKind::VaStart { list } => self.start_arguments(state, list, site)?,
             StatementKind::VaArg { list, to } => self.next_argument(state, list, *to, site)?,
             StatementKind::Assembly(assembly) if self.visit_probe(state, assembly) => {}
             StatementKind::Assembly(assembly) => self.assembly(state, assembly)?,
@@ -140,13 +134,9 @@ impl Engine<'_> {
 
     /// Copies between checked places. Pointers that are copied to memory outside the program escape.
     pub fn copy(&mut self, state: &mut State, to: &Place, from: &Place, bytes: &Int) {
-        if to.may_be_elsewhere {
-            let held = from
-                .targets
-                .iter()
-                .flat_map(|(block, _)| crate::analysis::engine::calls::external::pointees(state, *block))
-                .collect();
-            self.escape(state, held);
+        if to.may_be_elsewhere || self.is_written_by_device(state, &to.pointer, u64::MAX) {
+            let held = from.targets.iter().flat_map(|(block, _)| pointers_in(state, *block)).collect();
+            self.publish(state, to, false, held);
         }
         // Only a load knows that the last element of `argv` is null, so a copy needs it written down.
         for (vector, _) in
@@ -158,6 +148,14 @@ impl Engine<'_> {
             state.fill_with(&Place::at(*vector, 0), word, Value::int(0), &sizes);
         }
         state.copy(to, from, bytes);
+        if self.fixed_addresses(state, from).is_some() {
+            state.fill_with(
+                &Place { may_be_elsewhere: true, ..to.clone() },
+                CellType::BYTE,
+                raw_byte(),
+                bytes,
+            );
+        }
     }
 
     /// Checks that `bytes` bytes from two places do not overlap.
@@ -198,7 +196,8 @@ impl Engine<'_> {
                 format!("{} bytes from {from} to {to}", state.env.int(bytes)),
             )
         });
-        (!is_certain).then_some(())
+        // The copy then acts as `memmove` does.
+        Some(())
     }
 
     fn enter_sized(&mut self, state: &mut State, local: LocalId, size: &Expr, site: SiteId) -> Option<()> {
@@ -219,118 +218,6 @@ impl Engine<'_> {
         )?;
         self.require(state, (&size, Comparison::Le, &largest), site, AlarmKind::InvalidArgument, explain)?;
         state.insert(Block::new(self.local_block(local), size, Value::Uninit, &state.env));
-        Some(())
-    }
-
-    /// The first word of a `va_list`.
-    fn cursor(&mut self, state: &mut State, list: &Expr, mode: Mode, site: SiteId) -> Option<Place> {
-        let list = self.eval(state, list)?;
-        let bytes = Value::int((self.context.machine.pointer_bits / 8).into());
-        self.place(state, &list, &Need { bytes, align: 1, mode, is_volatile: false, site })
-    }
-
-    fn next_argument(&mut self, state: &mut State, list: &Expr, to: Destination, site: SiteId) -> Option<()> {
-        let (cursor, word) =
-            (self.cursor(state, list, Mode::Write, site)?, self.context.machine.pointer_cell());
-        let pointer = state.load(&cursor, 0, word);
-        let pointer = self.initialized(state, &pointer, ScalarType::Pointer, site);
-        let body = self.subject.body(self.here().function);
-        let need = |bytes: u64| Need {
-            bytes: Value::int(bytes.into()),
-            align: 1,
-            mode: Mode::Read,
-            is_volatile: false,
-            site,
-        };
-        // A list from outside the program is valid.
-        state.env.assume(Comparison::Ne, true, &pointer, &Value::int(0)).then_some(())?;
-        let size = match to {
-            Destination::Register(register) => {
-                let ty = cell_type(body.registers[register.index()].ty, &self.subject.program.target);
-                let place = self.place(state, &pointer, &need(ty.bits().div_ceil(8)))?;
-                self.check_argument_type(state, &place, ty, site)?;
-                let value = state.load(&place, 0, ty);
-                state.set_register(register.0, value);
-                VARIADIC_SLOT
-            }
-            Destination::Local(local) => {
-                let size = self.local_size(local);
-                let place = self.place(state, &pointer, &need(size))?;
-                state.copy(&Place::at(self.local_block(local), 0), &place, &Int::constant(size.into()));
-                slot_size(size)
-            }
-        };
-        let next = state.env.offset(&pointer, &Value::int(size.into()));
-        state.store(&cursor, 0, word, next);
-        Some(())
-    }
-
-    /// Floats, and integers wider than a pointer, are not passed where other arguments are.
-    fn check_argument_type(
-        &mut self,
-        state: &State,
-        place: &Place,
-        wanted: CellType,
-        site: SiteId,
-    ) -> Option<()> {
-        let word = u64::from(self.context.machine.pointer_bits);
-        let class = |ty: CellType| (matches!(ty, CellType::Float(_)), ty.bits().max(word));
-        let is_mismatch = |(block, offsets): &(BlockId, Int)| {
-            let Some(block) = state.block(*block) else { return false };
-            let mut slots = (0..block.extent() / 8).step_by(VARIADIC_SLOT as usize);
-            slots.any(|slot| {
-                let given = block.cells_from(8 * slot).next().filter(|_| offsets.contains(slot.into()));
-                given.is_some_and(|cell| cell.ty != CellType::Fill && class(cell.ty) != class(wanted))
-            })
-        };
-        if !place.targets.iter().any(is_mismatch) {
-            return Some(());
-        }
-        let is_certain = place.exact().is_some();
-        self.alarm(site, AlarmKind::InvalidArgument, is_certain, |_| {
-            ("the argument may have been passed as another type", String::new())
-        });
-        (!is_certain).then_some(())
-    }
-
-    fn assembly(&mut self, state: &mut State, assembly: &Assembly) -> Option<()> {
-        let mut inputs = Vec::new();
-        for input in &assembly.inputs {
-            inputs.push(match input {
-                Operand::Scalar(_, value) => self.copy_of(state, value)?,
-                Operand::Aggregate(region) => {
-                    self.region(state, region, Mode::Read).map(|_| Value::Unknown)?
-                }
-            });
-        }
-        let given: Vec<BlockId> =
-            inputs.iter().filter_map(Value::loose_set).flat_map(Scalar::blocks).collect();
-        let is_empty = assembly.text.trim().is_empty();
-        if assembly.clobbers_memory && !is_empty {
-            given.iter().for_each(|&block| state.scramble(block, true));
-        }
-        for output in &assembly.outputs {
-            self.counters.inputs += 1;
-            match *output {
-                Destination::Local(local) => self.enter(state, local, Value::Unknown),
-                Destination::Register(register) => {
-                    let ty = self.subject.body(self.here().function).registers[register.index()].ty;
-                    state.set_register(register.0, state.env.fresh(unknown(ty)));
-                }
-            }
-        }
-        if self.world.is_some() {
-            self.finish_shared_writes([&mut *state]);
-            self.mask_by_assembly(state, assembly, &inputs);
-        }
-        if !is_empty {
-            let site = self.here();
-            self.assume("assembly", u64::from(site.function.0) << 32 | u64::from(site.id.0), || {
-                let memory =
-                    if assembly.clobbers_memory { " and the objects whose address it is given" } else { "" };
-                format!("this inline assembly has no fault, and changes only its outputs{memory}")
-            });
-        }
         Some(())
     }
 }

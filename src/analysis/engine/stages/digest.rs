@@ -43,6 +43,8 @@ pub fn of_settings(subject: &Subject) -> u64 {
         memory,
         allocation_may_fail,
         ranges,
+        contracts,
+        resumption,
         watch,
         is_audit,
         // It counts through the plan of a job.
@@ -52,7 +54,8 @@ pub fn of_settings(subject: &Subject) -> u64 {
         memo: _,
         has_coarsest_contexts,
     } = subject.settings;
-    let rules = (entries, interrupts, conventions, checks, disabled_domains, volatile, memory);
+    let rules =
+        (entries, interrupts, conventions, checks, disabled_domains, volatile, memory, contracts, resumption);
     let mut hasher = Digest::default();
     format!(
         "{:?}",

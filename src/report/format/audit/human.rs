@@ -46,7 +46,7 @@ pub fn report(
             never.map(|site| format!("{}:{}: {}", site.place, site.place.column, site.summary())).collect();
         list(out, "Never wrapping", usize::MAX, lines.iter())?;
     }
-    list(out, "Assumptions", usize::MAX, report.assumptions.iter())?;
+    list(out, "Assumptions", usize::MAX, crate::report::assumptions::summaries(&report.assumptions).iter())?;
     let unreached = report.unreached_functions.iter().map(|it| format!("{}: `{}`", it.place, it.function));
     list(out, "Functions never reached, whose sites count as `never`", MAX_ITEMS, unreached)
 }

@@ -65,7 +65,7 @@ pub fn report(out: &mut dyn Write, report: &AuditReport, with_stats: bool) -> io
         files: &report.files,
         chains: report.chains.iter().map(chain).collect(),
         sites: report.sites.iter().map(site).collect(),
-        assumptions: notes(&report.assumptions),
+        assumptions: crate::report::format::json::assumptions(&report.assumptions),
         incomplete: notes(&report.incomplete),
         warnings: notes(&report.warnings),
         unreached_functions: &report.unreached_functions,
