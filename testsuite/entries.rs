@@ -2,6 +2,69 @@
 
 use crate::support::{Sandbox, check};
 
+const LIBRARY: &str = "struct parser { int depth; char open[4]; };
+static int period;
+char *get_frame(void);
+void put_text(const char *text);
+int tail(const char *tag, int used) { return used > 0 ? tag[used - 1] + tag[used] : 0; }
+int key_end(const unsigned char *key) { return key[15]; }
+void parser_reset(struct parser *parser) { parser->depth = 0; }
+void parser_feed(struct parser *parser) { parser->open[parser->depth] = 1; parser->depth = (parser->depth + 1) & 3; }
+void start(void) { period = 10; }
+int step(void) { return 100 / period; }
+int frame_end(int at) { return get_frame()[at ? 63 : 64]; }
+void greet(void) { char text[2] = {'h', 'i'}; put_text(text); }
+";
+
+fn with_contracts(contracts: &str) -> crate::support::Run {
+    let config = format!("version = 1\n[contracts]\n{contracts}");
+    Sandbox::new().with("lib.c", LIBRARY).with("bitan.toml", config).run("check --format json lib.c")
+}
+
+fn lines(run: &crate::support::Run) -> Vec<String> {
+    let mut alarms = run.alarms();
+    alarms.dedup();
+    alarms
+}
+
+#[test]
+fn contracts_replace_guesses_and_are_checked_at_calls() {
+    let guessed = with_contracts("").exits(1).prints("the argument `tail.tag` points to a string");
+    assert!(
+        ["8 out-of-bounds", "10 division-by-zero", "11 null-dereference"]
+            .iter()
+            .all(|alarm| lines(&guessed).contains(&alarm.to_string()))
+    );
+    let told = with_contracts(
+        r#"'tail.tag' = { elements = "used" }
+        'key_end.1' = { bytes = 16, null = true }
+        'parser_feed.parser' = { made-by = "parser_reset" }
+        step = { after = "start" }
+        'get_frame.return' = { bytes = 64, null = false }
+        'put_text.text' = { string = true }"#,
+    );
+    assert_eq!(
+        lines(&told),
+        ["5 out-of-bounds", "6 null-dereference", "11 out-of-bounds", "12 out-of-bounds"]
+    );
+    told.prints("`step` is called only after `start` has succeeded");
+}
+
+#[test]
+fn a_contract_that_does_not_fit_is_refused() {
+    for (contract, complaint) in [
+        ("'tail.tags' = { string = true }", "no parameter of `tail`; did you mean `tag`?"),
+        ("'tail.used' = { string = true }", "no pointer"),
+        ("'tial.tag' = { string = true }", "did you mean `tail`?"),
+        ("'tail.tag' = { string = true, bytes = 1 }", "bitan.toml:3:14: a contract takes only one of"),
+        ("'tail.tag' = { elements = -1 }", "neither a count nor"),
+        ("tail = { null = true }", "\"tail.PARAMETER\""),
+        ("step = { after = 'step' }", "different entries"),
+    ] {
+        with_contracts(contract).exits(2).complains(complaint);
+    }
+}
+
 #[test]
 fn the_verdict_leads_with_code_that_is_hidden() {
     let source = "static char is_ready;

@@ -55,6 +55,7 @@ struct Config {
     floats: Option<Text>,
     memory: Vec<Text>,
     range: Vec<Spanned<Range>>,
+    contracts: BTreeMap<String, Spanned<super::contracts::Terms>>,
     assume_allocation_succeeds: bool,
     enable: Vec<Text>,
     disable: Vec<Text>,
@@ -171,6 +172,9 @@ impl Reader<'_> {
                 .one(&config.volatile, |text| parse::choice("`volatile` mode", text, parse::VOLATILES))?,
             memory: self.each(&config.memory, parse::memory)?,
             ranges: self.ranges(&config.range)?,
+            contracts: (config.contracts.iter())
+                .map(|(key, terms)| self.check(terms, |terms| terms.resolve(key)))
+                .collect::<Result<_, _>>()?,
             allocation_succeeds: config.assume_allocation_succeeds,
             checks: [switches(&config.enable, true)?, switches(&config.disable, false)?].concat(),
             disabled_domains: self.each(&config.disable_domain, parse::domain)?,

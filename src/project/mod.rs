@@ -3,6 +3,7 @@
 
 pub mod command;
 mod config;
+mod contracts;
 mod database;
 mod error;
 mod flags;

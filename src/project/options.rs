@@ -8,7 +8,7 @@ use std::time::Duration;
 use bitan_frontend::target::{Arithmetic, Floats, Shifts};
 
 use super::CompilerFlags;
-use crate::analysis::{AlarmKind, Effort, InputRange, Settings, Volatile};
+use crate::analysis::{AlarmKind, Contract, Effort, InputRange, Settings, Volatile};
 use crate::concurrency::Conventions;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -52,6 +52,7 @@ pub struct Options {
     pub volatile: Option<Volatile>,
     pub memory: Vec<RangeInclusive<u64>>,
     pub ranges: Vec<InputRange>,
+    pub contracts: Vec<Contract>,
     pub allocation_succeeds: bool,
     /// Checks switched on or off; the last word on a kind holds.
     pub checks: Vec<(AlarmKind, bool)>,
@@ -91,6 +92,7 @@ impl Options {
             volatile: later.volatile.or(self.volatile),
             memory: [self.memory, later.memory].concat(),
             ranges: [self.ranges, later.ranges].concat(),
+            contracts: [self.contracts, later.contracts].concat(),
             allocation_succeeds: self.allocation_succeeds || later.allocation_succeeds,
             checks: [self.checks, later.checks].concat(),
             disabled_domains: [self.disabled_domains, later.disabled_domains].concat(),
@@ -143,6 +145,7 @@ impl Options {
             has_coarsest_contexts: self.coarsest_contexts,
             allocation_may_fail: !self.allocation_succeeds,
             ranges: self.ranges.clone(),
+            contracts: self.contracts.clone(),
             ..defaults
         }
     }
