@@ -10,6 +10,7 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand};
 
 use super::audit::{self, AuditArguments};
+use super::capture::CaptureArguments;
 use super::compiler_arguments::CompilerArguments;
 use super::derive::DeriveArguments;
 use super::instrument::InstrumentArguments;
@@ -35,6 +36,8 @@ pub enum Command {
     /// Link the files, analyse them from `main`, and report alarms
     #[command(args_override_self = true, after_help = EXIT_STATUS)]
     Check(CheckArguments),
+    /// Run a build, and write its `compile_commands.json`
+    Capture(CaptureArguments),
     /// Classify every place where an integer may wrap: never, cancelled or escapes
     #[command(args_override_self = true, after_help = audit::EXIT_STATUS)]
     Audit(AuditArguments),

@@ -2,6 +2,7 @@
 
 mod arguments;
 mod audit;
+mod capture;
 mod check;
 mod compiler_arguments;
 mod context;
@@ -39,6 +40,10 @@ enum Exit {
 /// This is meant to be all that a process does: it replaces the panic hook, handles aborts, and leaves its large structures for
 /// the system to reclaim.
 pub fn run(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
+    let arguments: Vec<_> = arguments.into_iter().collect();
+    if let Some(status) = capture::run_if_standing_in(&arguments) {
+        return status;
+    }
     if std::env::var_os("RUST_BACKTRACE").is_none() {
         std::panic::set_hook(Box::new(|panic| {
             let place = panic.location().map(ToString::to_string).unwrap_or_default();
@@ -63,6 +68,7 @@ pub fn run(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
 fn dispatch(command: Command) -> Result<Exit, ProjectError> {
     match command {
         Command::Check(arguments) => check::run(arguments),
+        Command::Capture(arguments) => capture::run(arguments),
         Command::Audit(arguments) => audit::run(arguments),
         Command::Values(arguments) => inspect::values(arguments),
         Command::Stack(arguments) => stack::run(arguments),

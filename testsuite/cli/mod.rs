@@ -1,6 +1,7 @@
 //! Options, exit statuses, and where output goes.
 
 mod builds;
+mod capture;
 mod project;
 mod reports;
 mod stored;
