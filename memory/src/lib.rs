@@ -17,6 +17,7 @@ mod value;
 
 pub use context::{Context, Domains, Location, Machine};
 pub use env::{Cause, Env, Root, Shadow, Truth};
+pub use relations::{Links, Port, renamed_port};
 pub use state::*;
 pub use store::{Block, BlockId, Cell, CellType, Life, Space, Terminator};
 pub use value::{Binary, Def, Extent, Member, Members, Pointer, Scalar, Sites, Term, Unary, Value, View};

@@ -59,14 +59,17 @@ pub fn analyse_and_confirm(
     if let (Ok(_), Some(memo)) = (&first, &settings.memo) {
         memo.drop_unused();
     }
-    let findings = first.map_err(|stop| match stop {
-        Stop::Cancelled => Failure::Cancelled,
-        Stop::OverBudget => unreachable!("the first pass has no limit"),
-        Stop::OutOfTime => Failure::Incomplete {
-            message: "the time limit came before the first pass had finished".into(),
-            span: None,
-        },
-    })?;
+    let costs = dearest(&subject, costs);
+    let findings = match first {
+        Ok(findings) => findings,
+        Err(Stop::Cancelled) => return Err(Failure::Cancelled),
+        Err(Stop::OverBudget) => unreachable!("the first pass has no limit"),
+        Err(Stop::OutOfTime) => {
+            let message = "the time limit came before the first pass had finished".into();
+            let incomplete = vec![super::Remark { message, span: None }];
+            return Ok(Outcome { incomplete, stats: counters.named(), costs, ..Outcome::default() });
+        }
+    };
     let mut refinement = Refinement {
         subject: &subject,
         findings,
@@ -86,7 +89,7 @@ pub fn analyse_and_confirm(
         refinement.confirm(confirm, true)?;
     }
     let stats = [refinement.total.named(), refinement.search_stats].concat();
-    Ok(Outcome { stats, costs: dearest(&subject, costs), ..refinement.findings.into_outcome(&subject) })
+    Ok(Outcome { stats, costs, ..refinement.findings.into_outcome(&subject) })
 }
 
 /// What a pass has found, and what that took.

@@ -151,10 +151,14 @@ impl<'p> Subject<'p> {
 
     /// The work that a function's own statements may take before its calls share contexts.
     pub fn budget_of(&self, function: FunctionId) -> u64 {
-        let callers = self.callers.get_or_init(|| count_callers(self.program))[function.index()];
         BUDGET_PER_FUNCTION
             + BUDGET_PER_STATEMENT * u64::from(self.size_of(function))
-            + BUDGET_PER_CALLER * u64::from(callers)
+            + BUDGET_PER_CALLER * u64::from(self.callers_of(function))
+    }
+
+    /// How many calls name it.
+    pub fn callers_of(&self, function: FunctionId) -> u32 {
+        self.callers.get_or_init(|| count_callers(self.program))[function.index()]
     }
 
     /// Whether there are handlers or threads, or functions that the settings describe as part of them.

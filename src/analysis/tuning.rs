@@ -28,6 +28,9 @@ pub struct Level {
     pub free_contexts: u16,
 }
 
+/// A function gets so many contexts at each level, and one more for each call that names it.
+pub const CONTEXTS_PER_LEVEL: u32 = 8;
+
 pub const LEVELS: [Level; 4] = [
     // Constant arguments, and the variables that pointers lead to.
     Level { locals: 12, budgets: 2, free_contexts: 1 },

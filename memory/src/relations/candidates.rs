@@ -61,6 +61,45 @@ fn is_float(term: &Term) -> bool {
 }
 
 impl Row {
+    /// A sum of locations, with the bounds that `choose` makes of those in a state and of those that its sets give.
+    pub(super) fn measured(
+        sum: &[((Location, CellType), i128)],
+        state: &mut State,
+        choose: impl FnOnce(Bounds, Bounds) -> Option<Bounds>,
+    ) -> Option<Row> {
+        let locations =
+            sum.iter().map(|&((location, ty), coefficient)| (location, ty, coefficient)).collect();
+        let row = Row {
+            locations,
+            anchor: Linear::default(),
+            modulus: None,
+            bounds: (0, 0),
+            growths: Default::default(),
+        };
+        let mut boxed = (0i128, 0i128);
+        for &(location, ty, coefficient) in &row.locations {
+            let value = state.value_at(location, ty)?;
+            let (low, high) = state.env.numeric_bounds(state.env.set(&value))?;
+            let (a, b) = (low.checked_mul(coefficient)?, high.checked_mul(coefficient)?);
+            boxed = (boxed.0.checked_add(a.min(b))?, boxed.1.checked_add(a.max(b))?);
+        }
+        Some(Row { bounds: choose(row.measure(state)?, boxed)?, ..row })
+    }
+
+    pub(super) fn relocated(
+        &self,
+        move_to: impl Fn((Location, CellType)) -> Option<(Location, CellType)>,
+    ) -> Option<Row> {
+        let moved = |&(location, ty, coefficient)| {
+            move_to((location, ty)).map(|(location, ty)| (location, ty, coefficient))
+        };
+        Some(Row { locations: self.locations.iter().map(moved).collect::<Option<_>>()?, ..self.clone() })
+    }
+
+    pub(super) fn take_bounds(&mut self, other: &Row) {
+        (self.bounds, self.growths) = (other.bounds, other.growths);
+    }
+
     fn form(&self, state: &mut State) -> Option<Linear> {
         let form =
             self.locations.iter().try_fold(self.anchor.clone(), |sum, &(location, ty, coefficient)| {

@@ -11,6 +11,7 @@
 mod candidates;
 mod filters;
 mod linear;
+mod links;
 mod prover;
 mod real;
 mod simplex;
@@ -22,6 +23,7 @@ pub(crate) use candidates::{Row, Sides};
 use filters::Ellipse;
 pub(crate) use filters::Orbit;
 use linear::Linear;
+pub use links::{Links, Port, renamed_port};
 use real::Order;
 use smallvec::SmallVec;
 

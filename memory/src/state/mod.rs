@@ -165,7 +165,7 @@ impl State {
 
     /// A look at a block that is no part of what the program does.
     #[inline]
-    fn peek(&self, id: BlockId) -> Option<&Rc<Block>> {
+    pub(crate) fn peek(&self, id: BlockId) -> Option<&Rc<Block>> {
         self.blocks[table_of(id)?].get(id.index())?.as_ref()
     }
 

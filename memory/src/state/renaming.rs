@@ -49,6 +49,11 @@ impl Renaming {
         self.find(id).unwrap_or(Some(id))
     }
 
+    /// The caller's name for a single block of the callee.
+    pub fn original(&self, name: BlockId) -> Option<BlockId> {
+        self.members(name).next().or(Some(name).filter(|&name| !self.has_moved(name)))
+    }
+
     pub(super) fn has_moved(&self, id: BlockId) -> bool {
         match id.space() {
             // A name on the stack is a place, whatever the alignment of what is there.

@@ -7,7 +7,7 @@ use smallvec::SmallVec;
 use super::call::Arguments;
 use crate::analysis::engine::allocation::Owner;
 use crate::analysis::engine::{Engine, Reserved};
-use crate::analysis::tuning::LEVELS;
+use crate::analysis::tuning::{CONTEXTS_PER_LEVEL, LEVELS};
 
 /// Calls with equal keys share a context.
 #[derive(Debug, PartialEq, Eq, Hash)]
@@ -85,7 +85,9 @@ impl Engine<'_> {
         let finest = if self.subject.settings.has_coarsest_contexts { COARSEST } else { 0 };
         for (index, level) in LEVELS.iter().enumerate().skip(finest) {
             let free = if account.is_recursive && index < COARSEST { 0 } else { level.free_contexts };
-            let (may_add, may_solve) = (budgets < level.budgets, budgets / 4 < level.budgets);
+            let has_room =
+                u32::from(account.contexts[index]) < CONTEXTS_PER_LEVEL + self.subject.callers_of(function);
+            let (may_add, may_solve) = (budgets < level.budgets && has_room, budgets / 4 < level.budgets);
             if !may_solve && free == 0 {
                 continue;
             }

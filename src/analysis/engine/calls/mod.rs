@@ -6,6 +6,7 @@ mod entries;
 pub mod external;
 pub mod frame;
 pub mod jumps;
+mod links;
 mod outside;
 mod policy;
 mod summary;

@@ -1,13 +1,17 @@
 //! A call in a context: its result is a summary, which serves every caller that the context's inputs cover.
 
+use std::collections::BTreeMap;
 use std::rc::Rc;
 
-use bitan_frontend::ir::{Destination, FunctionId, ValueType};
-use bitan_memory::{CellType, Effect, Frame, Inputs, Location, Registers, Renaming, State, Value, Widening};
+use bitan_frontend::ir::{FunctionId, ValueType};
+use bitan_memory::{
+    CellType, Effect, Frame, Inputs, Links, Location, Registers, Renaming, State, Value, Widening,
+};
 
-use super::call::Arguments;
+use super::call::{Argument, Arguments};
 use super::context::{Boundary, View};
 use super::jumps::Jump;
+use super::links::{Interface, relate_exit};
 use crate::analysis::convert::{cell_type, width};
 use crate::analysis::engine::control::partition::Trace;
 use crate::analysis::engine::observers::origins::place_of_context;
@@ -23,6 +27,8 @@ pub(in crate::analysis::engine) struct Summary {
     /// It is lent to the callers that take an effect.
     inputs: Option<Inputs>,
     exits: Vec<(Way, Effect)>,
+    interface: Interface,
+    links: BTreeMap<Way, Links>,
     log: Option<Rc<Log>>,
     widening: Widening,
     exit_widening: Widening,
@@ -38,6 +44,12 @@ enum Way {
 }
 
 impl Summary {
+    fn new(rank: u16, inputs: Inputs, interface: Interface) -> Summary {
+        let [widening, exit_widening] = [(); 2].map(|()| Widening::for_context());
+        let (exits, links, log) = Default::default();
+        Summary { rank, inputs: Some(inputs), exits, interface, links, log, widening, exit_widening }
+    }
+
     fn inputs(&mut self) -> &mut Inputs {
         self.inputs.as_mut().expect("the inputs are not lent")
     }
@@ -54,33 +66,37 @@ impl Engine<'_> {
         function: FunctionId,
         arguments: Arguments,
     ) -> Returns {
-        let mut entry = path.state.clone();
-        entry.registers = Registers::new(function.0);
-        let mut sets = arguments.clone();
+        path.state.registers = Registers::new(function.0);
+        (0..)
+            .zip(&arguments)
+            .for_each(|(index, argument)| path.state.set_register(index, argument.value.clone()));
+        let (mut entry, mut sets) = (path.state.clone(), arguments.clone());
         for (index, argument) in (0..).zip(&mut sets) {
             argument.value = entry.env.anonymous(&argument.value);
             entry.set_register(index, argument.value.clone());
         }
         let View { key, renaming, boundary } = self.choose_view(&entry, function, &sets);
         entry.rename_for_call(&renaming);
-        let level = key.level();
+        let (level, parameters, place) =
+            (key.level(), self.parameters(function, &sets), self.context.place.get());
         let id = self.calls.solver.find(&key).unwrap_or_else(|| {
+            let interface = match self.context.relational.get() {
+                true => Interface::new(&mut path.state, &parameters, &renaming),
+                false => Interface::default(),
+            };
             let count = &mut self.calls.ledger.account_mut(function.index()).contexts[level];
-            let (rank, inputs) = (*count, Some(Inputs::new(&entry, sets.len())));
-            *count = count.saturating_add(1);
+            let rank = std::mem::replace(count, count.saturating_add(1));
             self.counters.contexts += 1;
-            let [widening, exit_widening] = [0; 2].map(|_| Widening::for_context());
-            self.calls
-                .solver
-                .add(key, Summary { rank, inputs, exits: Vec::new(), log: None, widening, exit_widening })
+            self.calls.solver.add(key, Summary::new(rank, Inputs::new(&entry, sets.len()), interface))
         });
-        if self.grade_of(function) >= Grade::Frugal {
-            let summary = &mut self.calls.solver[id];
+        let is_frugal = self.grade_of(function) >= Grade::Frugal;
+        let summary = &mut self.calls.solver[id];
+        if is_frugal {
             [&mut summary.widening, &mut summary.exit_widening].into_iter().for_each(Widening::hasten);
         }
-        let (parameters, place) = (self.parameters(function, &sets), self.context.place.get());
         self.context.place.set(place_of_context(function));
-        let has_grown = self.calls.solver[id].absorb(&entry, &parameters);
+        let has_grown =
+            summary.absorb(&entry, &parameters) | summary.interface.absorb(&mut path.state, &renaming);
         if !self.calls.solver.must_run(id, has_grown) {
             self.counters.reused += 1;
         } else if !self.solve(id, &entry, &boundary, &sets) {
@@ -88,25 +104,19 @@ impl Engine<'_> {
             return self.run_body(path, function, arguments);
         }
         self.context.place.set(place);
-        path.state.registers = Registers::default();
         self.take_summary(id, path.state, &renaming, (function, level))
     }
 
-    /// Where each argument goes, which is where widening looks for thresholds.
+    /// Where each argument is at the entry, with its type.
     fn parameters(&self, function: FunctionId, arguments: &Arguments) -> Vec<(Location, CellType)> {
-        let destinations = &self.subject.body(function).parameters;
-        let parameter = |(position, argument): (usize, &super::call::Argument)| {
-            let index = match destinations.get(position) {
-                Some(Destination::Register(register)) => register.0,
-                _ => u32::MAX - position as u32,
-            };
-            let ty = match argument.ty {
-                ValueType::Scalar(ty) => cell_type(ty, &self.subject.program.target),
-                ValueType::Aggregate { .. } => self.context.machine.pointer_cell(),
-            };
-            (Location::Register { function: function.0, index }, ty)
+        let ty = |argument: &Argument| match argument.ty {
+            ValueType::Scalar(ty) => cell_type(ty, &self.subject.program.target),
+            ValueType::Aggregate { .. } => self.context.machine.pointer_cell(),
         };
-        arguments.iter().enumerate().map(parameter).collect()
+        (0..)
+            .map(|index| Location::Register { function: function.0, index })
+            .zip(arguments.iter().map(ty))
+            .collect()
     }
 
     /// Brings the summary up to date with inputs that have absorbed `seen`. Returns false if the call must run in place.
@@ -116,7 +126,10 @@ impl Engine<'_> {
             let mut entry = seen.clone();
             entry.adopt(self.calls.solver[id].inputs());
             let (log, recording) = (self.journal.open_log(), entry.start_recording());
-            let exits = self.run_context(entry.clone(), boundary, arguments.clone());
+            let mut start = entry.clone();
+            let before = self.calls.solver[id].interface.enter(&mut start);
+            let exits = self.run_context(start, boundary, arguments.clone());
+            let has_new_links = self.keep_links(id, boundary.function, &exits, &before);
             let is_unrepeatable = self.unrepeatable != unrepeatable;
             let must_run_in_place = is_unrepeatable && self.active_calls(boundary.function) == 0;
             if is_unrepeatable && !must_run_in_place {
@@ -136,7 +149,7 @@ impl Engine<'_> {
             let touches_more =
                 summary.inputs().include(footprint, (&entry, &states.collect::<Vec<_>>()), own_stack);
             let has_new_exits = self.keep_exits(id, boundary.function, &exits);
-            match self.calls.solver.end(run, touches_more || has_new_exits) {
+            match self.calls.solver.end(run, touches_more || has_new_exits || has_new_links) {
                 Verdict::Again => self.counters.rounds += 1,
                 Verdict::Solved => return true,
                 Verdict::Closed(members) => {
@@ -185,6 +198,20 @@ impl Engine<'_> {
                 vec![CellType::Int(Jump::TOKEN), CellType::Int(width(self.subject.program.target.int_type()))]
             }
         }
+    }
+
+    /// Returns whether links that have been guessed have grown.
+    fn keep_links(&mut self, id: Id, function: FunctionId, exits: &[(Way, State)], before: &[Value]) -> bool {
+        let (is_guessed, result) =
+            (self.calls.solver.is_guessed(id), self.result_types(function, Way::Return(0))[0]);
+        let (Summary { interface, links, .. }, mut has_grown) = (&mut self.calls.solver[id], false);
+        for (way, state) in exits.iter().filter(|(way, _)| *way != Way::Jump) {
+            let (new, has_changed) =
+                interface.leave(state, before, result, links.remove(way).filter(|_| is_guessed));
+            has_grown |= has_changed;
+            links.insert(*way, new);
+        }
+        has_grown
     }
 
     /// Returns whether an exit that has been guessed has grown.
@@ -239,6 +266,8 @@ impl Engine<'_> {
         summary.log.iter().filter(|_| !is_running).for_each(|log| self.journal.include(log));
         let (inputs, exits) =
             (summary.inputs.take().expect("the inputs are not lent"), std::mem::take(&mut summary.exits));
+        let before = summary.interface.values_in(&mut state, renaming);
+        state.registers = Registers::default();
         state.note_inputs(&inputs, renaming);
         let (is_merged, mut returns) = (self.merges_allocations(function, level), Returns::new());
         self.counters.forks += exits.len().saturating_sub(1) as u64;
@@ -248,7 +277,10 @@ impl Engine<'_> {
             let results = (0..).zip(results).filter(|(_, result)| !matches!(result, Value::Uninit));
             results.for_each(|(index, result)| state.set_register(index, result));
             match way {
-                Way::Return(_) => returns.push(Trace::start(state)),
+                Way::Return(_) => {
+                    relate_exit(&mut state, &self.calls.solver[id].links[way], &before, renaming);
+                    returns.push(Trace::start(state));
+                }
                 Way::Jump => self.jumps.push(Jump::from_state(state)),
             }
         }
