@@ -18,7 +18,9 @@ impl Env {
     /// Keeps the executions in which the comparison has the outcome `holds`.
     #[must_use]
     pub fn assume(&mut self, comparison: Comparison, holds: bool, left: &Value, right: &Value) -> bool {
-        self.assume_within(comparison, holds, left, right, &mut { FUEL }) && self.decide_merges()
+        self.assume_within(comparison, holds, left, right, &mut { FUEL })
+            && self.retake_step(left)
+            && self.decide_merges()
     }
 
     /// Keeps the executions in which `value` is in `wanted`.

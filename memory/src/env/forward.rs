@@ -1,9 +1,11 @@
 //! Operators on operands. Each computes a set with the numeric domains and records its definition.
 //! None checks for faults: the caller has removed the executions that fault.
 
+mod carries;
+
 use bitan_domains::{Comparison, Faults, Float, FloatOp, Format, Int, IntOp, Num, Width};
 
-use super::Env;
+use super::{DEEPEST_TERM, Env, are_computed_alike};
 use crate::memo::{Answer, Operation};
 use crate::value::{Binary, Def, Scalar, Unary, Value};
 
@@ -27,7 +29,34 @@ impl Env {
         if self.set(left).is_pointer() || self.set(right).is_pointer() {
             return self.mixed_binary(op, left, right);
         }
-        self.apply_binary(Binary::Int(op), left, right)
+        match op {
+            Add | Sub if left.as_term().is_some() && right.as_term().is_some() => {
+                self.add_terms(op, left, right)
+            }
+            Add | Sub => self.note_step(self.apply_binary(Binary::Int(op), left, right)),
+            Mul => self.apply_binary(Binary::Int(op), left, as_square(left, right)),
+            _ => self.apply_binary(Binary::Int(op), left, right),
+        }
+    }
+
+    /// The sum or the difference of two terms. A long one is cut off early, so that its carry can still be defined by it.
+    fn add_terms(&self, op: IntOp, left: &Value, right: &Value) -> Value {
+        let mut set =
+            self.binary_set(Binary::Int(op), self.set(left), self.set(right), left.is_same_as(right));
+        let is_natural = |value: &Value| self.int(value).bounds().is_some_and(|(least, _)| least >= 0);
+        if let Some(rest) = (op == IntOp::Sub).then(|| carries::remainder(left, right, is_natural)).flatten()
+        {
+            set = set.meet(&Scalar::Int(rest), &self.context);
+        }
+        let is_long = |value: &Value| {
+            value
+                .as_term()
+                .is_some_and(|term| !term.reads_float_bits && term.depth + carries::STEPS >= DEEPEST_TERM)
+        };
+        let is_cut = is_long(left) || is_long(right);
+        self.define_with(set, || {
+            if is_cut { Def::Atom(None) } else { Def::Binary(Binary::Int(op), left.clone(), right.clone()) }
+        })
     }
 
     /// The value of `width` that is congruent to `value`.
@@ -35,7 +64,7 @@ impl Env {
     pub fn wrap(&self, value: Value, width: Width) -> Value {
         match self.set(&value) {
             Scalar::Int(int) if int.fits(width) => value,
-            Scalar::Int(_) => self.apply_unary(Unary::Wrap(width), &value),
+            Scalar::Int(_) => self.note_wrap(self.apply_unary(Unary::Wrap(width), &value)),
             Scalar::Wrapped(_) => self.wrap_wrapped(value, width),
             _ => self.mixed_wrap(value, width),
         }
@@ -47,6 +76,7 @@ impl Env {
     }
 
     pub fn float_binary(&self, op: FloatOp, left: &Value, right: &Value) -> (Value, Faults) {
+        let right = if op == FloatOp::Mul { as_square(left, right) } else { right };
         let Answer { first: set, faults, .. } =
             self.float_answer(op, self.set(left), self.set(right), left.is_same_as(right));
         (self.define_with(set, || Def::Binary(Binary::Float(op), left.clone(), right.clone())), faults)
@@ -176,7 +206,7 @@ impl Env {
             comparison,
             self.set(left),
             self.set(right),
-            left.as_term().is_some() && super::are_computed_alike(left, right, 1),
+            left.as_term().is_some() && are_computed_alike(left, right, 1),
         )
     }
 
@@ -257,6 +287,12 @@ impl Env {
             }
         }
     }
+}
+
+/// The second factor of a product: the first once more, if the two were computed alike.
+fn as_square<'a>(left: &'a Value, right: &'a Value) -> &'a Value {
+    const DEPTH: u8 = 3;
+    if are_computed_alike(left, right, DEPTH) { left } else { right }
 }
 
 fn with_faults((set, faults): (Float, Faults)) -> Answer {

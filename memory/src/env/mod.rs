@@ -12,9 +12,10 @@ mod mixed;
 mod origins;
 mod sentinels;
 mod shadow;
+mod steps;
 mod tighten;
 
-use std::cell::Cell;
+use std::cell::{Cell, RefCell};
 use std::rc::{Rc, Weak};
 
 use bitan_domains::{Comparison, Float, Int, Integers};
@@ -48,6 +49,8 @@ pub struct Env {
     next_sweep: usize,
     /// Computed terms that were tested lately. Computing one again finds it, and so its facts.
     remembered: Rc<SmallVec<[Rc<Term>; REMEMBERED_TERMS]>>,
+    /// The latest sum of a term and a constant, wrapped or not. In `n-- > 0`, a test of the term comes after it.
+    latest_step: RefCell<Weak<Term>>,
     lineage: lineage::Lineage,
     merges: merges::Merges,
     pub(crate) relations: Relations,
@@ -60,6 +63,7 @@ impl Env {
             facts: IdMap::default(),
             next_sweep: FIRST_SWEEP,
             remembered: Rc::default(),
+            latest_step: RefCell::default(),
             lineage: Default::default(),
             merges: Default::default(),
             relations: Relations::default(),
