@@ -21,6 +21,7 @@ pub const DOMAINS: &[&str] = &[
     "octagon",
     "affine",
     "filter",
+    "solver",
 ];
 
 #[derive(Clone, Debug)]
@@ -44,6 +45,8 @@ pub struct Settings {
     /// Refinement stops then.
     pub deadline: Option<Instant>,
     pub watch: Watch,
+    /// Whether `Watch::Accesses` gives what each `Read` has seen, in place of values for users.
+    pub records_reads: bool,
     /// Whether to follow wrapped values, for `Outcome::wraps`.
     pub is_audit: bool,
     /// Kept from one analysis of a program to the next. It changes nothing but the time taken.
@@ -71,6 +74,7 @@ impl Default for Settings {
             resumption: None,
             deadline: None,
             watch: Watch::Nothing,
+            records_reads: false,
             is_audit: false,
             memo: None,
             lists_checks: true,

@@ -5,7 +5,7 @@ use bitan_domains::{Int, Num};
 use bitan_memory::Sites;
 
 use super::{Catalog, Operation, Use};
-use crate::analysis::Site;
+use crate::analysis::{InputValue, Site};
 
 /// What happens to a value at a place.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -67,6 +67,8 @@ pub struct WrapFinding {
     /// With no `end`, memory has lost track of the value.
     pub escapes: bool,
     pub end: Option<End>,
+    /// Those of a run in which it wraps.
+    pub inputs: Option<Vec<InputValue>>,
 }
 
 impl WrapFinding {
@@ -93,8 +95,14 @@ pub struct WrapFindings(pub Vec<WrapFinding>);
 
 impl WrapFindings {
     pub fn new(catalog: &Catalog) -> WrapFindings {
-        let unseen =
-            |&operation| WrapFinding { operation, truth: None, may_wrap: false, escapes: false, end: None };
+        let unseen = |&operation| WrapFinding {
+            operation,
+            truth: None,
+            may_wrap: false,
+            escapes: false,
+            end: None,
+            inputs: None,
+        };
         WrapFindings(catalog.operations.iter().map(unseen).collect())
     }
 

@@ -3,9 +3,9 @@
 use std::collections::VecDeque;
 use std::fmt;
 
-use bitan_frontend::ir::{CompareOp, FunctionId, GlobalId, LocalId, NodeId, Program, ScalarType};
+use bitan_frontend::ir::{CompareOp, FunctionId, GlobalId, IntType, LocalId, NodeId, Program, ScalarType};
 
-use crate::analysis::Site;
+use crate::analysis::{AlarmKind, Site};
 
 /// A value as the world outside the program sees it.
 #[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
@@ -132,6 +132,14 @@ pub trait Environment {
 
     /// Bytes written to the standard output.
     fn output(&mut self, _bytes: &[u8]) {}
+
+    /// Whether the run goes on past this fault, which has a defined result.
+    fn tolerates(&self, _site: Site, _kind: AlarmKind) -> bool {
+        false
+    }
+
+    /// A wrap into `ty` has changed a value. Called only in an audit.
+    fn wrapped(&mut self, _site: Site, _ty: IntType) {}
 
     /// A branch ends `node`. Called only while the machine is watched.
     fn branched(&mut self, _function: FunctionId, _node: NodeId, _test: &Comparison) {}

@@ -240,7 +240,9 @@ impl<'p, 'e> Machine<'p, 'e> {
     /// A fault that has a defined result, so the run goes on when its kind is not checked.
     #[inline]
     pub(super) fn mild_fault(&self, site: SiteId, kind: AlarmKind) -> Step {
-        if self.state.settings.checks.contains(kind) { Err(self.fault(site, kind)) } else { Ok(()) }
+        let ends_run =
+            self.state.settings.checks.contains(kind) && !self.environment.tolerates(self.site(site), kind);
+        if ends_run { Err(self.fault(site, kind)) } else { Ok(()) }
     }
 
     /// Tells the environment how near a check is to failing, if it watches the site.

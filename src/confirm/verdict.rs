@@ -1,10 +1,11 @@
 //! What the end of a run says about the alarms, and about the analysis.
 
-use bitan_frontend::ir::Program;
+use bitan_frontend::ir::{IntType, Program};
 use bitan_frontend::source::Span;
 use rustc_hash::FxHashMap;
 
 use crate::analysis::{AlarmKind, Certainty, Failure, InputValue, Outcome, Settings, Site};
+use crate::audit::WrapFinding;
 use crate::concrete::{Number, Request, Source, Stop};
 
 /// How many inputs the message of an internal error lists.
@@ -13,6 +14,8 @@ const INPUTS_SHOWN: usize = 12;
 pub(super) struct Verdicts<'a> {
     pub program: &'a Program,
     pub settings: &'a Settings,
+    /// An overflow that the run which is judged has gone past.
+    pub earlier_fault: Option<(Site, AlarmKind)>,
     outcome: &'a mut Outcome,
     /// Indices of alarms.
     at_site: FxHashMap<Site, Vec<usize>>,
@@ -34,7 +37,7 @@ impl<'a> Verdicts<'a> {
             .map(|alarm| can_be_run(alarm.kind) && !matches!(alarm.certainty, Certainty::Confirmed(_)))
             .collect();
         let open_count = open.iter().filter(|&&open| open).count();
-        Verdicts { program, settings, outcome, at_site, open, open_count }
+        Verdicts { program, settings, earlier_fault: None, outcome, at_site, open, open_count }
     }
 
     pub fn are_complete(&self) -> bool {
@@ -63,7 +66,7 @@ impl<'a> Verdicts<'a> {
         stack: impl Iterator<Item = Site>,
         reads: impl Iterator<Item = (&'r Request, Number)>,
     ) -> Result<bool, Failure> {
-        let is_proof = self.outcome.incomplete.is_empty();
+        let is_proof = self.outcome.incomplete.is_empty() && self.earlier_fault.is_none();
         match stop {
             Stop::Fault(site, kind) if self.at_site.contains_key(&site) => {
                 Ok(self.confirm(site, kind, stack, reads))
@@ -117,10 +120,35 @@ impl<'a> Verdicts<'a> {
         let inputs = self.inputs(reads);
         let alarm = &mut self.outcome.alarms[index];
         alarm.certainty = Certainty::Confirmed(inputs);
+        if let Some((earlier, kind)) = self.earlier_fault {
+            let (separator, function) =
+                (if alarm.detail.is_empty() { "" } else { "; " }, earlier.function.index());
+            alarm.detail += &format!(
+                "{separator}the run has gone on past a {} in `{}`",
+                kind.name(),
+                self.program.functions[function].name
+            );
+        }
         alarm.call_stack = stack.into_iter().skip(depth + 1).collect();
         self.open[index] = false;
         self.open_count -= 1;
         true
+    }
+
+    /// Takes note of a run in which a wrap changes a value after these reads.
+    pub fn note_wrap<'r>(
+        &mut self,
+        site: Site,
+        ty: IntType,
+        reads: impl Iterator<Item = (&'r Request, Number)>,
+    ) {
+        let is_wanted =
+            |wrap: &WrapFinding| wrap.escapes && (wrap.operation.site, wrap.operation.ty) == (site, ty);
+        if let Some(index) =
+            self.outcome.wraps.iter().position(|wrap| is_wanted(wrap) && wrap.inputs.is_none())
+        {
+            self.outcome.wraps[index].inputs = Some(self.inputs(reads));
+        }
     }
 
     /// An allocation that succeeds is not worth telling.

@@ -1,10 +1,77 @@
-//! Which alarms can be decided: those that only translated operations can have raised.
+//! What is asked of the solver, and how its proofs change an outcome.
 
-use bitan_frontend::ir::{Body, Exit, Expr, Operand, SiteId, StatementKind};
+use bitan_frontend::ir::{Body, Exit, Expr, FunctionId, Operand, Program, SiteId, StatementKind};
 
 use crate::analysis::AlarmKind::{self, *};
+use crate::analysis::{Alarm, Certainty, CheckStatus, Outcome, Site};
+use crate::audit::WrapFinding;
 
-pub fn is_translated(body: &Body, site: SiteId, kind: AlarmKind) -> bool {
+/// That something never happens at a site.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Goal {
+    pub site: SiteId,
+    pub event: Event,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Event {
+    Fault(AlarmKind),
+    /// A wrap into a type changes a value.
+    Wrap {
+        bits: u8,
+        is_signed: bool,
+    },
+}
+
+fn of_alarm(alarm: &Alarm) -> (FunctionId, Goal) {
+    (alarm.site.function, Goal { site: alarm.site.id, event: Event::Fault(alarm.kind) })
+}
+
+fn of_wrap(WrapFinding { operation, .. }: &WrapFinding) -> (FunctionId, Goal) {
+    let event = Event::Wrap { bits: operation.ty.bits, is_signed: operation.ty.signed };
+    (operation.site.function, Goal { site: operation.site.id, event })
+}
+
+/// The alarms, and the wraps that escape, for which no inputs are known.
+pub fn open(outcome: &Outcome) -> impl Iterator<Item = (FunctionId, Goal)> {
+    let alarms = outcome.alarms.iter().filter(|alarm| !matches!(alarm.certainty, Certainty::Confirmed(_)));
+    let wraps = outcome.wraps.iter().filter(|wrap| wrap.escapes && wrap.inputs.is_none());
+    alarms.map(of_alarm).chain(wraps.map(of_wrap))
+}
+
+impl Goal {
+    /// Whether only operations that a slice checks can have raised it.
+    pub fn is_translated(self, program: &Program, function: FunctionId) -> bool {
+        let function = &program.functions[function.index()];
+        match (self.event, &function.body) {
+            (Event::Fault(kind), Some(body)) => !function.is_system && is_checked(body, self.site, kind),
+            (event, _) => matches!(event, Event::Wrap { .. }),
+        }
+    }
+
+    /// Takes it as proved. Returns how many checks or wrap sites that settles.
+    pub fn withdraw(self, function: FunctionId, outcome: &mut Outcome) -> u64 {
+        let (Outcome { alarms, checks, wraps, .. }, mut count) = (outcome, 0);
+        for alarm in alarms.extract_if(.., |alarm| of_alarm(alarm) == (function, self)) {
+            let listed = (alarm.span, alarm.kind, CheckStatus::Alarm);
+            let check = checks.iter_mut().find(|check| (check.span, check.kind, check.status) == listed);
+            check.into_iter().for_each(|check| check.status = CheckStatus::Proved);
+            count += 1;
+        }
+        for wrap in wraps.iter_mut().filter(|wrap| of_wrap(wrap) == (function, self)) {
+            (wrap.may_wrap, wrap.escapes, wrap.end) = (false, false, None);
+            count += 1;
+        }
+        for alarm in alarms {
+            alarm.follows.take_if(|&mut (site, kind)| {
+                (site, Event::Fault(kind)) == (Site { function, id: self.site }, self.event)
+            });
+        }
+        count
+    }
+}
+
+fn is_checked(body: &Body, site: SiteId, kind: AlarmKind) -> bool {
     let (mut is_raised_here, mut is_raised_elsewhere) = (false, false);
     let mut look = |expr: &Expr| {
         expr.walk(&mut |part| is_raised_here |= part.site() == Some(site) && raises(part, kind))

@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
+use super::stat;
 use super::survey::Survey;
 use crate::analysis::subject::Subject;
 use crate::analysis::{
@@ -19,35 +20,38 @@ pub struct Ground<'a> {
     alarms: FxHashSet<(Site, AlarmKind)>,
     /// The checks that fail whenever they are reached, enabled or not.
     certain: FxHashSet<(Site, AlarmKind)>,
-    /// That of an analysis under [`Watch::Reads`].
+    /// That of an analysis under [`Settings::records_reads`].
     reads: Outcome,
 }
 
 impl<'a> Ground<'a> {
-    /// Analyses the program once more, which `outcome` has cost `work`. `None` if that analysis does not finish.
-    pub fn new(
-        subject: &'a Subject<'a>,
-        outcome: &Outcome,
-        work: u64,
-    ) -> Result<Option<Ground<'a>>, Failure> {
+    /// Analyses the program once more. `None` if that analysis does not finish.
+    pub fn new(subject: &'a Subject<'a>, outcome: &Outcome) -> Result<Option<Ground<'a>>, Failure> {
         let Subject { program, settings, monitor, .. } = *subject;
-        let is_refined = work <= MOST_REFINED_WORK || settings.effort == Effort::Max;
+        let is_refined = stat(outcome, "work") <= MOST_REFINED_WORK || settings.effort == Effort::Max;
         let watching = Settings {
             watch: Watch::Accesses,
-            effort: if is_refined { Effort::Auto } else { Effort::Quick },
+            effort: if is_refined { settings.effort.min(Effort::Auto) } else { Effort::Quick },
             checks: FATAL.into_iter().fold(settings.checks, KindSet::with),
-            disabled_domains: vec!["solver".into()],
+            records_reads: true,
             memo: None,
             lists_checks: false,
             is_audit: false,
             ..settings.clone()
         };
-        let reads = match analysis::analyse(program, &watching, monitor) {
+        // Stages record no reads, and a program that needs them is too large to go without.
+        let has_stages = stat(outcome, "runs of stages") > 0;
+        let reads = match if has_stages {
+            Ok(Outcome::default())
+        } else {
+            analysis::analyse(program, &watching, monitor)
+        } {
             Ok(reads) if reads.incomplete.is_empty() => reads,
             Err(Failure::Cancelled) => return Err(Failure::Cancelled),
             _ => return Ok(None),
         };
-        let certain = reads.alarms.iter().filter(|alarm| alarm.certainty == Certainty::Definite);
+        let certain =
+            reads.alarms.iter().chain(&outcome.alarms).filter(|alarm| alarm.certainty == Certainty::Definite);
         Ok(Some(Ground {
             subject,
             survey: Survey::new(subject),
@@ -75,7 +79,11 @@ impl<'a> Ground<'a> {
     pub fn is_proved(&self, site: Site, kind: AlarmKind) -> bool {
         self.subject.settings.checks.contains(kind)
             && !self.subject.function(site.function).is_system
-            && !self.alarms.contains(&(site, kind))
+            && !self.has_alarm(site, kind)
+    }
+
+    pub fn has_alarm(&self, site: Site, kind: AlarmKind) -> bool {
+        self.alarms.contains(&(site, kind))
     }
 }
 

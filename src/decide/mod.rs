@@ -1,7 +1,7 @@
 //! The last step of refinement: a SAT solver decides the alarms that are still open, bit for bit.
 //!
 //! An alarm goes if its check cannot fail in a [slice] that covers every execution. It is confirmed only if the concrete
-//! interpreter, run on the solver's inputs, fails it. Budgets count work, never time.
+//! interpreter, run on the solver's inputs, fails it. In an audit the same goes for the wraps that escape.
 
 mod goals;
 mod ground;
@@ -10,41 +10,51 @@ mod job;
 mod routine;
 mod slice;
 mod survey;
+#[cfg(test)]
+mod tests;
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::time::Instant;
 
 use bitan_frontend::ir::{FunctionId, Program};
 use rayon::prelude::*;
 
 use self::ground::Ground;
-use self::job::{Findings, Job, Level, Verdict};
-use self::slice::{Goal, Means};
+use self::job::{Findings, Job, Level, Task};
+use self::slice::Means;
 use crate::analysis::subject::Subject;
-use crate::analysis::{
-    Alarm, AlarmKind, Certainty, CheckStatus, Effort, Failure, Monitor, Outcome, Settings, Site,
-};
+use crate::analysis::{Effort, Failure, Monitor, Outcome, Settings};
 use crate::confirm::replay;
 
 /// The name of the count of checks that this step has proved, among [`Outcome::stats`].
 pub const CHECKS_DECIDED: &str = "checks proved by the solver";
 
-/// What the step may cost in any program, for each unit of the analysis' work, and for each alarm that it settles.
-const LEAST_ALLOWANCE: u64 = 20_000_000;
-const ALLOWANCE_PER_WORK: u64 = 2;
-const REWARD: u64 = 3_000_000;
+/// What the step may cost in any program, for each unit of the analysis' work, and for each goal that it settles.
+const LEAST_ALLOWANCE: u64 = 16_000_000;
+const ALLOWANCE_PER_WORK: u64 = 3;
+const REWARD: u64 = 4_000_000;
+/// Rewards stop here.
+const MOST_ALLOWANCE: u64 = 320_000_000;
 const MAX_EFFORT_FACTOR: u64 = 16;
 
-const fn level(largest_callee: u32, induction: u32, longest_chain: usize, budget: u64) -> Level {
+const fn proofs(largest_callee: u32, induction: u32, longest_chain: usize, budget: u64) -> Level {
     let means = Means { largest_callee, unrolling: budget / 8, induction, is_for_inputs: false };
-    Level { means, longest_chain, seeks_inputs: induction > 0, budget }
+    Level { means, longest_chain, budget }
 }
 
-const LEVELS: [Level; 4] = [
-    level(40, 0, 2, 300_000),
-    level(200, 1, 5, 3_000_000),
-    level(400, 2, 6, 20_000_000),
-    level(400, 2, 8, 200_000_000),
+const fn inputs(largest_callee: u32, induction: u32, budget: u64) -> Level {
+    let level = proofs(largest_callee, induction, 0, budget);
+    Level { means: Means { is_for_inputs: true, ..level.means }, ..level }
+}
+
+const LEVELS: [Level; 7] = [
+    proofs(40, 0, 2, 500_000),
+    inputs(200, 0, 2_000_000),
+    proofs(200, 1, 5, 4_000_000),
+    inputs(400, 0, 8_000_000),
+    proofs(400, 2, 6, 24_000_000),
+    inputs(400, 1, 40_000_000),
+    proofs(400, 2, 8, 200_000_000),
 ];
 
 /// Removes the alarms that the solver rules out, and confirms those for which it finds inputs.
@@ -55,26 +65,31 @@ pub fn decide(
     monitor: &Monitor,
 ) -> Result<(), Failure> {
     // The solver would make up for any domain that is left out.
-    let is_wanted = settings.effort != Effort::Quick
-        && settings.disabled_domains.is_empty()
-        && std::env::var_os("DECIDE").is_some();
-    let mut open = Open::new();
-    for alarm in outcome.alarms.iter().filter(|alarm| is_wanted && is_decidable(program, alarm)) {
-        open.entry(alarm.site.function).or_default().push((alarm.site.id, alarm.kind));
+    let is_wanted = settings.effort != Effort::Quick && settings.disabled_domains.is_empty();
+    if !is_wanted || !outcome.incomplete.is_empty() || is_late(settings) {
+        return Ok(());
     }
-    if open.is_empty() || !outcome.incomplete.is_empty() || is_late(settings) {
+    let mut open = Open::new();
+    for (function, goal) in
+        goals::open(outcome).filter(|&(function, goal)| goal.is_translated(program, function))
+    {
+        let tasks = open.entry(function).or_default();
+        if tasks.iter().all(|task| task.goal != goal) {
+            tasks.push(Task { goal, chain: Vec::new(), is_proved: false });
+        }
+    }
+    if open.is_empty() {
         return Ok(());
     }
     let subject = Subject::new(program, settings, monitor)?;
-    let work = outcome.stats.iter().find(|(name, _)| *name == "work").map_or(0, |&(_, work)| work);
-    let Some(ground) = Ground::new(&subject, outcome, work)? else { return Ok(()) };
-    let factor = if settings.effort == Effort::Max { MAX_EFFORT_FACTOR } else { 1 };
-    let allowance = factor
-        * (std::env::var("ALLOW").map_or(LEAST_ALLOWANCE, |it| it.parse::<u64>().unwrap() * 1_000_000)
-            + ALLOWANCE_PER_WORK * work);
+    let Some(ground) = Ground::new(&subject, outcome)? else { return Ok(()) };
+    let allowance = LEAST_ALLOWANCE + ALLOWANCE_PER_WORK * stat(outcome, "work");
     let mut decision =
         Decision { ground: &ground, outcome, open, allowance, work: 0, conflicts: 0, proved: 0 };
-    LEVELS.into_iter().try_for_each(|level| decision.run_level(level))?;
+    // The interpreter knows nothing of masks, locks and threads, so its runs would not be real ones.
+    let mut levels =
+        LEVELS.into_iter().filter(|level| !(level.means.is_for_inputs && subject.is_concurrent()));
+    levels.try_for_each(|level| decision.run_level(level))?;
     let Decision { work, conflicts, proved, .. } = decision;
     outcome.stats.extend([("solver work", work), ("solver conflicts", conflicts), (CHECKS_DECIDED, proved)]);
     for assumption in ground.assumptions().iter().filter(|_| proved > 0) {
@@ -85,18 +100,16 @@ pub fn decide(
     Ok(())
 }
 
-fn is_decidable(program: &Program, alarm: &Alarm) -> bool {
-    let function = &program.functions[alarm.site.function.index()];
-    !matches!(alarm.certainty, Certainty::Confirmed(_))
-        && !function.is_system
-        && function.body.as_ref().is_some_and(|body| goals::is_translated(body, alarm.site.id, alarm.kind))
+/// A count among [`Outcome::stats`].
+pub fn stat(outcome: &Outcome, name: &str) -> u64 {
+    outcome.stats.iter().find(|(other, _)| *other == name).map_or(0, |&(_, count)| count)
 }
 
 fn is_late(settings: &Settings) -> bool {
     settings.deadline.is_some_and(|deadline| Instant::now() >= deadline)
 }
 
-type Open = BTreeMap<FunctionId, Vec<Goal>>;
+type Open = BTreeMap<FunctionId, Vec<Task>>;
 
 struct Decision<'a> {
     ground: &'a Ground<'a>,
@@ -113,14 +126,16 @@ impl Decision<'_> {
     fn run_level(&mut self, level: Level) -> Result<(), Failure> {
         /// Jobs that run side by side. It does not depend on the machine, so neither do their budgets.
         const BATCH: usize = 4;
-        let (ground, jobs) = (self.ground, Vec::from_iter(std::mem::take(&mut self.open)));
+        let (ground, jobs) = (self.ground, Vec::from_iter(self.open.clone()));
+        let factor = if ground.subject.settings.effort == Effort::Max { MAX_EFFORT_FACTOR } else { 1 };
         for batch in jobs.chunks(BATCH) {
-            let budget = level.budget.min(self.allowance.saturating_sub(self.work) / batch.len() as u64);
-            if budget < level.budget / 4 || is_late(ground.subject.settings) {
+            let left = (factor * self.allowance.min(MOST_ALLOWANCE)).saturating_sub(self.work);
+            let budget = level.budget.min(left / batch.len() as u64);
+            if budget < level.budget / 6 || is_late(ground.subject.settings) {
                 break;
             }
-            let run = |(function, goals): &(_, Vec<_>)| {
-                Job::run(ground, Level { budget, ..level }, *function, goals)
+            let run = |(function, tasks): &(_, Vec<_>)| {
+                Job::run(ground, Level { budget, ..level }, *function, tasks)
             };
             let findings: Vec<Findings> = batch.par_iter().map(run).collect();
             if ground.subject.is_cancelled() {
@@ -129,68 +144,27 @@ impl Decision<'_> {
             batch
                 .iter()
                 .zip(findings)
-                .try_for_each(|((function, goals), it)| self.take(*function, goals, it))?;
+                .try_for_each(|((function, _), findings)| self.take(*function, findings))?;
         }
         Ok(())
     }
 
-    fn take(&mut self, function: FunctionId, goals: &[Goal], findings: Findings) -> Result<(), Failure> {
+    fn take(&mut self, function: FunctionId, findings: Findings) -> Result<(), Failure> {
         let Subject { program, settings, .. } = *self.ground.subject;
-        (self.work, self.conflicts) = (self.work + findings.work, self.conflicts + findings.conflicts);
-        if std::env::var_os("DECIDE_TRACE").is_some() {
-            let names = |chain: &[FunctionId]| {
-                chain
-                    .iter()
-                    .map(|id| program.functions[id.index()].name.as_str())
-                    .collect::<Vec<_>>()
-                    .join("<")
-            };
-            let all: Vec<String> = findings
-                .verdicts
-                .iter()
-                .map(|it| match it {
-                    Verdict::Possible(chain) => format!("S{}", chain.len()),
-                    it => format!("{it:?}")[..3].to_string(),
-                })
-                .collect();
-            eprintln!(
-                "{} work {}k conflicts {} witnesses {} {}",
-                names(&[function]),
-                findings.work / 1000,
-                findings.conflicts,
-                findings.witnesses.len(),
-                all.join(" ")
-            );
+        let Findings { tasks, witnesses, work, conflicts } = findings;
+        (self.work, self.conflicts) = (self.work + work, self.conflicts + conflicts);
+        for task in tasks.iter().filter(|task| task.is_proved) {
+            self.proved += task.goal.withdraw(function, self.outcome);
         }
-        for (&(id, kind), _) in goals.iter().zip(&findings.verdicts).filter(|(_, it)| **it == Verdict::Proved)
-        {
-            self.withdraw(Site { function, id }, kind);
-        }
-        replay(program, settings, self.outcome, &findings.witnesses)?;
-        for (&goal, _) in goals.iter().zip(findings.verdicts).filter(|(_, it)| *it != Verdict::Untranslatable)
-        {
-            let is_open = |alarm: &Alarm| {
-                (alarm.site.function, (alarm.site.id, alarm.kind)) == (function, goal)
-                    && !matches!(alarm.certainty, Certainty::Confirmed(_))
-            };
-            match self.outcome.alarms.iter().any(is_open) {
-                true => self.open.entry(function).or_default().push(goal),
-                false => self.allowance += REWARD,
-            }
-        }
+        replay(program, settings, self.outcome, &witnesses)?;
+        let still_open: BTreeSet<_> = goals::open(self.outcome).collect();
+        self.open.insert(function, tasks);
+        self.open.retain(|&function, tasks| {
+            let count = tasks.len();
+            tasks.retain(|task| still_open.contains(&(function, task.goal)));
+            self.allowance += REWARD * (count - tasks.len()) as u64;
+            !tasks.is_empty()
+        });
         Ok(())
-    }
-
-    fn withdraw(&mut self, site: Site, kind: AlarmKind) {
-        let Outcome { alarms, checks, .. } = self.outcome;
-        let is_refuted = |alarm: &mut Alarm| (alarm.site, alarm.kind) == (site, kind);
-        for alarm in alarms.extract_if(.., is_refuted) {
-            let listed = checks
-                .iter_mut()
-                .find(|it| (it.span, it.kind, it.status) == (alarm.span, kind, CheckStatus::Alarm));
-            listed.into_iter().for_each(|check| check.status = CheckStatus::Proved);
-            self.proved += 1;
-        }
-        alarms.iter_mut().for_each(|alarm| _ = alarm.follows.take_if(|cause| *cause == (site, kind)));
     }
 }

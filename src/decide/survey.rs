@@ -5,7 +5,7 @@ use std::sync::OnceLock;
 
 use bitan_frontend::ir::{
     Body, Call, Destination, Exit, Expr, FunctionId, Global, GlobalId, InitialValue, LocalId, Node, Operand,
-    StatementKind,
+    ScalarType, StatementKind, WrapOrigin,
 };
 
 use super::routine::Routine;
@@ -111,7 +111,8 @@ impl<'a> Survey<'a> {
             effects: (0..count).map(|_| OnceLock::new()).collect(),
         };
         for initial in program.globals.iter().flat_map(|global| &global.initializer).flatten() {
-            if let InitialValue::Scalar(_, value) = &initial.value {
+            if let InitialValue::Scalar(ty, value) = &initial.value {
+                survey.note_pointer(*ty, value);
                 visit_parts(value, false, &mut |part, is_base| survey.note(None, part, is_base));
             }
         }
@@ -134,10 +135,17 @@ impl<'a> Survey<'a> {
                 match &statement.kind {
                     StatementKind::Store { access, value } => {
                         self.note_access(&access.address, access.is_volatile);
+                        self.note_pointer(access.ty, value);
                         roots.extend([(value, false), (&access.address, true)]);
                     }
+                    StatementKind::Assign { register, value } => {
+                        self.note_pointer(body.registers[register.index()].ty, value);
+                        roots.push((value, false));
+                    }
                     StatementKind::Copy { to, from } => {
-                        self.note_access(&to.address, to.is_volatile);
+                        [to, from]
+                            .into_iter()
+                            .for_each(|region| self.note_access(&region.address, region.is_volatile));
                         roots.extend([(&to.address, true), (&from.address, true)]);
                     }
                     StatementKind::Call(call) => {
@@ -146,6 +154,7 @@ impl<'a> Survey<'a> {
                             .filter(|_| call.result.is_none())
                             .map_or(0, Routine::addresses);
                         roots.push((&call.callee, matches!(call.callee, Expr::Function(_))));
+                        call.arguments.iter().for_each(|argument| self.note_operand(argument));
                         let arguments = call.arguments.iter().map(operand).enumerate();
                         roots.extend(
                             arguments.map(|(index, (expr, is_base))| (expr, is_base || index < accessed)),
@@ -155,7 +164,10 @@ impl<'a> Survey<'a> {
                 }
             }
             match &node.exit {
-                Exit::Return(Some(result)) => roots.push(operand(result)),
+                Exit::Return(Some(result)) => {
+                    self.note_operand(result);
+                    roots.push(operand(result));
+                }
                 exit => exit.for_each_expr(&mut |expr| self.note_all(function, expr, false)),
             }
             roots.into_iter().for_each(|(expr, is_base)| self.note_all(function, expr, is_base));
@@ -169,11 +181,33 @@ impl<'a> Survey<'a> {
     fn note(&mut self, function: Option<FunctionId>, part: &Expr, is_base: bool) {
         match (part, function) {
             (Expr::Load(access), _) => self.note_access(&access.address, access.is_volatile),
+            (Expr::Wrap { origin: WrapOrigin::Address, .. }, _) => self.note_fixed_address(),
             _ if is_base => {}
             (Expr::Function(id), _) => _ = self.exposed_functions.insert(*id),
             (Expr::Global(id), _) => self.exposed_globals[id.index()] = true,
             (Expr::Local(id), Some(function)) => self.exposed_locals[function.index()][id.index()] = true,
             _ => {}
+        }
+    }
+
+    /// Without an operating system, a device may be behind a plain pointer too.
+    fn note_fixed_address(&mut self) {
+        self.talks_to_devices |= !self.subject.program.target.linux;
+    }
+
+    fn note_operand(&mut self, operand: &Operand) {
+        match operand {
+            Operand::Scalar(ty, value) => self.note_pointer(*ty, value),
+            Operand::Aggregate(region) => self.note_access(&region.address, region.is_volatile),
+        }
+    }
+
+    fn note_pointer(&mut self, ty: ScalarType, value: &Expr) {
+        if ty == ScalarType::Pointer
+            && *value != Expr::Int(0)
+            && matches!(base(value), Expr::Int(_) | Expr::WideInt(_))
+        {
+            self.note_fixed_address();
         }
     }
 

@@ -35,7 +35,7 @@ impl Read {
         append(append(site.function.0.into(), site.id.0.into())?, slot)?.try_into().ok()
     }
 
-    /// `outcome` is that of an analysis under `Watch::Reads`.
+    /// `outcome` is that of an analysis under `Settings::records_reads`.
     pub fn seen_in(self, outcome: &Outcome) -> Option<Seen> {
         let [values, initialized] = &outcome.snapshots.get(&self.number()?)?.values[..] else { return None };
         Some(Seen { values: values.clone(), is_initialized: !matches!(initialized, Claim::Nothing) })

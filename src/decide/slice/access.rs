@@ -3,7 +3,7 @@
 //! An object is *exposed* if the program takes its address. A pointer of unknown origin may lead to any exposed object.
 
 use bitan_circuits::{Bit, Word};
-use bitan_frontend::ir::{Access, Expr, FunctionId, GlobalId, IntType, LocalId, Region, ScalarType, Shape};
+use bitan_frontend::ir::{Access, Expr, FunctionId, GlobalId, IntType, LocalId, Region, ScalarType};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::contents::Contents;
@@ -11,6 +11,7 @@ use super::path::{Path, Value};
 use super::{Translator, wrapped};
 use crate::analysis::{AlarmKind, Read, Volatile};
 use crate::confirm::Tap;
+use crate::decide::goals::Event;
 use crate::decide::survey::{Effects, is_own};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -42,14 +43,6 @@ pub struct Addresses {
     places: FxHashMap<Word, Place>,
     /// The objects that a pointer with the bounds of a member has been made into.
     with_members: FxHashSet<Object>,
-}
-
-/// Whether nothing within it has bounds of its own.
-fn is_flat(shape: &Shape) -> bool {
-    match shape {
-        Shape::Array { element, .. } => matches!(**element, Shape::Scalar(_)),
-        shape => matches!(shape, Shape::Scalar(_)),
-    }
 }
 
 impl Translator<'_> {
@@ -118,16 +111,12 @@ impl Translator<'_> {
         }
     }
 
-    /// The size and the shape of an object that the program defines.
-    pub(super) fn layout(&self, object: Object) -> Option<(u64, &Shape)> {
+    /// Of an object that the program defines.
+    pub(super) fn size_of(&self, object: Object) -> Option<u64> {
         match object {
-            Object::Local { function, id, .. } => {
-                let local = &self.ground.subject.body(function).locals[id.index()];
-                Some((local.size?, &local.shape))
-            }
+            Object::Local { function, id, .. } => self.ground.subject.body(function).locals[id.index()].size,
             Object::Global(id) => {
-                let global = &self.ground.subject.program.globals[id.index()];
-                Some((global.size.filter(|_| is_own(global))?, &global.shape))
+                Some(&self.ground.subject.program.globals[id.index()]).filter(|it| is_own(it))?.size
             }
             _ => None,
         }
@@ -228,11 +217,10 @@ impl Translator<'_> {
         let place = self.place(path, &access.address);
         let first = access.bit_field.map_or(0, |field| usize::from(field.offset));
         let size = (first + usize::from(self.int_type(access.ty).bits)).div_ceil(8);
-        if self.goal(access.site, AlarmKind::OutOfBounds).is_some() {
-            let last = self
-                .layout(place.object)
-                .filter(|(_, shape)| is_flat(shape) && !self.addresses.with_members.contains(&place.object))
-                .map(|(room, _)| i128::from(room) - size as i128);
+        if self.goal(access.site, Event::Fault(AlarmKind::OutOfBounds)).is_some() {
+            let room =
+                self.size_of(place.object).filter(|_| !self.addresses.with_members.contains(&place.object));
+            let last = room.map(|room| i128::from(room) - size as i128);
             let is_inside = last.map_or(Bit::FALSE, |last| {
                 self.circuit.is_between(&place.offset, &Word::int(0), &Word::int(last))
             });

@@ -11,11 +11,13 @@ use super::flow::Edge;
 use super::path::{Path, Value};
 use super::{Frame, Refusal, Translated, Translator};
 use crate::confirm::Tap;
-use crate::decide::survey::{Writes, is_own};
+use crate::decide::survey::{Effects, Writes, is_own};
 
 /// How deeply calls that are not along the chain are translated in place.
 const MOST_NESTED: usize = 4;
-/// The root of a program with more globals does not start from their initialisers.
+/// In statements. A procedure this small, such as one that fills a variable, is translated even in haste.
+const SMALLEST_SKIPPED: u32 = 12;
+/// Only so many globals start from their initialisers; the others are unknown.
 const MOST_INITIAL_GLOBALS: usize = 400;
 /// Where a path that has returned keeps a scalar result.
 const RESULT: RegisterId = RegisterId(0);
@@ -78,7 +80,7 @@ impl Translator<'_> {
             self.eval(path, &call.callee);
             let arguments = call.arguments.iter().map(|argument| self.pass(path, argument)).collect();
             match survey.callee(call) {
-                Some(callee) => self.call_defined(path, callee, arguments)?,
+                Some(callee) => self.call_defined(path, callee, arguments, call.result.is_some())?,
                 None => {
                     self.forget(path, &survey.effects_of(&Writes::outside()));
                     if matches!(call.callee, Expr::Function(id) if subject.function(id).is_noreturn && subject.function(id).body.is_none())
@@ -107,20 +109,34 @@ impl Translator<'_> {
         path: &mut Path,
         callee: FunctionId,
         arguments: Vec<Passed>,
+        is_result_used: bool,
     ) -> Translated<Option<Passed>> {
         let subject = self.ground.subject;
         let link =
             self.frame().link.and_then(|link| link.checked_sub(1)).filter(|&link| self.chain[link] == callee);
         let size = subject.first_point[callee.index() + 1] - subject.first_point[callee.index()];
-        let is_small = size <= self.means.largest_callee
+        let effects = self.ground.survey.effects(callee);
+        let largest = match effects {
+            _ if is_result_used => self.means.largest_callee,
+            _ if self.is_hasty() && size > SMALLEST_SKIPPED => 0,
+            Effects { writes_through_pointers: true, .. } => self.means.largest_callee,
+            Effects { globals, leaves_program: false, .. } if globals.is_empty() => 0,
+            _ => self.means.largest_callee / 4,
+        };
+        let is_small = size <= largest
             && self.frames.iter().filter(|frame| frame.link.is_none()).count() < MOST_NESTED
             && self.frames.iter().all(|frame| frame.function != callee)
             && !subject.graph(callee).calls_setjmp;
         if link.is_some() || is_small {
             return self.run_function(path, callee, link, arguments);
         }
-        self.forget(path, self.ground.survey.effects(callee));
+        self.forget(path, effects);
         Ok(None)
+    }
+
+    /// The first search for inputs looks only at the first call along the chain, and at the results that lead there.
+    fn is_hasty(&self) -> bool {
+        self.means.is_for_inputs && self.means.induction == 0
     }
 
     /// Leaves `path` as it is after the call.
@@ -135,11 +151,17 @@ impl Translator<'_> {
         let (body, graph, signature) =
             (subject.body(function), subject.graph(function), &subject.function(function).signature);
         if graph.calls_setjmp {
-            return Err(Refusal::Untranslatable);
+            return Err(Refusal);
         }
         self.calls += 1;
         let serial = self.calls;
-        self.frames.push(Frame { function, body, serial, link });
+
+        let is_last = self.frames.last().is_none_or(|caller| {
+            link.is_some_and(|link| {
+                caller.is_last && (self.is_hasty() || self.relevance[link + 1].is_met_once)
+            })
+        });
+        self.frames.push(Frame { function, body, serial, link, is_last });
         let registers = std::mem::take(&mut path.registers);
         for ((&destination, parameter), argument) in
             body.parameters.iter().zip(&signature.parameters).zip(arguments)

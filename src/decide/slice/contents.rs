@@ -64,7 +64,8 @@ impl<'a> Layers<'a> {
     }
 
     pub fn initial(&mut self, global: GlobalId) -> Contents {
-        self.add(Layer::Initial(global))
+        let is_zero = self.program.globals[global.index()].initializer.as_ref().is_some_and(Vec::is_empty);
+        self.add(if is_zero { Layer::Filled(Word::int(0)) } else { Layer::Initial(global) })
     }
 
     pub fn filled(&mut self, byte: Word) -> Contents {

@@ -8,6 +8,7 @@ use super::access::Object;
 use super::path::{Path, Value};
 use super::{Translator, WORK_PER_OPERATION, wrapped};
 use crate::analysis::{AlarmKind, Read};
+use crate::decide::goals::Event;
 
 /// A number that is written out; for a float, its encoding.
 pub fn constant(expr: &Expr) -> Option<Word> {
@@ -136,15 +137,16 @@ impl Translator<'_> {
         operand: &Expr,
         site: SiteId,
     ) -> Word {
-        let exact = self.eval(path, operand);
+        let (circuit, bits, exact) = (self.circuit, usize::from(ty.bits), self.eval(path, operand));
+        let changes = !circuit.fits(&exact, bits, ty.signed);
+        self.watch(path, site, Event::Wrap { bits: ty.bits, is_signed: ty.signed }, changes);
         let kind = match origin {
             WrapOrigin::SignedArithmetic => AlarmKind::SignedOverflow,
             WrapOrigin::UnsignedArithmetic => AlarmKind::UnsignedWrap,
             WrapOrigin::Conversion => AlarmKind::LossyConversion,
             WrapOrigin::Cast | WrapOrigin::Promotion | WrapOrigin::Address => return wrapped(&exact, ty),
         };
-        let (circuit, bits) = (self.circuit, usize::from(ty.bits));
-        let changes = !circuit.fits(&exact, bits, ty.signed);
+
         let is_signed_shift = kind == AlarmKind::SignedOverflow && matches!(operand, Expr::Shift { .. });
         let fails = match self.ground.subject.program.target.arithmetic.shifts {
             _ if !is_signed_shift => changes,
@@ -194,7 +196,7 @@ impl Translator<'_> {
 
     fn is_inside_its_object(&mut self, pointer: &Word) -> bool {
         let place = self.place_of(pointer);
-        let size = self.layout(place.object).map(|(size, _)| i128::from(size));
+        let size = self.size_of(place.object).map(i128::from);
         size.zip(place.offset.as_i128()).is_some_and(|(size, offset)| (0..=size).contains(&offset))
     }
 

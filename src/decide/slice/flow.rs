@@ -36,9 +36,10 @@ impl Translator<'_> {
             let later = waiting.split_off(&head.map_or(first + 1, |head| graph.loop_end[head as usize]));
             let arrived = std::mem::replace(&mut waiting, later).into_values().flatten().collect();
             let edges = match head {
+                _ if self.relevant_steps(first) == 0 => Vec::new(),
                 Some(head) => self.run_loop(head, arrived)?,
                 None => match self.merge_at(first, arrived) {
-                    Some(path) => self.run_node(self.node_at(first), path)?,
+                    Some(path) => self.run_node(first, path)?,
                     None => Vec::new(),
                 },
             };
@@ -48,6 +49,16 @@ impl Translator<'_> {
             }
         }
         Ok(out)
+    }
+
+    /// How many steps of the node at a position can lead to a goal.
+    fn relevant_steps(&self, position: u32) -> usize {
+        let frame = self.frame();
+        let node = self.ground.subject.graph(frame.function).order[position as usize];
+        frame
+            .link
+            .filter(|_| frame.is_last)
+            .map_or(usize::MAX, |link| self.relevance[link].steps[node.index()])
     }
 
     pub(super) fn merge_at(&mut self, position: u32, edges: Vec<Edge>) -> Option<Path> {
@@ -62,13 +73,17 @@ impl Translator<'_> {
         self.merge(paths, |register| is_live(register).then(|| frame.body.registers[register.index()].ty))
     }
 
-    fn run_node(&mut self, node: &Node, mut path: Path) -> Translated<Vec<Edge>> {
-        for statement in &node.statements {
+    fn run_node(&mut self, position: u32, mut path: Path) -> Translated<Vec<Edge>> {
+        let (node, steps) = (self.node_at(position), self.relevant_steps(position));
+        for statement in node.statements.iter().take(steps) {
             self.afford()?;
             self.statement(&mut path, statement)?;
             if path.guard == Bit::FALSE {
                 return Ok(Vec::new());
             }
+        }
+        if steps <= node.statements.len() {
+            return Ok(Vec::new());
         }
         self.afford()?;
         let (circuit, graph) = (self.circuit, self.ground.subject.graph(self.frame().function));
@@ -102,11 +117,7 @@ impl Translator<'_> {
 
     fn afford(&mut self) -> Translated {
         self.work += WORK_PER_OPERATION;
-        if self.work() > self.limit || self.ground.subject.is_cancelled() {
-            Err(Refusal::OverBudget)
-        } else {
-            Ok(())
-        }
+        if self.work() > self.limit || self.ground.subject.is_cancelled() { Err(Refusal) } else { Ok(()) }
     }
 
     fn statement(&mut self, path: &mut Path, statement: &Statement) -> Translated {
@@ -154,7 +165,7 @@ impl Translator<'_> {
                     Effects { has_assembly: true, ..Effects::default() },
                 );
             }
-            StatementKind::Unsupported(_) => return Err(Refusal::Untranslatable),
+            StatementKind::Unsupported(_) => return Err(Refusal),
         }
         Ok(())
     }

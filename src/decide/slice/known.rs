@@ -6,26 +6,43 @@ use bitan_frontend::ir::{IntType, ScalarType, SiteId};
 
 use super::access::Place;
 use super::path::{Path, Value};
-use super::{Instance, Translator};
+use super::{Failures, Instance, Translator};
 use crate::analysis::{AlarmKind, Claim, Read};
+use crate::decide::goals::{Event, Goal};
 use crate::decide::inquiry::Fact;
 
 impl Translator<'_> {
-    pub(super) fn goal(&self, site: SiteId, kind: AlarmKind) -> Option<usize> {
+    pub(super) fn goal(&self, site: SiteId, event: Event) -> Option<usize> {
         self.frame().link.filter(|&link| link == 0)?;
-        self.goals.iter().position(|&goal| goal == (site, kind))
+        self.goals.iter().position(|&goal| goal == Goal { site, event })
+    }
+
+    /// Takes note of what may happen at a site.
+    pub(super) fn watch(&mut self, path: &Path, site: SiteId, event: Event, happens: Bit) {
+        let Some(goal) = self.goal(site, event) else { return };
+        let (circuit, Failures { in_hypotheses, any }) = (self.circuit, &mut self.failures);
+        let (fails, has_failed) =
+            (circuit.and(path.guard, happens), in_hypotheses.entry(goal).or_insert(Bit::FALSE));
+        if self.is_in_hypothesis {
+            *has_failed = circuit.or(*has_failed, fails);
+        } else if fails != Bit::FALSE {
+            let (fails, facts) = (circuit.and(fails, !*has_failed), self.slice.facts.len());
+            self.slice.instances.push(Instance {
+                goal,
+                fails,
+                fails_first: circuit.and(fails, !*any),
+                facts,
+            });
+        }
     }
 
     /// Takes note of a check. All executions go on.
     pub(super) fn check(&mut self, path: &Path, site: SiteId, kind: AlarmKind, fails: Bit) {
-        let Some(goal) = self.goal(site, kind) else { return };
-        let (fails, has_failed) =
-            (self.circuit.and(path.guard, fails), self.has_failed.entry(goal).or_insert(Bit::FALSE));
-        if self.is_in_hypothesis {
-            *has_failed = self.circuit.or(*has_failed, fails);
-        } else if fails != Bit::FALSE {
-            let fails = self.circuit.and(fails, !*has_failed);
-            self.slice.instances.push(Instance { goal, fails, facts: self.slice.facts.len() });
+        self.watch(path, site, Event::Fault(kind), fails);
+        // A check that is taken to fail for lack of knowledge would bar every run.
+        let is_exact = fails != Bit::TRUE && kind != AlarmKind::Uninitialized;
+        if self.means.is_for_inputs && is_exact && self.ground.has_alarm(self.frame().site(site), kind) {
+            self.failures.any = self.circuit.or(self.failures.any, self.circuit.and(path.guard, fails));
         }
     }
 
@@ -85,7 +102,7 @@ impl Translator<'_> {
             },
             (ScalarType::Pointer, Claim::Pointer { offsets, .. }) => {
                 let place = self.place_of(word);
-                if self.layout(place.object).is_some() {
+                if self.size_of(place.object).is_some() {
                     let (holds, offset) = self.within_ints(&place.offset, self.offset_type(), &offsets[0]);
                     return (place.offset, holds, self.pointer_to(Place { offset, object: place.object }));
                 }

@@ -4,18 +4,17 @@
 use std::collections::BTreeMap;
 
 use bitan_circuits::Answer;
-use bitan_frontend::ir::{Destination, Expr, RegisterId, ScalarType, StatementKind};
+use bitan_frontend::ir::{Destination, Exit, Expr, Node, RegisterId, ScalarType, StatementKind};
 
 use super::access::Place;
 use super::flow::Edge;
 use super::path::{Path, Value};
-use super::{Refusal, Translated, Translator};
+use super::{Translated, Translator};
+use crate::analysis::Liveness;
 use crate::decide::inquiry::Inquiry;
 
 /// After so many rounds the solver is asked whether there can be another. A loop over bits or digits ends by the last.
-const QUESTIONS: [u32; 9] = [1, 2, 4, 7, 11, 18, 34, 56, 67];
-/// A slice for inputs leaves a loop after this many rounds that might have been its last.
-const ROUNDS_FOR_INPUTS: u32 = 3;
+const QUESTIONS: [u32; 10] = [1, 2, 4, 7, 11, 17, 23, 33, 54, 65];
 
 /// The state of a loop between two rounds.
 #[derive(Clone)]
@@ -26,7 +25,7 @@ struct Progress {
     exits: Vec<Edge>,
 }
 
-impl Translator<'_> {
+impl<'a> Translator<'a> {
     /// Returns the edges that leave the loop.
     pub(super) fn run_loop(&mut self, head: u32, entries: Vec<Edge>) -> Translated<Vec<Edge>> {
         let mut progress = Progress { head, next: None, exits: Vec::new() };
@@ -35,22 +34,30 @@ impl Translator<'_> {
         } else {
             self.run_round_from(&mut progress, entries)?;
         }
-        if let Some(exits) = self.try_unrolling(&progress)? {
+        if let Some(exits) = self.try_unrolling(&progress) {
             return Ok(exits);
         }
-        let depth = if self.means.is_for_inputs { ROUNDS_FOR_INPUTS } else { self.means.induction };
-        (0..depth).try_for_each(|_| self.run_round(&mut progress))?;
+        let (depth, first) = (self.means.induction, progress.next.clone());
+        let first_rounds = if self.means.is_for_inputs { 2 + 2 * depth } else { depth };
+        (0..first_rounds).try_for_each(|_| self.run_round(&mut progress))?;
         if self.means.is_for_inputs && !progress.exits.is_empty() {
             return Ok(progress.exits);
         }
-        progress.next.iter_mut().for_each(|path| self.skip_rounds(path, head));
+        // The earliest round of a hypothesis is the loop's first.
+        progress.next.iter_mut().zip(first).for_each(|(path, first)| self.skip_rounds(head, &first, path));
         let (exits, was_in_hypothesis) =
             (progress.exits.len(), std::mem::replace(&mut self.is_in_hypothesis, true));
-        let result = (0..self.means.induction).try_for_each(|_| self.run_round(&mut progress));
+        let result = (0..depth).try_for_each(|_| self.run_round(&mut progress));
         self.is_in_hypothesis = was_in_hypothesis;
         progress.exits.truncate(exits);
         result.and_then(|()| self.run_round(&mut progress))?;
         Ok(progress.exits)
+    }
+
+    /// `None` if there is none, or the budget has run out.
+    pub(super) fn next_round(&mut self, head: u32, path: Path) -> Option<Path> {
+        let mut progress = Progress { head, next: Some(path), exits: Vec::new() };
+        self.run_round(&mut progress).ok().and(progress.next)
     }
 
     fn run_round(&mut self, progress: &mut Progress) -> Translated {
@@ -59,88 +66,91 @@ impl Translator<'_> {
     }
 
     fn run_round_from(&mut self, progress: &mut Progress, entries: Vec<Edge>) -> Translated {
-        let range =
-            progress.head..self.ground.subject.graph(self.frame().function).loop_end[progress.head as usize];
-        let (back, exits): (Vec<_>, _) =
-            self.run_region(range, entries)?.into_iter().partition(|edge| edge.to == progress.head);
+        let edges = self.run_region(self.extent(progress.head), entries)?;
+        let (back, exits): (Vec<_>, _) = edges.into_iter().partition(|edge| edge.to == progress.head);
         progress.next = self.merge_at(progress.head, back);
         progress.exits.extend(exits);
         Ok(())
     }
 
+    /// The positions of a loop.
+    fn extent(&self, head: u32) -> std::ops::Range<u32> {
+        head..self.ground.subject.graph(self.frame().function).loop_end[head as usize]
+    }
+
+    fn nodes_of(&self, head: u32) -> Vec<&'a Node> {
+        self.extent(head).map(|position| self.node_at(position)).collect()
+    }
+
     /// The exits of all rounds, if they are few. Otherwise nothing is left of the attempt but its cost.
-    fn try_unrolling(&mut self, start: &Progress) -> Translated<Option<Vec<Edge>>> {
+    fn try_unrolling(&mut self, start: &Progress) -> Option<Vec<Edge>> {
         let name = (self.frame().function, start.head);
-        if self.endless.contains(&name) || !self.has_exit(start.head) {
-            return Ok(None);
+        if self.endless.contains(&name) || !self.may_end_by_itself(start.head) {
+            return None;
         }
-        let slice = &self.slice;
-        let before = (slice.facts.len(), slice.instances.len(), slice.inputs.len(), self.has_failed.clone());
-        let (limit, mut progress) = (self.limit, start.clone());
-        self.limit = limit.min(self.work() + self.means.unrolling);
-        let result = self.unroll(&mut progress);
-        self.limit = limit;
-        match result {
-            Ok(true) => return Ok(Some(progress.exits)),
-            Ok(false) | Err(Refusal::OverBudget) => {}
-            Err(refusal) => return Err(refusal),
+        let mark = self.mark();
+        let exits = self.within_allowance(|this| this.unroll(start.clone()));
+        if exits.is_none() {
+            self.go_back(mark);
+            self.endless.insert(name);
         }
-        self.slice.facts.truncate(before.0);
-        self.slice.instances.truncate(before.1);
-        self.slice.inputs.truncate(before.2);
-        self.has_failed = before.3;
-        self.endless.insert(name);
-        Ok(None)
+        exits
     }
 
-    fn has_exit(&self, head: u32) -> bool {
-        let graph = self.ground.subject.graph(self.frame().function);
-        let range = head..graph.loop_end[head as usize];
-        let mut targets = range.clone().flat_map(|position| self.node_at(position).exit.successors());
-        targets.any(|node| !range.contains(&graph.position[node.index()]))
+    /// Whether some way out depends on more than an input.
+    fn may_end_by_itself(&self, head: u32) -> bool {
+        let (graph, extent) = (self.ground.subject.graph(self.frame().function), self.extent(head));
+        let leaves =
+            |node: &Node| node.exit.successors().any(|next| !extent.contains(&graph.position[next.index()]));
+        self.nodes_of(head).into_iter().any(|node| leaves(node) && !self.tests_an_input(node))
     }
 
-    /// Returns whether the loop has ended. Rounds that no execution leaves from do not count towards the questions.
-    fn unroll(&mut self, progress: &mut Progress) -> Translated<bool> {
+    fn tests_an_input(&self, node: &Node) -> bool {
+        let Exit::Branch { condition, .. } = &node.exit else { return false };
+        let input = match node.statements.last().map(|statement| &statement.kind) {
+            Some(StatementKind::Call(call)) if self.ground.survey.callee(call).is_none() => call.result,
+            _ => None,
+        };
+        let mut is_found = false;
+        condition.walk(&mut |part| match part {
+            Expr::Read { register, .. } => is_found |= input == Some(Destination::Register(*register)),
+            Expr::Load(access) => is_found |= access.is_volatile,
+            _ => {}
+        });
+        is_found
+    }
+
+    /// The rounds before the first exit do not count towards the questions.
+    fn unroll(&mut self, mut progress: Progress) -> Option<Vec<Edge>> {
         let mut inquiry = Inquiry::new(self.circuit, &self.ground.subject.monitor.cancel);
         let mut rounds = 0;
         while progress.next.is_some() {
-            let exits = progress.exits.len();
-            self.run_round(progress)?;
-            let Some(path) = progress.next.as_ref().filter(|_| progress.exits.len() > exits) else {
-                continue;
-            };
-            rounds += 1;
-            if QUESTIONS.contains(&rounds) {
-                let before = inquiry.work();
-                let answer =
-                    inquiry.ask(&self.slice.facts, path.guard, self.limit.saturating_sub(self.work()));
-                self.work += inquiry.work() - before;
-                match answer {
-                    Answer::Impossible => return Ok(true),
+            self.run_round(&mut progress).ok()?;
+            rounds += u32::from(!progress.exits.is_empty());
+            if let Some(path) = progress.next.as_ref().filter(|_| QUESTIONS.contains(&rounds)) {
+                match self.inquire(&mut inquiry, path.guard) {
+                    Answer::Impossible => break,
                     Answer::Possible(_) if QUESTIONS.last() != Some(&rounds) => {}
-                    _ => return Ok(false),
+                    _ => return None,
                 }
             }
         }
-        Ok(true)
+        Some(progress.exits)
     }
 
-    /// Makes the path stand for itself after any number of further rounds.
-    fn skip_rounds(&mut self, path: &mut Path, head: u32) {
-        let nodes = (head..self.ground.subject.graph(self.frame().function).loop_end[head as usize])
-            .map(|position| self.node_at(position));
-        let nodes: Vec<_> = nodes.collect();
+    /// Makes a path that has come from `first` stand for that after any number of rounds.
+    fn skip_rounds(&mut self, head: u32, first: &Path, path: &mut Path) {
+        let nodes = self.nodes_of(head);
         let writes = self.ground.survey.writes_of(nodes.iter().copied());
         self.forget(path, &self.ground.survey.effects_of(&writes));
         writes.locals.iter().for_each(|&local| self.forget_destination(path, Destination::Local(local)));
-        let sources =
-            sources(nodes.iter().flat_map(|node| &node.statements).map(|statement| &statement.kind));
+        let (sources, registers) = (sources(&nodes), &self.frame().body.registers);
         for &register in sources.keys() {
             let Some(old) = path.registers.remove(&register) else { continue };
-            let registers = &self.frame().body.registers;
+            // A temporary that is not live at the head is written before it is read.
             let is_copy = |temporary: RegisterId| {
-                registers[temporary.index()].name.is_none()
+                !first.registers.contains_key(&temporary)
+                    && registers[temporary.index()].name.is_none()
                     && sources
                         .get(&temporary)
                         .is_some_and(|all| all.iter().all(|&source| source == Some(register)))
@@ -156,17 +166,19 @@ impl Translator<'_> {
                 path.registers.insert(register, Value { word: self.pointer_to(place), ..old });
             }
         }
+        if self.means.induction > 0 && !self.means.is_for_inputs {
+            self.add_invariants(head, first, path, &Vec::from_iter(sources.into_keys()));
+        }
     }
 }
 
-/// The registers that some statements write. For each write: the register that it copies or takes an offset from, if any.
-fn sources<'s>(
-    statements: impl Iterator<Item = &'s StatementKind>,
-) -> BTreeMap<RegisterId, Vec<Option<RegisterId>>> {
+/// The registers that some nodes write. For each write: the register that it copies or takes an offset from, if any.
+fn sources(nodes: &[&Node]) -> BTreeMap<RegisterId, Vec<Option<RegisterId>>> {
     let mut sources = BTreeMap::<_, Vec<_>>::new();
-    for statement in statements {
-        let source = if let StatementKind::Assign { value, .. } = statement { moved(value) } else { None };
-        crate::analysis::Liveness::for_each_written(statement, |register| {
+    for statement in nodes.iter().flat_map(|node| &node.statements) {
+        let source =
+            if let StatementKind::Assign { value, .. } = &statement.kind { moved(value) } else { None };
+        Liveness::for_each_written(&statement.kind, |register| {
             sources.entry(register).or_default().push(source)
         });
     }

@@ -10,20 +10,24 @@ mod contents;
 mod expr;
 mod floats;
 mod flow;
+mod invariants;
 mod known;
 mod library;
 mod loops;
 mod path;
+mod relevance;
 
-use bitan_circuits::{Bit, Circuit, Word};
+use bitan_circuits::{Answer, Bit, Circuit, Word};
 use bitan_frontend::ir::{Body, FunctionId, IntType, ScalarType, SiteId};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::access::Addresses;
 use self::contents::Layers;
+use self::relevance::{Aim, Relevance};
 use super::Ground;
-use super::inquiry::Fact;
-use crate::analysis::{AlarmKind, Site};
+use super::goals::Goal;
+use super::inquiry::{Fact, Inquiry};
+use crate::analysis::Site;
 use crate::confirm::Tap;
 
 /// What translating one operation costs, in the solver's units.
@@ -34,7 +38,7 @@ const WORK_PER_OPERATION: u64 = 10;
 pub struct Means {
     /// In statements.
     pub largest_callee: u32,
-    /// What unrolling one loop may cost.
+    /// What unrolling one loop may cost, and so may the search for its invariants.
     pub unrolling: u64,
     /// How many rounds before the one that is checked an induction looks at.
     pub induction: u32,
@@ -42,15 +46,14 @@ pub struct Means {
     pub is_for_inputs: bool,
 }
 
-/// A check in the innermost function of a chain.
-pub type Goal = (SiteId, AlarmKind);
-
 /// One place in the circuit at which a goal is checked.
 #[derive(Clone, Copy, Debug)]
 pub struct Instance {
     /// An index into the goals.
     pub goal: usize,
     pub fails: Bit,
+    /// In a slice for inputs: it fails, and no check with an alarm has failed before.
+    pub fails_first: Bit,
     /// How many facts come before it.
     pub facts: usize,
 }
@@ -72,14 +75,26 @@ pub struct Slice {
     pub inputs: Vec<Input>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Refusal {
-    OverBudget,
-    /// It has code that is never translated, such as `setjmp`.
-    Untranslatable,
-}
+/// The budget has run out, or the code is of a kind that is never translated, such as `setjmp`.
+#[derive(Clone, Copy, Debug)]
+struct Refusal;
 
 type Translated<T = ()> = Result<T, Refusal>;
+
+/// Which checks have failed so far.
+#[derive(Clone, Debug)]
+struct Failures {
+    /// By goal, in the earlier rounds of an induction.
+    in_hypotheses: FxHashMap<usize, Bit>,
+    /// In a slice for inputs: any that has an alarm.
+    any: Bit,
+}
+
+/// How far a translation had come before an attempt that may be undone.
+struct Mark {
+    lengths: [usize; 3],
+    failures: Failures,
+}
 
 /// A call that is being translated.
 #[derive(Clone, Copy)]
@@ -90,6 +105,8 @@ struct Frame<'a> {
     serial: u32,
     /// Its place in the chain, if it has been called along it.
     link: Option<usize>,
+    /// Whether nothing that follows its return matters.
+    is_last: bool,
 }
 
 impl Frame<'_> {
@@ -105,6 +122,8 @@ pub struct Translator<'a> {
     /// The function with the goals, its caller, and so on up to the root.
     chain: &'a [FunctionId],
     goals: &'a [Goal],
+    /// For each function in the chain.
+    relevance: Vec<Relevance>,
     slice: Slice,
     layers: Layers<'a>,
     addresses: Addresses,
@@ -113,8 +132,7 @@ pub struct Translator<'a> {
     calls: u32,
     /// Within the earlier rounds of an induction, a goal is not checked but taken to hold.
     is_in_hypothesis: bool,
-    /// By goal: whether it has failed in such a round.
-    has_failed: FxHashMap<usize, Bit>,
+    failures: Failures,
     /// Loops, by function and position, that unrolling has once failed to finish.
     endless: FxHashSet<(FunctionId, u32)>,
     /// Apart from the gates and the layers.
@@ -131,14 +149,21 @@ impl<'a> Translator<'a> {
         goals: &'a [Goal],
         limit: u64,
     ) -> Translator<'a> {
+        let sites: Vec<SiteId> = goals.iter().map(|goal| goal.site).collect();
+        let aims = std::iter::once(Aim::Checks(&sites)).chain(chain.iter().copied().map(Aim::CallsOf));
         Translator {
+            relevance: chain
+                .iter()
+                .zip(aims)
+                .map(|(&id, aim)| Relevance::new(ground.subject.body(id), aim))
+                .collect(),
             slice: Slice::default(),
             layers: Layers::new(circuit, ground.subject.program),
             addresses: Addresses::default(),
             frames: Vec::new(),
             calls: 0,
             is_in_hypothesis: false,
-            has_failed: FxHashMap::default(),
+            failures: Failures { in_hypotheses: FxHashMap::default(), any: Bit::FALSE },
             endless: FxHashSet::default(),
             work: 0,
             ground,
@@ -151,9 +176,38 @@ impl<'a> Translator<'a> {
     }
 
     /// The slice, and the work that it took.
-    pub fn translate(mut self) -> (Translated<Slice>, u64) {
+    pub fn translate(mut self) -> (Option<Slice>, u64) {
         let (result, work) = (self.run_root(), self.work());
-        (result.map(|()| self.slice), work)
+        (result.ok().map(|()| self.slice), work)
+    }
+
+    fn mark(&self) -> Mark {
+        let Slice { facts, instances, inputs } = &self.slice;
+        Mark { lengths: [facts.len(), instances.len(), inputs.len()], failures: self.failures.clone() }
+    }
+
+    fn go_back(&mut self, Mark { lengths: [facts, instances, inputs], failures }: Mark) {
+        self.slice.facts.truncate(facts);
+        self.slice.instances.truncate(instances);
+        self.slice.inputs.truncate(inputs);
+        self.failures = failures;
+    }
+
+    /// Makes an attempt on a loop, with a part of the budget.
+    fn within_allowance<T>(&mut self, attempt: impl FnOnce(&mut Self) -> T) -> T {
+        let limit = self.limit;
+        self.limit = self.work() + self.means.unrolling.min(limit.saturating_sub(self.work()) / 3);
+        let result = attempt(self);
+        self.limit = limit;
+        result
+    }
+
+    /// Whether `goal` can be true, given all facts so far.
+    fn inquire(&mut self, inquiry: &mut Inquiry, goal: Bit) -> Answer {
+        let before = inquiry.work();
+        let answer = inquiry.ask(&self.slice.facts, goal, self.limit.saturating_sub(self.work()));
+        self.work += inquiry.work() - before;
+        answer
     }
 
     fn work(&self) -> u64 {

@@ -96,6 +96,8 @@ fn chain(
         end: end.map(|(place, words)| Note::at(place, format!("{words} here"))),
         true_range: true_range(&truth),
         narrowest_type,
+        inputs: (first.finding.inputs.as_ref())
+            .map(|inputs| inputs.iter().map(|it| format!("{} = {}", it.source, it.value)).collect()),
         on_purpose: mark.map(|mark| Note::at(mark.place.clone(), mark.reason.clone())),
         fingerprint: fingerprinter.of(verdict.name(), &first.site.function, &first.site.place),
         sites: members,

@@ -77,6 +77,8 @@ pub struct Chain {
     pub true_range: TrueRange,
     /// For `Escapes`: the narrowest type that would hold the true values, if there is one.
     pub narrowest_type: Option<String>,
+    /// For `Escapes`: those of a run in which its first site wraps, as `name = value`.
+    pub inputs: Option<Vec<String>>,
     /// For `Escapes`: the `// bitan: wraps` comment that covers it, with its reason as the message. Such a chain
     /// does not count for the exit status.
     pub on_purpose: Option<Note>,

@@ -8,10 +8,6 @@ use crate::analysis::engine::Engine;
 use crate::analysis::{Claim, Read, Seen, convert};
 
 impl Engine<'_> {
-    pub fn is_recording_reads(&self) -> bool {
-        self.subject.settings.disabled_domains.iter().any(|name| name == "solver")
-    }
-
     pub fn record_read(&mut self, state: &State, read: Read, ty: ScalarType, value: &Value) {
         let values = match value.initialized() {
             None => claim(state, ty, &Scalar::EMPTY),

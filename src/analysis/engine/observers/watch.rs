@@ -6,9 +6,9 @@ use bitan_frontend::ir::{
 use bitan_frontend::source::Span;
 use bitan_memory::{BlockId, Life, Place, State, Value};
 
-use crate::analysis::Site;
 use crate::analysis::convert::cell_type;
 use crate::analysis::engine::Engine;
+use crate::analysis::{Read, Site};
 
 /// A longer array is shown as one range for all its elements.
 const LONGEST_LISTED_ARRAY: u64 = 8;
@@ -38,28 +38,25 @@ fn first_point(body: &Body, line: Span) -> Option<u32> {
 
 impl Engine<'_> {
     pub fn watch_register(&mut self, state: &State, register: RegisterId, site: SiteId, value: &Value) {
-        if self.is_recording_reads() {
-            let (function, ty) = (
-                self.here().function,
-                self.subject.body(self.here().function).registers[register.index()].ty,
-            );
+        let (function, id) = (self.here().function, register);
+        let register = &self.subject.body(function).registers[id.index()];
+        if self.subject.settings.records_reads {
             return self.record_read(
                 state,
-                crate::analysis::Read::Register(Site { function, id: site }, register),
-                ty,
+                Read::Register(Site { function, id: site }, id),
+                register.ty,
                 value,
             );
         }
-        let register = &self.subject.body(self.here().function).registers[register.index()];
         if register.name.is_some() {
             self.watch_at(state, site, register.ty, value);
         }
     }
 
     pub fn watch_access(&mut self, state: &State, access: &Access, value: &Value) {
-        if self.is_recording_reads() {
+        if self.subject.settings.records_reads {
             let site = Site { function: self.here().function, id: access.site };
-            return self.record_read(state, crate::analysis::Read::Memory(site, access.ty), access.ty, value);
+            return self.record_read(state, Read::Memory(site, access.ty), access.ty, value);
         }
         self.watch_at(state, access.site, access.ty, value);
     }

@@ -51,6 +51,7 @@ pub fn of_settings(subject: &Subject) -> u64 {
         effort: _,
         deadline: _,
         lists_checks: _,
+        records_reads: _,
         memo: _,
         has_coarsest_contexts,
     } = subject.settings;
