@@ -105,6 +105,8 @@ pub enum Gives {
     /// A string of the library's, which the next call may overwrite.
     Text,
     TextOrNull,
+    /// Such a string, or a constant one.
+    Message,
     /// A string of the environment, or null.
     Variable,
     /// The next entry of a directory, or null.
@@ -266,7 +268,12 @@ fn success(call: &mut LibraryCall, gives: Gives) -> Option<Value> {
         }
         (Gives::Same(index) | Gives::SameOrNew(index), _) => return Some(call.value(index).clone()),
         (Gives::Text | Gives::TextOrNull, _) => return Some(call.rewritten_string()),
-        (Gives::Variable, _) => return Some(call.environment_string()),
+        (Gives::Variable, _) => return call.environment_string(),
+        (Gives::Message, _) => {
+            let rewritten = call.rewritten_string();
+            call.branch(LibraryCall::constant_string);
+            return Some(rewritten);
+        }
         (Gives::Entry, _) => return stream::next_entry(call),
         (Gives::Static(which), _) => {
             let record = call.record(which);

@@ -4,8 +4,11 @@ use bitan_domains::{Comparison, Int};
 use bitan_memory::{Block, BlockId, Life, Place, Scalar, Value};
 
 use super::LibraryCall;
-use super::objects::variable;
+use super::bytes::{any_byte, without_zero};
+use super::objects::{Special, variable};
 use super::platform::Libc;
+use super::string::{any_length, new_string};
+use super::writing::Output;
 use crate::analysis::AlarmKind;
 use crate::analysis::engine::{Mode, Reserved};
 
@@ -83,6 +86,19 @@ impl LibraryCall<'_, '_> {
         state.env.fresh(Scalar::Address(strings, 0))
     }
 
+    /// A string of any length that the program must neither change nor free. Like a literal, it may share its place.
+    pub fn constant_string(&mut self) -> Option<Value> {
+        let site = self.engine.allocation_site();
+        self.engine.library.special.insert(site, Special::Constant);
+        let (chars, length) = (without_zero(&self.path.state, &any_byte()), self.fresh(any_length(self, 0))?);
+        let string = new_string(self, &Output { prefix: Vec::new(), chars, length: length.clone() })?;
+        let state = self.state();
+        let mut block = state.block(state.env.set(&string).blocks().next()?)?.clone();
+        (block.is_read_only, block.is_literal) = (true, true);
+        state.insert(block);
+        self.note_string(&string, &length).map(|()| string)
+    }
+
     /// As [`LibraryCall::library_string`], in a buffer that an earlier call may have returned too.
     pub fn rewritten_string(&mut self) -> Value {
         let (string, strings) = (self.library_string(), self.engine.argument_strings());
@@ -99,7 +115,7 @@ impl LibraryCall<'_, '_> {
     }
 
     /// The value of a variable of the environment, which may lie in a string that `putenv` was given.
-    pub fn environment_string(&mut self) -> Value {
+    pub fn environment_string(&mut self) -> Option<Value> {
         let slot = self.slot(Slot::Environment);
         if !self.use_kept(&slot).is_empty() {
             self.branch(|call| {
@@ -109,7 +125,7 @@ impl LibraryCall<'_, '_> {
                 Some(call.suffix(&text, &start, 0)?.place.pointer)
             });
         }
-        self.library_string()
+        self.constant_string()
     }
 
     /// Lets the variables of the library that the program declares change.

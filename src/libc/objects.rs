@@ -21,6 +21,8 @@ pub const OPAQUE_SIZE: i128 = 2048;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Special {
     Handle(Handle),
+    /// A string that the program may only read.
+    Constant,
     /// From `mmap`.
     Mapping,
     /// From `alloca` in this function.

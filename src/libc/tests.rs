@@ -7,7 +7,7 @@ use super::{find, names};
 
 /// These do not return, or return twice; `testsuite/cases` has them.
 const LEAVING: &str = "abort exit _Exit _exit err errx verr verrx daemon setjmp _setjmp sigsetjmp longjmp _longjmp \
-    siglongjmp __assert_fail";
+    siglongjmp unreachable";
 /// glibc 2.36 lacks these, or has them only behind a macro.
 const MISSING: &str = "itoa ltoa utoa ultoa dtostrf gets strlcpy strlcat memset_explicit free_sized free_aligned_sized \
     __errno_location";

@@ -84,15 +84,16 @@ static void environment(void) {
   static char entry[] = "A=b";
   putenv(entry);
   char *value = getenv("A");
-  if (value) *value = 0;
-  sink = 1 / entry[2]; // ALARM division-by-zero
+  if (!value || !*value) return;
+  entry[2] = 0;
+  sink = 1 / *value; // ALARM division-by-zero
 }
 
 int main(void) {
   FILE *pipe;
   char *text, path[] = "/var/log";
   time_t when = 0;
-  switch (int_in(0, 20)) {
+  switch (int_in(0, 23)) {
     case 0: free(strerror(1)); break;                          // ALARM invalid-free
     case 1: free(getpwuid(0)); break;                          // ALARM invalid-free
     case 2: free(ctime(&when)); break;                         // ALARM invalid-free
@@ -114,6 +115,9 @@ int main(void) {
     case 18: if ((pipe = popen("true", "r"))) fclose(pipe); break; // ALARM invalid-argument
     case 19: fputs("a", (FILE *)path); break;                  // ALARM invalid-argument
     case 20: writev(1, &(struct iovec){path, 10}, 1); break;   // ALARM out-of-bounds
+    case 21: if ((text = getenv("PATH"))) while (*text) text++; break;
+    case 22: if ((text = getenv("PATH"))) *text = 0; break;    // ALARM read-only-write
+    case 23: *strerror(1) = 0; break;                          // ALARM read-only-write
   }
   return 0;
 }
