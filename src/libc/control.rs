@@ -6,7 +6,7 @@ use bitan_memory::{BlockId, CellType, Place, Scalar, Value};
 
 use super::{LibraryCall, Model, is_setjmp, model};
 use crate::analysis::AlarmKind;
-use crate::analysis::engine::{Mode, Reserved};
+use crate::analysis::engine::{Engine, Mode, Reserved};
 
 /// What `setjmp` leaves at the start of its buffer.
 const TOKEN: CellType = CellType::Int(Width { bits: 16, signed: false });
@@ -56,11 +56,18 @@ fn fail(call: &mut LibraryCall) -> Option<Value> {
 
 fn at_exit(call: &mut LibraryCall) -> Option<Value> {
     let (handler, context) = (call.value(0), call.engine.context.clone());
-    call.engine.callees(&call.path.state, handler, call.site);
+    let callees = call.engine.callees(&call.path.state, handler, call.site);
+    super::heap::may_fail(call, Value::int(-1));
+    // A model runs only as a call of the program's, and one without arguments has no fault.
+    let followed =
+        callees.into_iter().flatten().filter(|&callee| call.engine.subject.model(callee).is_none());
+    let handlers: Vec<Scalar> =
+        followed.map(|callee| Scalar::Address(Engine::function_block(callee), 0)).collect();
     let (place, word) =
         (Place::at(call.engine.reserved(Reserved::ExitHandlers), 0), context.machine.pointer_cell());
     let state = call.state();
-    let all = state.summarize(&place, 0, word).loose_set()?.join(state.env.set(handler), &context);
+    let known = state.summarize(&place, 0, word).loose_set()?.clone();
+    let all = handlers.iter().fold(known, |all, handler| all.join(handler, &context));
     state.store(&place, 0, word, Value::Set(all));
     Some(Value::int(0))
 }

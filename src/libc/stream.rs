@@ -126,7 +126,7 @@ fn may_suit(call: &LibraryCall, block: BlockId) -> bool {
             .get(block.index() as usize)
             .is_none_or(|it| it.initializer.is_none()),
         (None, Space::Stack) => false,
-        (None, _) => call.path.state.escaped.contains(block) || !call.engine.is_allocated(block),
+        (None, _) => call.engine.is_from_outside(block) || !call.engine.is_allocated(block),
     }
 }
 

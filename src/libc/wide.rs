@@ -179,11 +179,16 @@ pub fn read_at(call: &mut LibraryCall, pointer: &Value, limit: Option<&Value>) -
         (ty.bits() / 8, limit.map_or((u64::MAX, u64::MAX), |limit| span(&call.path.state.env.int(limit))));
     let place = call.access(pointer, &Value::int((limits.0.min(1) * unit).into()), Mode::Read)?;
     let longest = (call.engine.context.machine.largest_object() as u64 / unit - 1).min(limits.1);
-    let mut all = match place.may_be_elsewhere {
+    let (outside, own): (Vec<_>, Vec<_>) =
+        place.targets.iter().partition(|(id, _)| call.engine.is_from_outside(*id));
+    if !outside.is_empty() {
+        call.assume_here("the wide string that comes from outside the program has an end");
+    }
+    let mut all = match place.may_be_elsewhere || !outside.is_empty() {
         true => Walk { least: 0, most: longest, may_be_uninit: false, may_overrun: false },
         false => Walk { least: limits.0, most: 0, may_be_uninit: false, may_overrun: false },
     };
-    for (id, offsets) in &place.targets {
+    for (id, offsets) in own {
         let one = walk(&call.path.state, *id, offsets, ty, limits.1);
         let is_in_step = z.binary(IntOp::Rem, offsets, &Int::constant(unit.into())).is_constant();
         (all.least, all.most) = (all.least.min(one.least), all.most.max(one.most));

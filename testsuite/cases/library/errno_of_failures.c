@@ -18,6 +18,7 @@ int main(void) {
     case 3: if (mktime(&date) != -1) assert(!errno); break;          // ALARM assertion
     case 4: inet_pton(99, "1", &(char[16]){0}); assert(!errno); break; // ALARM assertion
     case 5: rand(), getpid(); assert(!errno); break;
+    case 6: assert(atexit(abort) == 0); break;                       // ALARM assertion
   }
   return 0;
 }
