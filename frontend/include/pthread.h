@@ -53,8 +53,8 @@ int pthread_setcancelstate(int, int *);
 int pthread_setcanceltype(int, int *);
 void pthread_testcancel(void);
 
-/* The handler escapes to a function without a body, since cancellation may run it at a later call. */
 void __pthread_register_cleanup(void (*)(void *), void *);
+void __pthread_unregister_cleanup(void);
 #define pthread_cleanup_push(handler, argument) \
   do { \
     void (*__handler)(void *) = (handler); \
@@ -63,6 +63,7 @@ void __pthread_register_cleanup(void (*)(void *), void *);
     do {
 #define pthread_cleanup_pop(run) \
     ; } while (0); \
+    __pthread_unregister_cleanup(); \
     if (run) __handler(__argument); \
   } while (0)
 
@@ -137,6 +138,9 @@ int pthread_setspecific(pthread_key_t, const void *);
 
 #ifdef _GNU_SOURCE
 #define PTHREAD_RECURSIVE_MUTEX_INITIALIZER_NP {{0, 0, PTHREAD_MUTEX_RECURSIVE}}
+#define PTHREAD_ERRORCHECK_MUTEX_INITIALIZER_NP {{0, 0, PTHREAD_MUTEX_ERRORCHECK}}
+#define PTHREAD_ADAPTIVE_MUTEX_INITIALIZER_NP {{0}}
+#define PTHREAD_MUTEX_ERRORCHECK_NP PTHREAD_MUTEX_ERRORCHECK
 int pthread_setname_np(pthread_t, const char *);
 int pthread_getname_np(pthread_t, char *, size_t);
 int pthread_getaffinity_np(pthread_t, size_t, cpu_set_t *);

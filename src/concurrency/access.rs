@@ -12,6 +12,7 @@ use smallvec::SmallVec;
 use super::effect::{Access, AccessKey, Bytes, Effect, EffectKey, Handover, Layout, Use, WriteKey};
 use super::guard::Guard;
 use super::interference::Write;
+use super::simulation::Interrupter;
 use super::task::TaskId;
 use crate::analysis::engine::{Argument, Engine, Mode, Need};
 use crate::analysis::{AlarmKind, Site};
@@ -24,6 +25,7 @@ pub(super) struct Target {
     size: u64,
     /// Whether the access can go nowhere else.
     pub is_only: bool,
+    pointer: Value,
 }
 
 type Targets = SmallVec<[Target; 1]>;
@@ -44,7 +46,13 @@ impl Engine<'_> {
                 _ => state.env.z().meet(offsets, &Int::range(0, i128::from(size) - 1)),
             };
             if !offsets.is_empty() {
-                targets.push(Target { block, bytes: Bytes { object, offsets, length }, size, is_only });
+                targets.push(Target {
+                    block,
+                    bytes: Bytes { object, offsets, length },
+                    size,
+                    is_only,
+                    pointer: pointer.clone(),
+                });
             }
         };
         match state.env.set(pointer) {
@@ -59,6 +67,7 @@ impl Engine<'_> {
 
     /// As `targets`, with the guard; `None` when no other task is concerned.
     fn contested(&mut self, state: &State, pointer: &Value, length: u64) -> Option<(Targets, Rc<Guard>)> {
+        self.world().simulation.is_none().then_some(())?;
         let targets = Some(self.targets(state, pointer, length)).filter(|targets| !targets.is_empty())?;
         Some((targets, Some(self.guard(state)).filter(|guard| !guard.is_alone())?))
     }
@@ -71,7 +80,15 @@ impl Engine<'_> {
         usage: Use,
         order: Option<AtomicOrder>,
     ) {
+        let distances = match self.world().has_element_locks {
+            true => {
+                let guard = self.guard(state);
+                self.thread_data(&mut state.clone()).distances_to_locks(&guard, &target.pointer)
+            }
+            false => Vec::new(),
+        };
         let key = AccessKey {
+            distances,
             site: self.user_site(site).1,
             guard: self.guard(state),
             object: target.bytes.object,
@@ -101,11 +118,16 @@ impl Engine<'_> {
         let key = WriteKey { site, guard: self.guard(state), object, part, layout };
         let value = self.export(state, value);
         self.check_spin_release(state, target, &value);
+        let (is_once, world) = (!self.is_in_fixpoint(), self.world_mut());
+        world.counted.note_write(object, world.current, is_once && !world.tasks.is_plural(world.current));
         self.record(Effect::Write(key, offsets, value));
     }
 
     /// Comes before a scalar is read, or written, through a pointer.
     pub fn before_shared_access(&mut self, state: &mut State, pointer: &Value, length: u64, mode: Mode) {
+        if self.world().simulation.is_some() {
+            return Interrupter(self).before_access(state, pointer, length, mode);
+        }
         let Some((targets, guard)) = self.contested(state, pointer, length) else { return };
         targets.iter().for_each(|target| self.admit_live(state, &guard, target, mode));
     }
@@ -120,7 +142,9 @@ impl Engine<'_> {
         let layout = self.layout_of(access);
         self.finish_shared_writes([&mut *state]);
         // All that a store must know of the others is whether they have ended the object's life.
-        if !matches!(pointer, Value::Set(Scalar::Address(block, _)) if block.space() == Space::Static) {
+        if self.world().simulation.is_some()
+            || !matches!(pointer, Value::Set(Scalar::Address(block, _)) if block.space() == Space::Static)
+        {
             self.before_shared_access(state, pointer, layout.length(), Mode::Write);
         }
         let (block, offset) = (access.order == AtomicOrder::Exchange)
@@ -129,6 +153,7 @@ impl Engine<'_> {
     }
 
     pub fn after_shared_load(&mut self, state: &State, pointer: &Value, access: &ir::Access, value: &Value) {
+        self.note_simulated(access.site, false);
         let Some((targets, _)) = self.contested(state, pointer, self.layout_of(access).length()) else {
             return;
         };
@@ -148,7 +173,12 @@ impl Engine<'_> {
         if let Some(upheavals) = &mut *self.context.upheavals.borrow_mut() {
             upheavals.retain(|(_, upheaval)| !matches!(upheaval, Upheaval::Written(_)));
         }
+        self.note_simulated(access.site, true);
         self.finish_shared_writes([&mut *state]);
+        if self.world().simulation.is_some() {
+            let written: Vec<BlockId> = state.env.set(pointer).blocks().collect();
+            return Interrupter(self).check(state, Some(&written));
+        }
         let layout = self.layout_of(access);
         if access.is_volatile {
             self.note_volatile_write(state, pointer, layout.length());
@@ -162,6 +192,16 @@ impl Engine<'_> {
         for target in &targets {
             let may_signal = access.is_atomic || guard.holds.iter().any(|hold| hold.lock.excludes_threads());
             self.raise_flags(state, target, layout, may_signal && value.as_i128().is_some());
+        }
+    }
+
+    fn note_simulated(&mut self, site: SiteId, is_store: bool) {
+        if self.world().simulation.is_some() {
+            let site = self.user_site(site).1;
+            self.world_mut()
+                .simulation
+                .iter_mut()
+                .for_each(|simulation| simulation.attribute(site, is_store));
         }
     }
 
@@ -187,6 +227,7 @@ impl Engine<'_> {
     /// Comes after them. What is written is known only once the statement has ended.
     pub fn after_shared_range(&mut self, state: &State, pointer: &Value, need: &Need) {
         let length = longest(state, &need.bytes);
+        self.note_simulated(need.site, false);
         if need.mode == Mode::Write && need.is_volatile {
             self.note_volatile_write(state, pointer, length);
         }
@@ -200,6 +241,10 @@ impl Engine<'_> {
     /// Comes before a call of a function without a body, which may look at what it is given in any way.
     pub fn before_outside_call(&mut self, state: &mut State, arguments: &[Argument]) {
         self.finish_shared_writes([&mut *state]);
+        // It may also write whatever has escaped.
+        if self.world().simulation.is_some() && !state.escaped.as_slice().is_empty() {
+            Interrupter(self).before_masking(state);
+        }
         for argument in arguments.iter().filter(|argument| argument.value.may_point()) {
             self.before_shared_access(state, &argument.value, u64::MAX, Mode::Read);
         }
@@ -210,6 +255,11 @@ impl Engine<'_> {
         let mut upheavals = self.context.upheavals.replace(Some(Vec::new())).unwrap_or_default();
         upheavals.dedup();
         for state in states {
+            if self.world().simulation.is_some() {
+                let written: Vec<BlockId> = upheavals.iter().map(|(block, _)| *block).collect();
+                Interrupter(self).check(state, Some(&written));
+                continue;
+            }
             for (block, upheaval) in &upheavals {
                 match upheaval {
                     Upheaval::Written(bytes) => self.note_contents(state, *block, bytes.clone()),
@@ -235,11 +285,17 @@ impl Engine<'_> {
         }
     }
 
-    fn note_end_of_life(&mut self, state: &mut State, block: BlockId) {
+    pub(super) fn note_end_of_life(&mut self, state: &mut State, block: BlockId) {
         let Some(object) = self.object_of(state, block) else { return };
         self.world_mut().keep_shared(block);
         if self.world_mut().touch(object) && !self.guard(state).is_alone() {
-            let target = Target { block, bytes: Bytes::whole(object), size: 0, is_only: false };
+            let target = Target {
+                block,
+                bytes: Bytes::whole(object),
+                size: 0,
+                is_only: false,
+                pointer: Value::address(block, 0),
+            };
             self.note_write(state, &target, None, &Value::Uninit);
             if block.space() != Space::Stack {
                 self.note_access(state, &target, self.here().id, Use::Free, None);

@@ -41,6 +41,13 @@ impl Bytes {
             && !z.meet(&z.binary(IntOp::Sub, &self.offsets, &other.offsets), &near()).is_empty()
     }
 
+    /// Whether the two have no byte in common unless they start at the same one.
+    pub fn overlap_only_exactly(&self, other: &Bytes) -> bool {
+        let gaps = Integers::ALL.binary(IntOp::Sub, &self.offsets, &other.offsets);
+        let near = Int::range(1 - i128::from(self.length), i128::from(other.length) - 1);
+        Integers::ALL.meet(&gaps, &near).is_subset(&Int::constant(0))
+    }
+
     pub fn span(&self) -> Range<u64> {
         let (low, high) = self.offsets.bounds().unwrap_or_default();
         low as u64..(high as u64).saturating_add(self.length)
@@ -91,6 +98,8 @@ pub struct WriteKey {
 pub enum Handover {
     Release(Lock),
     Flag(u8),
+    /// At the end of this phase.
+    Barrier(Lock, u8),
     End,
 }
 
@@ -117,6 +126,8 @@ pub struct AccessKey {
     pub(super) order: Option<AtomicOrder>,
     /// A bit for each flag that the task has found raised.
     pub(super) seen: u32,
+    /// How far from its address the locks lie that are surely held, if any lock is at an address that is not constant.
+    pub(super) distances: Vec<i64>,
 }
 
 #[derive(Clone, Debug)]

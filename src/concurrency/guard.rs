@@ -80,6 +80,12 @@ pub(super) enum Slot {
     Running(TaskId),
     /// The task has been created, and waits for the scheduler.
     Waiting(TaskId),
+    /// The task has been joined.
+    Joined(TaskId),
+    /// How often this task has waited at a barrier.
+    Phase(Lock),
+    /// A term by which the latest table of a simulation is recognised.
+    Table(u16),
     SchedulerRuns,
     /// The kernel may have failed to create something.
     OutOfMemory,
@@ -105,6 +111,8 @@ pub struct Guard {
     pub(super) running: Vec<TaskId>,
     /// A bit for each flag that the task may have written.
     pub(super) raised: u32,
+    /// The barriers at which it may have waited, each with a bit for each phase.
+    pub(super) phases: Vec<(Lock, u8)>,
 }
 
 /// Every shared access hashes its guard, and the list of running tasks is often long and seldom tells two apart.
@@ -219,7 +227,7 @@ impl Engine<'_> {
         {
             return guard.clone();
         }
-        let mut guard = Guard { task, holds: Vec::new(), running: Vec::new(), raised: 0 };
+        let mut guard = Guard { task, holds: Vec::new(), running: Vec::new(), raised: 0, phases: Vec::new() };
         let slots = self.slots_in_use(state);
         let is_contended =
             |lock| slots.iter().any(|(slot, found)| *slot == Slot::Found(lock) && found.as_i128() != Some(0));
@@ -230,13 +238,15 @@ impl Engine<'_> {
                     guard.holds.push(hold)
                 }
                 Slot::Running(other) if value.as_i128() != Some(0) => guard.running.push(other),
+                Slot::Phase(barrier) => guard.phases.push((barrier, super::barriers::phases_of(value))),
                 Slot::Raised(flag) if value.as_i128() != Some(0) => guard.raised |= 1 << flag,
                 _ => {}
             }
         }
         // What is known of a term may differ between two states that share the block.
-        let is_idle =
-            |start: u64| matches!(self.world().slots.all[start as usize / 8], Slot::Since(_) | Slot::Base);
+        let is_idle = |start: u64| {
+            matches!(self.world().slots.all[start as usize / 8], Slot::Since(_) | Slot::Base | Slot::Table(_))
+        };
         let is_plain = block.cells().all(|cell| cell.value.as_term().is_none() || is_idle(cell.start));
         let slots = &mut self.world_mut().slots;
         let guard = slots.guards.get(&guard).cloned().unwrap_or_else(|| Rc::new(guard));

@@ -14,6 +14,7 @@ use super::models::{self, Role};
 use super::nvic::Line;
 use super::routines;
 use super::startup::Startup;
+use super::thread_data::{self, Key};
 use super::vectors::{Finder, exception_named};
 use crate::analysis::subject::{find_function, suggestion};
 use crate::analysis::{Failure, Settings};
@@ -91,6 +92,7 @@ pub struct Setup {
     pub(super) may_install: bool,
     pub(super) uses_base_priority: bool,
     pub(super) kernel: Option<Kernel>,
+    pub(super) keys: Vec<Key>,
     /// For each function.
     pub(super) roles: Vec<Option<Role>>,
     pub(super) has_threads: bool,
@@ -136,6 +138,7 @@ impl Setup {
                 || program.functions.iter().any(|function| function.name.contains("_BASEPRI")),
             has_threads: roles.iter().flatten().any(Role::starts_thread),
             has_signals: roles.iter().flatten().any(|role| matches!(role, Role::Install(_))),
+            keys: thread_data::find_keys(program),
             kernel,
             roles,
             texts,

@@ -8,7 +8,7 @@ use bitan_domains::Int;
 use bitan_memory::{Block, BlockId, CellType, Env, Frame, Location, Scalar, State, Value, Widening};
 use rustc_hash::FxHashMap;
 
-use super::effect::{Bytes, Handover, WriteKey, joined};
+use super::effect::{Bytes, Handover, NOWHERE, WriteKey, joined};
 
 /// Plain joins, beyond the usual, before whole blocks and states are widened. They mostly follow
 /// values that are being widened elsewhere.
@@ -62,6 +62,13 @@ impl<T> Growing<T> {
 impl Growing {
     pub fn gather(&mut self, value: &Value, env: &Env) {
         self.gather_with(value, |all| *all = joined(env, all, value));
+    }
+
+    /// As `settle`, without widening.
+    pub fn join_gathered(&mut self, env: &Env) -> bool {
+        self.settle_with(0, |known, new, _| {
+            env.grown((known, new), CellType::Fill, NOWHERE, None).map(|grown| *known = grown).is_some()
+        })
     }
 
     pub fn settle(&mut self, ty: CellType, location: Location, env: &Env) -> bool {
@@ -152,12 +159,19 @@ impl Write {
         std::iter::once(&mut self.written).chain(self.settled.iter_mut().map(|(_, value)| value))
     }
 
-    /// Returns whether any of its values has grown.
-    pub fn settle(&mut self, env: &Env) -> bool {
+    /// Whether something has been gathered that would make one of its values grow.
+    pub fn has_news(&self, env: &Env) -> bool {
+        let grows = |pair| env.grown(pair, CellType::Fill, NOWHERE, None).is_some();
+        self.values().any(|value| value.known.as_ref().zip(value.gathered.as_ref()).is_some_and(grows))
+    }
+
+    /// Returns whether any of its values has grown. With `is_held`, only those that had none yet do.
+    pub fn settle(&mut self, env: &Env, is_held: bool) -> bool {
         let (ty, bit) = self.key.layout.map_or((CellType::Fill, 0), |layout| (layout.ty, layout.bit));
         let start = self.bytes.span().start * 8 + u64::from(bit);
         let location = Location::Cell { block: self.key.object, start };
-        self.values_mut().fold(false, |has_grown, value| value.settle(ty, location, env) | has_grown)
+        let due = self.values_mut().filter(|value| !is_held || value.known.is_none());
+        due.fold(false, |has_grown, value| value.settle(ty, location, env) | has_grown)
     }
 }
 

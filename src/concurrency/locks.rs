@@ -5,6 +5,7 @@ use bitan_memory::{BlockId, Space, State, Value};
 
 use super::effect::Handover;
 use super::guard::{Guard, Hold, Lock, Slot};
+use super::simulation::Interrupter;
 use super::task::TaskId;
 use super::world::Sight;
 use crate::analysis::engine::Engine;
@@ -81,6 +82,19 @@ impl Engine<'_> {
     pub(super) fn set_count(&mut self, state: &mut State, hold: Hold, count: Int) {
         let old = self.slot(state, Slot::Held(hold));
         let (is_held, may_be_released) = (!count.contains(0), count.contains(0) && old.as_i128() != Some(0));
+        if self.world().simulation.is_some() {
+            if is_held && old.contains(0) {
+                Interrupter(self).before_masking(state);
+            }
+            self.set_held(state, hold, count);
+            if !is_held && hold.lock == Lock::Interrupts {
+                self.start_handlers(state, &[]);
+            }
+            if may_be_released {
+                Interrupter(self).check(state, None);
+            }
+            return;
+        }
         if may_be_released {
             self.hand_over_at_release(state, hold.lock);
         }
@@ -113,7 +127,13 @@ impl Engine<'_> {
         let (world, only) = (self.world(), Guard { holds: vec![hold], ..guard.clone() });
         let used =
             world.interference.writes.iter().filter(|write| world.is_used_by(write.key.object, guard.task));
+        let others = Guard {
+            holds: guard.holds.iter().copied().filter(|&other| other != hold).collect(),
+            ..guard.clone()
+        };
         let excluded = used.filter_map(|write| match world.sight(&only, write) {
+            // Another lock has kept it out since that was taken.
+            Sight::Excluded(_) if matches!(world.sight(&others, write), Sight::Excluded(_)) => None,
             Sight::Excluded(handover) => Some((write, Some(handover))),
             _ => None,
         });

@@ -8,9 +8,11 @@
 //! lock, masking, joining) lets it in at that moment.
 
 mod access;
+mod barriers;
 mod call_graph;
 mod chip;
 mod config;
+mod counted;
 mod effect;
 mod flags;
 mod guard;
@@ -28,9 +30,11 @@ mod reuse;
 mod routines;
 mod schedule;
 mod sharing;
+mod simulation;
 mod spin_locks;
 mod startup;
 mod task;
+mod thread_data;
 mod threads;
 mod updates;
 mod vectors;

@@ -35,6 +35,12 @@ impl Processor<'_, '_> {
         self.engine.world().current
     }
 
+    fn running_handler(&self) -> Option<&Handler> {
+        let world = self.engine.world();
+        let innermost = world.simulation.as_ref().and_then(|simulation| simulation.active.last().copied());
+        world.tasks[innermost.unwrap_or(world.current)].handler()
+    }
+
     fn slot(&self, slot: Slot) -> Int {
         self.engine.slot(self.state, slot)
     }
@@ -73,7 +79,7 @@ impl Processor<'_, '_> {
         let all = if status == PRIMASK { Int::range(0, 1) } else { all };
         let (z, count) = (self.state.env.z(), self.slot(Slot::Held(Hold::of(Lock::Interrupts))));
         // A processor of which little is known may have masked on the way into a handler.
-        let is_in_doubt = self.engine.world().tasks[self.current()].handler().is_some_and(|handler| {
+        let is_in_doubt = self.running_handler().is_some_and(|handler| {
             self.engine.subject.concurrency.chip.nesting == Nesting::Unknown
                 || !handler.masks.contains(&Lock::Interrupts)
         });

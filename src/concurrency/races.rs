@@ -99,7 +99,7 @@ impl Engine<'_> {
         let (world, own, theirs) = (self.world(), &access.key, &other.key);
         let tasks = &world.tasks;
         let conflicts = (own.usage != Use::Read || theirs.usage != Use::Read)
-            && tasks.are_parallel(&own.guard, &theirs.guard)
+            && world.are_simultaneous(&own.guard, &theirs.guard)
             && access.bytes.overlap(&other.bytes);
         conflicts.then_some(())?;
         if tasks.may_preempt(theirs.guard.task, own.guard.task) {
@@ -108,6 +108,11 @@ impl Engine<'_> {
             let is_split =
                 |unbroken: u32| !masks().any(|(index, _)| index < 32 && unbroken >> index & 1 == 1);
             let is_wide = access.bytes.length > u64::from(self.subject.program.target.atomic_size);
+            let conflicts = world.simulation.as_ref().map(|simulation| &simulation.conflicts);
+            let is_open = is_open && conflicts.is_none_or(|conflicts| conflicts.torn.contains(&own.site));
+            let is_split = |unbroken| {
+                is_split(unbroken) && conflicts.is_none_or(|conflicts| conflicts.lost.contains(&own.site))
+            };
             return match own.usage {
                 _ if own.order.is_some() => None,
                 Use::Update { unbroken } if is_split(unbroken) && theirs.usage != Use::Read => {
@@ -120,6 +125,8 @@ impl Engine<'_> {
         let is_ordered = tasks[own.guard.task].handler().is_some()
             || (own.order.is_some() && theirs.order.is_some())
             || own.guard.common_locks(&theirs.guard).next().is_some()
+            || (own.distances.iter().any(|distance| theirs.distances.contains(distance))
+                && access.bytes.overlap_only_exactly(&other.bytes))
             || self.flags_after(&own.guard, theirs.seen & flags).next().is_some()
             || self.flags_after(&theirs.guard, own.seen & flags).next().is_some();
         (!is_ordered).then_some(Race::Threads)

@@ -29,7 +29,19 @@ pub(super) fn is_inert(routine: &Routine) -> bool {
 
 /// Gives unknown contents to some globals and to all that they lead to. Returns the functions among that.
 pub(super) fn change_named(engine: &mut Engine, state: &mut State, routine: &Routine) -> Vec<FunctionId> {
-    let mut pending: Vec<BlockId> = routine.globals.iter().map(|&id| engine.global_block(id)).collect();
+    let named = routine.globals.iter().map(|&id| engine.global_block(id)).collect();
+    change_all(engine, state, named)
+}
+
+/// Runs a thread whose function has no body: it may change whatever its argument leads to.
+pub(super) fn run_unknown(engine: &mut Engine, state: &mut State, argument: Option<Value>) {
+    let given: Vec<BlockId> = argument.iter().filter_map(Value::loose_set).flat_map(Scalar::blocks).collect();
+    let functions = change_all(engine, state, given.clone());
+    call_any(engine, state, functions, |engine, state| drop(change_all(engine, state, given.clone())));
+    state.set_register(0, state.env.fresh(bitan_memory::Pointer::unknown().into()));
+}
+
+fn change_all(engine: &mut Engine, state: &mut State, mut pending: Vec<BlockId>) -> Vec<FunctionId> {
     let (mut seen, mut functions) = (FxHashSet::default(), Vec::new());
     while let Some(block) = pending.pop() {
         if !seen.insert(block) {
@@ -41,7 +53,7 @@ pub(super) fn change_named(engine: &mut Engine, state: &mut State, routine: &Rou
             }
             let cells = state.block(block).into_iter().flat_map(|block| block.cells());
             pending.extend(cells.filter_map(|cell| cell.value.loose_set()).flat_map(Scalar::blocks));
-            state.scramble(block, false);
+            state.scramble(block, true);
         }
     }
     if engine.world.is_some() {

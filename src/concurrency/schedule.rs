@@ -14,12 +14,17 @@ use super::instructions::Step;
 use super::interference::Growing;
 use super::reuse::{DEAR, are_identical};
 use super::routines;
+use super::simulation::Simulation;
 use super::task::{Kind, TaskId};
 use super::world::World;
 use crate::analysis::convert::unknown;
 use crate::analysis::engine::{Argument, Engine};
 use crate::analysis::record::{Event, Log};
 use crate::analysis::{AlarmKind, Watch};
+
+/// The work of all handlers together up to which they are simulated, and what that may take.
+const CHEAP_HANDLERS: u64 = 5_000;
+const SIMULATION_BUDGET: u64 = 500_000;
 
 impl Engine<'_> {
     /// Leaves in the journal the last run of each task, and the races between them.
@@ -32,6 +37,7 @@ impl Engine<'_> {
         self.counters.inputs += 1;
         self.stabilize();
         while !self.has_stopped() && self.world_mut().give_up_hopes() {
+            self.world_mut().counted.forget_releases();
             self.stabilize();
         }
         for _ in 0..self.plan.narrowings {
@@ -41,9 +47,32 @@ impl Engine<'_> {
             self.narrow();
         }
         let logs: Vec<_> = self.logs().into_iter().map(|(_, log)| log).collect();
-        logs.iter().for_each(|log| self.journal.include(log));
+        match self.simulate() {
+            Some(log) => self.journal.include(&log),
+            None => logs.iter().for_each(|log| self.journal.include(log)),
+        }
         self.report_races(&logs);
         self.list_tasks();
+    }
+
+    /// In a pass that refines, runs cheap handlers once more, inside the main program.
+    fn simulate(&mut self) -> Option<Rc<Log>> {
+        let (subject, world) = (self.subject, self.world());
+        let cost: u64 = world.tasks.ids().skip(1).map(|id| world.tasks[id].cost).sum();
+        let is_in_c = |handler: &Handler| subject.function(handler.function).body.is_some();
+        let is_possible = self.plan.is_relational
+            && !(self.has_stopped() || subject.settings.is_audit || subject.concurrency.has_threads)
+            && cost < CHEAP_HANDLERS
+            && world.tasks[TaskId::MAIN].cost < DEAR
+            && world.handlers.iter().all(is_in_c);
+        let work = self.counters().work;
+        let simulation = is_possible.then(|| {
+            Simulation::new(world, work + SIMULATION_BUDGET.min(self.plan.limit.saturating_sub(work) / 2))
+        })??;
+        let world = self.world_mut();
+        (world.simulation, world.tasks[TaskId::MAIN].invariants) = (Some(simulation), Default::default());
+        let log = self.run_task(TaskId::MAIN);
+        self.world_mut().simulation.take_if(|simulation| simulation.has_failed).is_none().then_some(log)
     }
 
     fn logs(&self) -> Vec<(TaskId, Rc<Log>)> {
@@ -59,7 +88,12 @@ impl Engine<'_> {
             let is_due = |id: &TaskId| tasks[*id].is_stale && !tasks[*id].is_kept;
             let others = || tasks.ids().filter(is_due).filter(|&id| tasks[id].start.known.is_some());
             let main = Some(TaskId::MAIN).filter(is_due);
-            let Some(next) = others().find(|&id| id > last).or(others().next()).or(main) else { return };
+            let Some(next) = others().find(|&id| id > last).or(others().next()).or(main) else {
+                if self.world_mut().release_counted() {
+                    continue;
+                }
+                return;
+            };
             if next == TaskId::MAIN && self.world_mut().take_early_narrowing() {
                 self.restart_from_logs();
                 continue;
@@ -108,6 +142,7 @@ impl Engine<'_> {
         for write in &mut world.interference.writes {
             write.values_mut().for_each(|value| *value = Growing::default());
         }
+        world.counted.forget_releases();
         world.interference.exports.clear();
         world.interference.messages.clear();
         for task in world.tasks.iter_mut() {
@@ -122,6 +157,7 @@ impl Engine<'_> {
         let world = self.world_mut();
         (world.current, world.tasks[id].is_stale) = (id, false);
         world.tasks[id].invariants.begin_run();
+        world.counted.begin_run(id);
         world.reads.clear();
         world.live.clear();
         self.context.upheavals.replace(Some(Vec::new()));
@@ -195,6 +231,9 @@ impl Engine<'_> {
         let (kind, function, mut state) = (task.kind.clone(), task.function()?, task.start.known.clone()?);
         let argument = task.argument.known.clone();
         self.reset_private_statics(&mut state);
+        if self.subject.concurrency.has_threads && !matches!(kind, Kind::Handler(_)) {
+            self.thread_data(&mut state).reset();
+        }
         let mut state = match kind {
             Kind::Handler(handler) => self.run_handler(state, &handler)?,
             Kind::Job { lock, .. } => {
@@ -206,7 +245,16 @@ impl Engine<'_> {
                 });
                 return None;
             }
-            _ => self.call_task(state, function, argument)?,
+            _ if self.subject.function(function).body.is_none() => {
+                let argument = argument.map(|value| self.import(&mut state, &value));
+                routines::run_unknown(self, &mut state, argument);
+                state
+            }
+            _ => {
+                let mut state = self.call_task(state, function, argument)?;
+                self.thread_data(&mut state).run_destructors()?;
+                state
+            }
         };
         let result = state.register(0);
         self.end_task(&mut state, &result);
@@ -250,7 +298,12 @@ impl Engine<'_> {
     }
 
     /// Calls the function of a task with a first argument, if that is known.
-    fn call_task(&mut self, mut state: State, function: FunctionId, first: Option<Value>) -> Option<State> {
+    pub(super) fn call_task(
+        &mut self,
+        mut state: State,
+        function: FunctionId,
+        first: Option<Value>,
+    ) -> Option<State> {
         let first = first.map(|value| self.import(&mut state, &value));
         let parameters = self.subject.function(function).signature.parameters.iter().enumerate();
         let arguments = parameters.map(|(index, parameter)| {
@@ -318,7 +371,8 @@ impl Engine<'_> {
         let env = &world.empty.env.clone();
         for index in 0..world.interference.writes.len() {
             let write = &mut world.interference.writes[index];
-            if write.settle(env) {
+            let is_held = write.has_news(env) && world.counted.holds_back(write.key.object);
+            if write.settle(env, is_held) {
                 let (object, writer) = (write.key.object, write.key.guard.task);
                 world.notify(object, writer);
             }
@@ -396,7 +450,7 @@ impl Engine<'_> {
             };
             if self.subject.settings.checks.contains(AlarmKind::MemoryLeak) {
                 self.assume("leaks of tasks", 0, || {
-                    "no block that a thread or a handler allocates leaks".into()
+                    "no block that a thread or a handler allocates or is given leaks".into()
                 });
             }
             self.assume("memory model", 0, || {

@@ -80,6 +80,9 @@ pub(super) fn is_constructor_walk(program: &Program, id: FunctionId) -> bool {
 /// run, unless that code has seen to them.
 pub fn start_up(engine: &mut Engine, mut state: State) -> Option<State> {
     let (program, startup) = (engine.subject.program, &engine.subject.concurrency.startup);
+    if engine.subject.concurrency.has_threads {
+        engine.thread_data(&mut state).reset();
+    }
     // C sees no more of a table in assembly than its name.
     for table in program.machine_code.tables.iter().filter(|table| table.global.is_some()) {
         let functions = table.entries.iter().flatten().copied();

@@ -9,6 +9,7 @@ use super::effect::{Effect, Handover};
 use super::guard::{Lock, Slot};
 use super::handlers::{Handler, Signal};
 use super::interference::Write;
+use super::simulation::Interrupter;
 use super::task::{Kind, TaskId};
 use crate::analysis::engine::{Argument, Engine};
 
@@ -38,6 +39,11 @@ impl Engine<'_> {
     /// Lets the tasks run from this state on.
     pub(super) fn start(&mut self, state: &mut State, tasks: &[TaskId]) {
         self.unrepeatable += 1;
+        if self.world().simulation.is_some() {
+            Interrupter(self).before_masking(state);
+            tasks.iter().for_each(|&id| self.set_slot(state, Slot::Running(id), Value::int(1)));
+            return Interrupter(self).check(state, None);
+        }
         self.share_statics(state);
         let lines = tasks.iter().filter_map(|&id| self.world().tasks[id].handler()?.line);
         lines.collect::<Vec<_>>().into_iter().for_each(|line| self.processor(state).publish_priority(line));
@@ -133,15 +139,26 @@ impl Engine<'_> {
         }
         let kind = |ordinal| Kind::Thread { function, call: here, site, ordinal };
         // Each round of a fixpoint would take another ordinal.
-        let ordinals = if self.is_in_fixpoint() { 1 } else { DISTINCT_THREADS };
+        let ordinals = match self.is_in_fixpoint() {
+            _ if self.world().crowds.contains(&site) => 0,
+            true => 1,
+            false => DISTINCT_THREADS,
+        };
         for ordinal in 0..ordinals {
             let id = self.task_of_kind(kind(Some(ordinal)))?;
             let tasks = &self.world().tasks;
             let mut family = tasks.ids().filter(|&other| tasks.lineage(other).any(|ancestor| ancestor == id));
             if !family.any(|member| self.may_be_running(state, member)) {
+                if self.slot(state, Slot::Joined(id)).as_i128() != Some(0) {
+                    let world = self.world_mut();
+                    world.must_start_over |= world.barriers.restart(id);
+                }
                 return Some(id);
             }
         }
+        // Telling the first few apart gains nothing once there are more.
+        let world = self.world_mut();
+        world.must_start_over |= ordinals == DISTINCT_THREADS && world.crowds.insert(site);
         self.task_of_kind(kind(None))
     }
 
@@ -215,6 +232,7 @@ impl Engine<'_> {
             let orphans = task.leaves_running.clone();
             self.take_over(state, id);
             self.set_slot(state, Slot::Running(id), Value::int(0));
+            self.set_slot(state, Slot::Joined(id), Value::int(1));
             orphans.into_iter().for_each(|orphan| self.set_slot(state, Slot::Running(orphan), Value::int(1)));
         }
         Some(self.import(state, &result))

@@ -66,7 +66,8 @@ impl Finder<'_> {
         let in_c = globals.filter_map(|(id, global)| self.table_in(id, global));
         let tables = in_c.chain(self.program.machine_code.tables.iter().cloned());
         let mut has_table = false;
-        for table in tables.filter(|table| self.is_vector_table(table)) {
+        for table in tables.map(|table| self.without_stack(table)).filter(|table| self.is_vector_table(table))
+        {
             has_table |= table.entries.iter().any(Option::is_some);
             vectors.tables.extend(table.global);
             self.read(&table, &mut vectors);
@@ -96,6 +97,16 @@ impl Finder<'_> {
 
     pub fn calls_main(&self, id: FunctionId) -> bool {
         self.graph.reaches(id, |id| is_main(self.function(id)) || is_runtime_start(self.function(id)))
+    }
+
+    /// The top of the stack comes first, and is often declared as a function to fit the table's type.
+    fn without_stack(&self, mut table: Table) -> Table {
+        if let [first, Some(_), ..] = &mut table.entries[..]
+            && self.chip.has_nvic()
+        {
+            *first = first.filter(|&id| self.is_defined(id));
+        }
+        table
     }
 
     /// A global, seen as a row of addresses.

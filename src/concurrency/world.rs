@@ -5,6 +5,8 @@ use bitan_memory::{BlockId, State};
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
+use super::barriers::Barriers;
+use super::counted::Counted;
 use super::effect::{Bytes, Effect, EffectKey, Handover};
 use super::flags::Flags;
 use super::guard::{Guard, Lock, Slots};
@@ -13,6 +15,7 @@ use super::incoming::LiveWrites;
 use super::interference::{Interference, Write};
 use super::messages::Moves;
 use super::models::freertos::{Kernel, Objects};
+use super::simulation::Simulation;
 use super::task::{Kind, TaskId, Tasks};
 use super::updates::Reads;
 use super::volatiles::Volatiles;
@@ -34,6 +37,15 @@ pub struct World {
     kernel: Option<Kernel>,
     pub(super) kernel_objects: Objects,
     pub(super) moves: Moves,
+    pub(super) barriers: Barriers,
+    pub(super) counted: Counted,
+    pub(super) has_element_locks: bool,
+    /// The calls that start more threads than are told apart.
+    pub(super) crowds: FxHashSet<u32>,
+    /// What other tasks call the thread-local objects whose addresses a task has given away.
+    pub(super) lent: FxHashMap<(BlockId, TaskId), BlockId>,
+    /// While there is one, the handlers run inside the main program and not by themselves.
+    pub(super) simulation: Option<Simulation>,
     pub(super) interference: Interference,
     pub(super) live: LiveWrites,
     pub(super) slots: Slots,
@@ -87,6 +99,12 @@ impl World {
             kernel: setup.kernel.clone(),
             kernel_objects: Objects::default(),
             moves: Moves::default(),
+            barriers: Barriers::default(),
+            counted: Counted::default(),
+            has_element_locks: false,
+            crowds: FxHashSet::default(),
+            lent: FxHashMap::default(),
+            simulation: None,
             interference: Interference::default(),
             live: LiveWrites::default(),
             slots: Slots::default(),
@@ -111,7 +129,7 @@ impl World {
 
     /// Keeps only which tasks there are and what they touch.
     pub(super) fn start_over(&mut self) {
-        (self.interference, self.flags, self.must_start_over) = Default::default();
+        (self.interference, self.flags, self.counted, self.must_start_over) = Default::default();
         self.slots.forget_latest();
         for task in self.tasks.iter_mut() {
             (task.start, task.argument, task.end, task.result, task.invariants) = Default::default();
@@ -140,6 +158,15 @@ impl World {
 
     pub(super) fn is_used_by(&self, object: BlockId, task: TaskId) -> bool {
         self.users.get(&object).is_some_and(|users| users.contains(&task))
+    }
+
+    pub(super) fn objects_of(&self, task: TaskId) -> impl Iterator<Item = BlockId> + '_ {
+        self.users.iter().filter(move |(_, users)| users.contains(&task)).map(|(object, _)| *object)
+    }
+
+    /// Whether two points may be in progress at once.
+    pub(super) fn are_simultaneous(&self, a: &Guard, b: &Guard) -> bool {
+        self.tasks.are_parallel(a, b) && !self.barriers.keep_apart(a, b, &self.tasks)
     }
 
     /// The main program's dealings with an object are of no interest until another task touches it.
@@ -177,6 +204,23 @@ impl World {
             };
             self.tasks[id].is_stale |= is_affected;
         }
+    }
+
+    /// Lets in what has been held back of the objects that are written only so many times. Returns whether that is any.
+    pub(super) fn release_counted(&mut self) -> bool {
+        let (tasks, env, mut has_grown) = (&self.tasks, self.empty.env.clone(), false);
+        let objects = self.counted.release(|id| tasks.is_plural(id));
+        for index in 0..self.interference.writes.len() {
+            let write = &mut self.interference.writes[index];
+            if objects.contains(&write.key.object)
+                && write.values_mut().fold(false, |all, value| value.join_gathered(&env) | all)
+            {
+                let (object, writer) = (write.key.object, write.key.guard.task);
+                self.notify(object, writer);
+                has_grown = true;
+            }
+        }
+        has_grown
     }
 
     /// Once the tasks are stable, gives up what has been hoped for in vain. Returns whether any must run again.
@@ -257,7 +301,7 @@ impl World {
 
     pub(super) fn sight(&self, reader: &Guard, write: &Write) -> Sight {
         let (tasks, writer) = (&self.tasks, &*write.key.guard);
-        if !tasks.are_parallel(reader, writer) {
+        if !self.are_simultaneous(reader, writer) {
             return Sight::Never;
         }
         let is_handler = |id: TaskId| tasks[id].handler().is_some();

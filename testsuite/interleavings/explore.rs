@@ -9,11 +9,12 @@ use bitan_frontend::options::{Flags, Unit};
 use bitan_frontend::source::{Disk, SourceMap};
 use bitan_frontend::target::Target;
 
-use super::generate::{ATOMIC, Action, Generated, TASKS, VARIABLES, WIDE};
+use super::generate::{ATOMIC, Action, Generated, Scheduler, TASKS, VARIABLES, WIDE};
 use crate::support::Sandbox;
 
 /// How many times handlers are started in one execution.
 const INTERRUPTS: u8 = 3;
+const SLOTS: usize = 1 + INTERRUPTS as usize;
 
 #[derive(Debug, Default)]
 pub struct Seen {
@@ -34,16 +35,22 @@ struct Task {
     /// The variable that `r` comes from, and whether a handler has written that since.
     source: Option<(usize, bool)>,
     is_masked: bool,
+    /// It has reached the barrier, which has not opened yet.
+    is_waiting: bool,
 }
 
 /// All that the future of an execution depends on.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 struct Schedule {
-    tasks: [Task; TASKS],
+    /// The main program and the threads, or the main program and then each handler in progress, the innermost last.
+    tasks: [Task; SLOTS],
     written: [Option<i64>; VARIABLES],
     is_locked: [bool; 2],
-    /// The handlers in progress, the innermost last.
+    /// Which handlers those are.
     nested: Vec<usize>,
+    is_enabled: [bool; TASKS],
+    priorities: [u8; TASKS],
+    base: u8,
     interrupts: u8,
 }
 
@@ -51,7 +58,7 @@ struct Schedule {
 struct Execution<'p> {
     schedule: Schedule,
     state: State<'p>,
-    stacks: [Stack<'p>; TASKS],
+    stacks: [Stack<'p>; SLOTS],
 }
 
 /// Notes where a `STEP` is reached, and what is shown on the way.
@@ -98,16 +105,25 @@ impl<'p> Explorer<'p> {
     }
 
     /// Runs a task up to its next `STEP`, and returns what it has shown; `None` after a fault.
-    fn advance(&mut self, execution: &mut Execution<'p>, task: usize, starts: bool) -> Option<Option<i64>> {
+    fn advance(
+        &mut self,
+        execution: &mut Execution<'p>,
+        task: usize,
+        starts: Option<usize>,
+    ) -> Option<Option<i64>> {
         let (mut watcher, mut state) = (Watcher::default(), execution.state.clone());
         state.stack = std::mem::take(&mut execution.stacks[task]);
-        if starts {
-            let name = if task == 0 { "main".into() } else { format!("task{task}") };
+        if let Some(number) = starts {
+            let suffix = if self.generated.has_threads { "" } else { "_IRQHandler" };
+            let name = if number == 0 { "main".into() } else { format!("task{number}{suffix}") };
             let index = self.program.functions.iter().position(|function| function.name == name).unwrap();
             let mut machine = Machine::new(state, &mut watcher);
-            machine.call(FunctionId(index as u32), &[Number::Int(0)]).unwrap();
+            machine
+                .call(FunctionId(index as u32), &[Number::Int(0)][..usize::from(suffix.is_empty())])
+                .unwrap();
             state = machine.state;
-            execution.schedule.tasks[task] = Task::default();
+            execution.schedule.tasks[task] =
+                Task { is_masked: self.generated.scheduler == Scheduler::Masking, ..Task::default() };
         }
         let mut stop = None;
         while watcher.step.is_none() && stop.is_none() {
@@ -139,7 +155,7 @@ impl<'p> Explorer<'p> {
     /// Notes the races of an access that is about to happen.
     fn note_races(&mut self, schedule: &mut Schedule, task: usize, (variable, writes): (usize, bool)) {
         let has_threads = self.generated.has_threads;
-        for other in (0..TASKS).filter(|&other| other != task && variable != ATOMIC) {
+        for other in (0..SLOTS).filter(|&other| other != task && variable != ATOMIC) {
             let pending = self.action(&schedule.tasks[other]).and_then(access_of);
             if pending.is_some_and(|(theirs, they_write)| theirs == variable && (writes || they_write))
                 && (has_threads || variable == WIDE)
@@ -169,30 +185,58 @@ impl<'p> Explorer<'p> {
             Action::Update(_) => {}
             Action::Lock(lock) => (!std::mem::replace(&mut schedule.is_locked[lock], true)).then_some(())?,
             Action::Unlock(lock) => schedule.is_locked[lock] = false,
-            Action::Create(child) => drop(self.advance(&mut next, child, true)?),
+            Action::Create(child) => drop(self.advance(&mut next, child, Some(child))?),
             Action::Join(child) => schedule.tasks[child].has_ended.then_some(())?,
             Action::Mask | Action::Unmask => own.is_masked = action == Action::Mask,
+            Action::Enable(handler) | Action::Disable(handler) => {
+                schedule.is_enabled[handler] = action == Action::Enable(handler)
+            }
+            Action::Priority(handler, level) => schedule.priorities[handler] = level,
+            Action::Base(level) => schedule.base = level,
+            Action::Wait => {
+                (!std::mem::replace(&mut own.is_waiting, true)).then_some(())?;
+                let waiting: Vec<usize> =
+                    (0..TASKS).filter(|&task| schedule.tasks[task].is_waiting).collect();
+                for &task in waiting.iter().filter(|_| Some(waiting.len()) == self.generated.barrier) {
+                    next.schedule.tasks[task].is_waiting = false;
+                    self.advance(&mut next, task, None)?;
+                }
+                return Some(next);
+            }
         }
-        let shown = self.advance(&mut next, task, false)?;
+        let shown = self.advance(&mut next, task, None)?;
         if let Some((variable, true)) = access_of(action) {
             next.schedule.written[variable] = shown;
         }
         let Schedule { nested, tasks, .. } = &mut next.schedule;
-        nested.retain(|&handler| !tasks[handler].has_ended);
+        if tasks[nested.len()].has_ended {
+            nested.pop();
+        }
         Some(next)
     }
 
     fn interrupt(&mut self, execution: &Execution<'p>, handler: usize) -> Option<Execution<'p>> {
         let schedule = &execution.schedule;
-        let top = schedule.nested.last().copied().unwrap_or(0);
-        let may_start = schedule.interrupts < INTERRUPTS
-            && !schedule.tasks[top].is_masked
-            && !schedule.nested.contains(&handler)
-            && self.generated.priorities.is_none_or(|priorities| priorities[handler] > priorities[top]);
+        let (nested, priorities) = (&schedule.nested, &schedule.priorities);
+        let is_allowed = match self.generated.scheduler {
+            Scheduler::Masking => true,
+            Scheduler::Nvic => {
+                schedule.is_enabled[handler]
+                    && (schedule.base == 0 || priorities[handler] < schedule.base)
+                    && nested.iter().all(|&other| priorities[handler] < priorities[other])
+            }
+            _ => {
+                let top = nested.last().copied().unwrap_or(0);
+                !nested.contains(&handler)
+                    && self.generated.priorities.is_none_or(|all| all[handler] > all[top])
+            }
+        };
+        let may_start =
+            is_allowed && schedule.interrupts < INTERRUPTS && !schedule.tasks[nested.len()].is_masked;
         let mut next = may_start.then(|| execution.clone())?;
         next.schedule.interrupts += 1;
         next.schedule.nested.push(handler);
-        self.advance(&mut next, handler, true).map(|_| next)
+        self.advance(&mut next, nested.len() + 1, Some(handler)).map(|_| next)
     }
 
     fn successors(&mut self, execution: &Execution<'p>) -> Vec<Execution<'p>> {
@@ -201,7 +245,7 @@ impl<'p> Explorer<'p> {
         } else if self.generated.has_threads {
             (0..TASKS).filter_map(|task| self.step(execution, task)).collect()
         } else {
-            let running = self.step(execution, execution.schedule.nested.last().copied().unwrap_or(0));
+            let running = self.step(execution, execution.schedule.nested.len());
             (1..TASKS).filter_map(|handler| self.interrupt(execution, handler)).chain(running).collect()
         }
     }
@@ -218,7 +262,7 @@ pub fn explore(generated: &Generated) -> Seen {
     let mut explorer = Explorer { generated, program: &program, source: &source, seen: Seen::default() };
     let state = State::new(&program, &settings).unwrap();
     let mut first = Execution { schedule: Schedule::default(), state, stacks: Default::default() };
-    explorer.advance(&mut first, 0, true).unwrap();
+    explorer.advance(&mut first, 0, Some(0)).unwrap();
     let (mut pending, mut visited) = (vec![first], HashSet::new());
     while let Some(execution) = pending.pop() {
         let successors = explorer.successors(&execution).into_iter();

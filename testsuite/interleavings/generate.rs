@@ -16,8 +16,15 @@ const REAL: &str = "#include <pthread.h>
 #define UNLOCK(n) pthread_mutex_unlock(&locks[n])
 #define CREATE(n) pthread_create(&threads[n], 0, task##n, 0)
 #define JOIN(n) pthread_join(threads[n], 0)
-#define MASK __asm__(\"cpsid i\")
-#define UNMASK __asm__(\"cpsie i\")
+#define MASK __asm__(DISABLING)
+#define UNMASK __asm__(ENABLING)
+#define ENABLE(n) (*(volatile unsigned *)0xE000E100 = 1u << n)
+#define DISABLE(n) (*(volatile unsigned *)0xE000E180 = 1u << n)
+#define PRIORITY(n, level) (((volatile unsigned char *)0xE000E400)[n] = level)
+#define BASE(level) __asm__(\"msr basepri, %0\" : : \"r\"(level))
+#define WAIT pthread_barrier_wait(&barrier)
+#define PREPARE(n) pthread_barrier_init(&barrier, 0, n)
+pthread_barrier_t barrier; enum { task1_IRQn = 1, task2_IRQn = 2 };
 pthread_mutex_t locks[2]; pthread_t threads[3]; void reach_error(void);
 ";
 
@@ -31,6 +38,13 @@ const SCHEDULED: &str = "#include <stdio.h>
 #define JOIN(n)
 #define MASK
 #define UNMASK
+#define ENABLE(n)
+#define DISABLE(n)
+#define PRIORITY(n, level)
+#define BASE(level)
+#define WAIT
+#define PREPARE(n)
+
 
 ";
 
@@ -47,11 +61,32 @@ pub enum Action {
     Join(usize),
     Mask,
     Unmask,
+    /// These four are for the NVIC, and name a handler or a level.
+    Enable(usize),
+    Disable(usize),
+    Priority(usize, u8),
+    Base(u8),
+    Wait,
+}
+
+/// What runs the tasks beside the main program.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Scheduler {
+    #[default]
+    Threads,
+    /// Any handler pre-empts any other, unless `bitan.toml` gives priorities.
+    Plain,
+    /// It masks at reset and on the way into a handler, as an AVR does.
+    Masking,
+    Nvic,
 }
 
 #[derive(Debug, Default)]
 pub struct Generated {
+    pub scheduler: Scheduler,
     pub has_threads: bool,
+    /// How many tasks open the barrier, if there is one.
+    pub barrier: Option<usize>,
     /// For each task; only the greater of two pre-empts the other.
     pub priorities: Option<[u64; TASKS]>,
     /// By the number of the line.
@@ -61,10 +96,15 @@ pub struct Generated {
 }
 
 impl Generated {
-    pub fn new(seed: u64, has_threads: bool) -> Generated {
-        let mut program =
-            Generated { has_threads, random: fastrand::Rng::with_seed(seed), ..Generated::default() };
-        if !has_threads && program.below(2) == 0 {
+    pub fn new(seed: u64, scheduler: Scheduler) -> Generated {
+        let has_threads = scheduler == Scheduler::Threads;
+        let mut program = Generated {
+            scheduler,
+            has_threads,
+            random: fastrand::Rng::with_seed(seed),
+            ..Generated::default()
+        };
+        if scheduler == Scheduler::Plain && program.below(2) == 0 {
             program.priorities = Some([0, 1 + program.below(2), 1 + program.below(2)]);
         }
         let [a, b, c] = [(); VARIABLES].map(|()| program.below(3));
@@ -72,14 +112,32 @@ impl Generated {
             "int g0 = {a}; _Atomic int g1 = {b}; long long g2 = {c}; const int table[4] = {{1, 2}};"
         ));
         program.plain("int __VERIFIER_nondet_int(void); void *task1(void *), *task2(void *);".into());
+        program.barrier = (has_threads && program.below(3) == 0).then(|| 2 + program.below(2) as usize);
+        // A flag that hands the wide variable over, with one side's order reversed at times.
+        let handover = (!has_threads && program.below(2) == 0).then(|| program.below(2) == 0);
         let is_nested = has_threads && program.below(4) == 0;
         for task in 1..TASKS {
-            program.plain(format!("void *task{task}(void *unused) {{ int r = 1;"));
-            program.task(if is_nested && task == 1 { &[2] } else { &[] });
+            let name = if has_threads {
+                format!("task{task}(void *unused)")
+            } else {
+                format!("task{task}_IRQHandler(void)")
+            };
+            program.plain(format!("void *{name} {{ int r = 1;"));
+            match handover.filter(|_| task == 1) {
+                Some(handler_gives) => program.hand_over(handler_gives),
+                None if handover.is_some() && program.below(2) == 0 => {
+                    program.act(Action::Read(ATOMIC), "r = g1; SHOW".into())
+                }
+                None => program.task(if is_nested && task == 1 { &[2] } else { &[] }),
+            }
             program.plain("return 0; }".into());
         }
         program.plain("int main(void) { int r = 1;".into());
-        program.task(&[1, 2][..if has_threads { 2 - usize::from(is_nested) } else { 0 }]);
+        program.prepare();
+        match handover {
+            Some(handler_gives) => (0..2).for_each(|_| program.hand_over(!handler_gives)),
+            None => program.task(&[1, 2][..if has_threads { 2 - usize::from(is_nested) } else { 0 }]),
+        }
         program.plain("return 0; }".into());
         program
     }
@@ -97,6 +155,44 @@ impl Generated {
         self.actions.insert(REAL.lines().count() + self.lines.len(), action);
     }
 
+    /// What the main program does first.
+    fn prepare(&mut self) {
+        self.barrier.into_iter().for_each(|count| self.plain(format!("PREPARE({count});")));
+        self.access();
+        match self.scheduler {
+            Scheduler::Masking => self.act(Action::Unmask, "UNMASK;".into()),
+            Scheduler::Nvic => (1..TASKS).for_each(|handler| {
+                let level = self.level();
+                self.act(Action::Priority(handler, level), format!("PRIORITY({handler}, {level});"));
+                self.act(Action::Enable(handler), format!("ENABLE({handler});"));
+            }),
+            _ => {}
+        }
+    }
+
+    fn level(&mut self) -> u8 {
+        0x40 * self.below(3) as u8
+    }
+
+    /// One side of a hand-over: `g0` is zero while the giver may write the wide variable.
+    fn hand_over(&mut self, gives: bool) {
+        self.act(Action::Read(0), "r = g0; SHOW".into());
+        self.plain(format!("if (r {} 0) {{", if gives { "==" } else { "!=" }));
+        let is_broken = self.below(4) == 0;
+        for is_flag in [is_broken, !is_broken] {
+            let constant = 1 + self.below(3);
+            match (is_flag, gives) {
+                (true, _) => self.act(Action::Write(0), format!("r = {}; g0 = r; SHOW", u8::from(gives))),
+                (false, true) => self.act(Action::Write(WIDE), format!("r = {constant}; g2 = r; SHOW")),
+                (false, false) => {
+                    self.act(Action::Read(WIDE), "r = g2; SHOW".into());
+                    self.plain("(void)(1 / r);".into());
+                }
+            }
+        }
+        self.plain("}".into());
+    }
+
     fn task(&mut self, children: &[usize]) {
         // Its first statement is no mask, which would hold from the start.
         self.access();
@@ -106,7 +202,8 @@ impl Generated {
             match pending.remove(index) {
                 action @ Action::Create(child) => {
                     self.act(action, format!("CREATE({child});"));
-                    pending.extend((self.below(4) > 0).then_some(Action::Join(child)));
+                    pending
+                        .extend((self.below(4) > 0 && self.barrier.is_none()).then_some(Action::Join(child)));
                 }
                 action @ Action::Join(child) => self.act(action, format!("JOIN({child});")),
                 _ => unreachable!(),
@@ -114,6 +211,9 @@ impl Generated {
             if self.below(2) == 0 {
                 self.statement(0);
             }
+        }
+        if self.barrier.is_some() && self.below(8) > 0 {
+            self.act(Action::Wait, "WAIT;".into());
         }
         (0..1 + self.below(2)).for_each(|_| self.statement(0));
     }
@@ -137,6 +237,18 @@ impl Generated {
                 self.access();
                 self.act(Action::Unlock(lock), format!("UNLOCK({lock});"));
             }
+            0 if self.scheduler == Scheduler::Nvic => {
+                let handler = 1 + self.below(2) as usize;
+                self.act(Action::Disable(handler), format!("DISABLE({handler});"));
+                body(self);
+                self.act(Action::Enable(handler), format!("ENABLE({handler});"));
+            }
+            1 if self.scheduler == Scheduler::Nvic => {
+                let level = self.level();
+                self.act(Action::Base(level), format!("BASE({level});"));
+                body(self);
+                self.act(Action::Base(0), "BASE(0);".into());
+            }
             0..=2 if !self.has_threads => {
                 self.act(Action::Mask, "MASK;".into());
                 body(self);
@@ -154,6 +266,10 @@ impl Generated {
                 self.plain("for (int i = 0; i < 2; i++) {".into());
                 self.access();
                 self.plain("}".into());
+            }
+            8 if self.scheduler == Scheduler::Nvic => {
+                let (handler, level) = (1 + self.below(2) as usize, self.level());
+                self.act(Action::Priority(handler, level), format!("PRIORITY({handler}, {level});"));
             }
             6 | 7 => {
                 self.access();

@@ -9,25 +9,30 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use self::explore::Seen;
-use self::generate::Generated;
+use self::generate::{Generated, Scheduler};
 use crate::support::Sandbox;
 
 const FEW: u64 = 24;
-const MANY: u64 = 200;
+/// For each scheduler, unless `SEEDS` and `FIRST_SEED` say otherwise.
+const MANY: u64 = 80;
 
 /// Returns what has been seen, once the analysis is known to cover it.
-fn check(seed: u64, has_threads: bool) -> Seen {
-    let program = Generated::new(seed, has_threads);
+fn check(seed: u64, scheduler: Scheduler) -> Seen {
+    let program = Generated::new(seed, scheduler);
     let seen = explore::explore(&program);
     let source = program.for_analysis(&seen.values);
-    let mut config = "version = 1\ntarget = \"arm32\"\n".to_owned();
-    if !has_threads {
-        config += "interrupt = [\"task1\", \"task2\"]\n";
-    }
+    let (target, disabling, enabling) = match scheduler {
+        Scheduler::Threads | Scheduler::Nvic => ("arm32", "cpsid i", "cpsie i"),
+        Scheduler::Plain => ("riscv32", "csrci mstatus, 8", "csrsi mstatus, 8"),
+        Scheduler::Masking => ("msp430", "dint", "eint"),
+    };
+    let source =
+        source.replace("DISABLING", &format!("{disabling:?}")).replace("ENABLING", &format!("{enabling:?}"));
+    let mut config = format!("version = 1\ntarget = \"{target}\"\n");
     if let Some([_, first, second]) = program.priorities {
-        config += &format!("priority = {{ task1 = {first}, task2 = {second} }}\n");
+        config += &format!("priority = {{ task1_IRQHandler = {first}, task2_IRQHandler = {second} }}\n");
     }
-    let effort = if seed >= FEW && seed.is_multiple_of(4) { "auto" } else { "quick" };
+    let effort = if seed.is_multiple_of(3) { "auto" } else { "quick" };
     let sandbox = Sandbox::new().with("main.c", &source).with("bitan.toml", &config);
     let run = sandbox.run(&format!("check --format json --effort {effort} main.c"));
     let context = format!("seed {seed}\n{config}\n{source}\n{}", run.stderr);
@@ -48,8 +53,8 @@ fn check(seed: u64, has_threads: bool) -> Seen {
     seen
 }
 
-fn check_all(seeds: Range<u64>, has_threads: bool) {
-    let all: Vec<Seen> = seeds.into_par_iter().map(|seed| check(seed, has_threads)).collect();
+fn check_all(seeds: Range<u64>, scheduler: Scheduler) {
+    let all: Vec<Seen> = seeds.into_par_iter().map(|seed| check(seed, scheduler)).collect();
     for kind in ["data-race", "division-by-zero", "out-of-bounds"] {
         assert!(
             all.iter().any(|seen| seen.faults.iter().any(|(_, found)| *found == kind)),
@@ -60,17 +65,22 @@ fn check_all(seeds: Range<u64>, has_threads: bool) {
 
 #[test]
 fn threads_do_nothing_that_the_analysis_misses() {
-    check_all(0..FEW, true);
+    check_all(0..FEW, Scheduler::Threads);
 }
 
 #[test]
 fn interrupts_do_nothing_that_the_analysis_misses() {
-    check_all(0..FEW, false);
+    [Scheduler::Plain, Scheduler::Masking, Scheduler::Nvic]
+        .into_iter()
+        .for_each(|scheduler| check_all(0..FEW, scheduler));
 }
 
 #[test]
 #[ignore = "needs some minutes"]
 fn many_more_programs() {
-    check_all(FEW..MANY, true);
-    check_all(FEW..MANY, false);
+    let number = |name| std::env::var(name).ok().map(|text| text.parse::<u64>().unwrap());
+    let first = number("FIRST_SEED").unwrap_or(FEW);
+    for scheduler in [Scheduler::Threads, Scheduler::Plain, Scheduler::Masking, Scheduler::Nvic] {
+        check_all(first..first + number("SEEDS").unwrap_or(MANY), scheduler);
+    }
 }

@@ -2,10 +2,10 @@
 
 use rustc_hash::FxHashMap;
 
-use super::Engine;
 use super::calls::Calls;
-use crate::analysis::Remark;
+use super::{Activation, Engine};
 use crate::analysis::solver::Costs;
+use crate::analysis::{Remark, Site};
 
 /// The contexts and budgets of the tasks that are not running, by the base of their stacks.
 #[derive(Debug, Default)]
@@ -57,6 +57,15 @@ impl Engine<'_> {
     /// The index after the last stack block that the running task may use.
     pub(super) fn stack_end(&self) -> u32 {
         self.world.as_ref().map_or(u32::MAX, |world| world.stack().end)
+    }
+
+    /// Does some work on behalf of a call that has long returned, such as the one that registered a destructor.
+    pub fn as_if_at<T>(&mut self, site: Site, work: impl FnOnce(&mut Self) -> T) -> T {
+        let top = self.stack_top();
+        self.activations.push(Activation { stack: top..top, ..Activation::outside(site) });
+        let result = work(self);
+        self.activations.pop();
+        result
     }
 
     pub fn has_stopped(&self) -> bool {

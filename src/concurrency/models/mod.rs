@@ -3,7 +3,9 @@
 //! In a program that starts nothing, a lock is only checked to be a valid object.
 
 pub(super) mod freertos;
+mod keys;
 mod masks;
+mod mutexes;
 mod posix;
 mod rtos;
 mod signals;
@@ -22,6 +24,7 @@ use crate::libc::{LibraryCall, Model};
 pub enum Role {
     /// One that matters only once it is called.
     Plain(Model),
+    /// One that starts a thread, or that makes sense only among threads.
     Create(Model),
     Install(Model),
     Cancel(Model),
@@ -74,7 +77,9 @@ pub(super) fn role_of(
         } else if startup::is_constructor_walk(program, id) {
             return plain("", startup::run_constructors);
         }
-        masks::find(name).or_else(|| posix::find(name)).or_else(|| signals::find(name))
+        [masks::find, posix::find, mutexes::find, keys::find, signals::find]
+            .iter()
+            .find_map(|find| find(name))
     })
 }
 

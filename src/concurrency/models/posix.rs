@@ -1,12 +1,13 @@
-//! POSIX and C11 threads, with their locks, conditions and semaphores.
+//! POSIX and C11 threads, and semaphores.
 
 use bitan_domains::{Comparison, Int};
-use bitan_frontend::ir::ScalarType;
-use bitan_memory::{CellType, Frame, Place, Pointer, Scalar, Value};
+use bitan_frontend::ir::{FunctionId, ScalarType};
+use bitan_memory::{BlockId, CellType, Frame, Place, Pointer, Scalar, Space, Value};
 
 use super::super::effect::joined;
 use super::super::guard::Hold;
 use super::super::task::{Kind, TaskId};
+use super::mutexes::{acquire, initialize, initialized, release};
 use super::{Role, plain};
 use crate::analysis::convert::cell_type;
 use crate::analysis::engine::{Mode, Need};
@@ -27,52 +28,6 @@ pub fn find(name: &str) -> Option<Role> {
             plain("", |call| Some(call.any_result()))
         }
         "pthread_once" | "call_once" => plain("pp", once),
-        "pthread_mutex_lock" | "pthread_spin_lock" | "pthread_rwlock_wrlock" | "mtx_lock" => {
-            plain("p", |call| lock(call, false))
-        }
-        "pthread_rwlock_rdlock" => plain("p", |call| lock(call, true)),
-        "pthread_mutex_trylock"
-        | "pthread_mutex_timedlock"
-        | "pthread_spin_trylock"
-        | "pthread_rwlock_trywrlock"
-        | "pthread_rwlock_timedwrlock"
-        | "mtx_trylock"
-        | "mtx_timedlock" => plain("p", |call| try_lock(call, false)),
-        "pthread_rwlock_tryrdlock" | "pthread_rwlock_timedrdlock" => plain("p", |call| try_lock(call, true)),
-        "pthread_mutex_unlock" | "pthread_spin_unlock" | "pthread_rwlock_unlock" | "mtx_unlock" => {
-            plain("p", unlock)
-        }
-        "pthread_cond_wait" | "cnd_wait" => plain("pp", wait),
-        "pthread_cond_timedwait" | "cnd_timedwait" => plain("pp", |call| wait(call).map(|_| or_error(call))),
-        "pthread_barrier_wait" => plain("p", |call| object(call, 0).map(|_| Int::range(-1, 0).into())),
-        "pthread_cond_signal"
-        | "pthread_cond_broadcast"
-        | "cnd_signal"
-        | "cnd_broadcast"
-        | "pthread_mutex_destroy"
-        | "pthread_cond_destroy"
-        | "pthread_rwlock_destroy"
-        | "pthread_spin_destroy"
-        | "pthread_barrier_destroy"
-        | "mtx_destroy"
-        | "cnd_destroy"
-        | "sem_destroy"
-        | "pthread_attr_destroy"
-        | "pthread_mutexattr_destroy"
-        | "pthread_condattr_destroy" => plain("p", |call| object(call, 0).and(succeed())),
-        "pthread_mutex_init"
-        | "pthread_cond_init"
-        | "pthread_rwlock_init"
-        | "pthread_spin_init"
-        | "pthread_barrier_init"
-        | "mtx_init"
-        | "cnd_init"
-        | "pthread_attr_init"
-        | "pthread_mutexattr_init"
-        | "pthread_condattr_init"
-        | "pthread_mutexattr_settype"
-        | "pthread_attr_setdetachstate"
-        | "pthread_attr_setstacksize" => plain("p", |call| initialize(call).map(|_| or_error(call))),
         "sem_init" => plain("pii", semaphore),
         "sem_wait" => plain("p", |call| decrease(call, false)),
         "sem_trywait" | "sem_timedwait" => plain("p", |call| decrease(call, true)),
@@ -81,16 +36,16 @@ pub fn find(name: &str) -> Option<Role> {
     }
 }
 
-fn succeed() -> Option<Value> {
+pub(super) fn succeed() -> Option<Value> {
     Some(Value::int(SUCCESS))
 }
 
 /// An error number of POSIX, or a result of C11 other than `thrd_success`.
-fn errors(call: &LibraryCall) -> Int {
+pub(super) fn errors(call: &LibraryCall) -> Int {
     Int::range(1, if call.name.starts_with("pthread") { 255 } else { 4 })
 }
 
-fn or_error(call: &LibraryCall) -> Value {
+pub(super) fn or_error(call: &LibraryCall) -> Value {
     call.path.state.env.z().join(&Int::constant(SUCCESS), &errors(call)).into()
 }
 
@@ -101,7 +56,7 @@ fn pointee_size(call: &LibraryCall, index: usize) -> Value {
 }
 
 /// Checks a pointer to a lock or the like. Using one is no access that could race.
-fn object(call: &mut LibraryCall, index: usize) -> Option<Place> {
+pub(super) fn object(call: &mut LibraryCall, index: usize) -> Option<Place> {
     let need = Need {
         bytes: pointee_size(call, index),
         align: 1,
@@ -113,14 +68,25 @@ fn object(call: &mut LibraryCall, index: usize) -> Option<Place> {
     call.engine.checked_place(&mut call.path.state, pointer, &need)
 }
 
-fn initialize(call: &mut LibraryCall) -> Option<Place> {
-    let (place, size) = (object(call, 0)?, call.size(&pointee_size(call, 0)));
-    call.state().fill(&place, &Value::Unknown, &size);
-    Some(place)
-}
-
 fn create(call: &mut LibraryCall, function: usize) -> Option<Value> {
-    let functions = call.functions_at(call.value(function), "a thread function");
+    let mut functions = call.functions_at(call.value(function), "a thread function");
+    let named = call
+        .path
+        .state
+        .env
+        .set(call.value(function))
+        .blocks()
+        .filter(|block| block.space() == Space::Function);
+    let named = named.map(|block| FunctionId(block.index()));
+    functions.extend(named.filter(|&id| call.engine.subject.function(id).body.is_none()).collect::<Vec<_>>());
+    if call.path.state.env.set(call.value(function)).blocks().any(|block| block == BlockId::UNKNOWN) {
+        super::rtos::as_unknown(call, &[0, function])?;
+    }
+    if function == 2
+        && let Some(attributes) = call.non_null(1)
+    {
+        call.access(&attributes, &Value::int(1), Mode::Read)?;
+    }
     call.may_fail_with(errors(call));
     // The handle is an address that leads nowhere, with the task as its offset.
     let (control, ty) = (call.engine.control(), handle_type(call));
@@ -165,7 +131,10 @@ fn join(call: &mut LibraryCall) -> Option<Value> {
             call.engine.is_ending = all.is_none();
             all?
         }
-        None => Value::Unknown,
+        None => {
+            call.state().scramble_escaped();
+            Value::Unknown
+        }
     };
     if let Some(pointer) = call.non_null(1) {
         let mut place = call.access(&pointer, &Value::int((ty.bits() / 8).into()), Mode::Write)?;
@@ -182,6 +151,9 @@ fn join(call: &mut LibraryCall) -> Option<Value> {
 }
 
 fn exit(call: &mut LibraryCall) -> Option<Value> {
+    call.engine.is_ending = true;
+    call.engine.thread_data(&mut call.path.state).run_cleanups()?;
+    call.engine.thread_data(&mut call.path.state).run_destructors()?;
     if call.is_concurrent() {
         let result = call.value(0);
         call.engine.end_thread(&mut call.path.state, result);
@@ -192,40 +164,6 @@ fn exit(call: &mut LibraryCall) -> Option<Value> {
     }
     call.engine.is_ending = true;
     None
-}
-
-fn lock(call: &mut LibraryCall, is_for_reading: bool) -> Option<Value> {
-    let place = object(call, 0)?;
-    if call.is_concurrent()
-        && let Some(lock) = call.engine.lock_at(&call.path.state, &place.pointer)
-    {
-        call.engine.acquire(&mut call.path.state, Hold { lock, is_for_reading });
-    }
-    succeed()
-}
-
-fn try_lock(call: &mut LibraryCall, is_for_reading: bool) -> Option<Value> {
-    object(call, 0)?;
-    call.also_return(errors(call).into());
-    lock(call, is_for_reading)
-}
-
-fn unlock(call: &mut LibraryCall) -> Option<Value> {
-    let place = object(call, 0)?;
-    if call.is_concurrent() {
-        call.engine.release_at(&mut call.path.state, &place.pointer);
-    }
-    succeed()
-}
-
-fn wait(call: &mut LibraryCall) -> Option<Value> {
-    object(call, 0)?;
-    let place = object(call, 1)?;
-    if call.is_concurrent() {
-        let holds = call.engine.held_at(&call.path.state, &place.pointer);
-        call.engine.yield_locks(&mut call.path.state, &holds);
-    }
-    succeed()
 }
 
 /// The function runs under a lock, which every caller then holds for reading for ever.
@@ -288,7 +226,8 @@ fn semaphore(call: &mut LibraryCall) -> Option<Value> {
     if count.as_i128() != Some(1) {
         discredit(call, &place);
     }
-    Some(Int::range(-1, 0).into())
+    call.also_fail(Value::int(-1));
+    succeed()
 }
 
 fn discredit(call: &mut LibraryCall, place: &Place) {
@@ -300,13 +239,16 @@ fn discredit(call: &mut LibraryCall, place: &Place) {
 }
 
 fn decrease(call: &mut LibraryCall, may_time_out: bool) -> Option<Value> {
-    let place = object(call, 0)?;
-    if may_time_out {
-        call.also_return(Value::int(-1));
+    let place = initialized(call, 0)?;
+    if call.name == "sem_timedwait" && call.word_argument(1).is_some() {
+        call.access_pointee(1, Mode::Read)?;
+    }
+    if may_time_out || call.is_result_used() {
+        call.also_fail(Value::int(-1));
     } else {
         call.may_fail_with(Int::constant(-1));
     }
-    lock(call, false)?;
+    acquire(call, &place, false);
     let is_open = load_state(call, &place);
     call.engine.is_ending = true;
     call.state().env.assume(Comparison::Ne, true, &is_open, &Value::int(0)).then_some(())?;
@@ -314,7 +256,7 @@ fn decrease(call: &mut LibraryCall, may_time_out: bool) -> Option<Value> {
 }
 
 fn increase(call: &mut LibraryCall) -> Option<Value> {
-    let place = object(call, 0)?;
+    let place = initialized(call, 0)?;
     store_state(call, &place, Value::int(1));
     if call.is_concurrent() {
         let lock = call.engine.lock_at(&call.path.state, &place.pointer);
@@ -322,5 +264,6 @@ fn increase(call: &mut LibraryCall) -> Option<Value> {
             discredit(call, &place);
         }
     }
-    unlock(call)
+    release(call, &place);
+    succeed()
 }

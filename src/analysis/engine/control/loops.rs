@@ -123,7 +123,8 @@ impl<'a> Engine<'a> {
             if digest != previous_digest {
                 (previous_digest, stalled_since) = (digest, work);
             }
-            let mut is_promising = is_deterministic
+            // The loops of a concurrent program often wait for another task, and so never end by themselves.
+            let mut is_promising = (is_deterministic && self.world.is_none())
                 || (digest.is_some() && work - stalled_since < SMALL_LOOP)
                 || (iteration < self.plan.undecided_iterations && self.context.relational.get());
             // A loop that has come back to where it was will not end, however long it is run.

@@ -54,13 +54,16 @@ impl Engine<'_> {
 
     /// Reports the heap blocks that may be live although no variable surely leads to them.
     pub fn report_leaks(&mut self, state: &State, moment: Moment) {
-        if !self.looks_for_leaks() {
+        if !self.looks_for_leaks() || self.stack_base > 0 {
             return;
         }
         self.unrepeatable += 1;
         let reached = self.surely_reached(state, moment);
         let is_lost = |block: &Rc<Block>| {
-            block.life != Life::Freed && self.is_allocated(block.id) && !reached.contains(&block.id)
+            block.life != Life::Freed
+                && !block.is_shared
+                && self.is_allocated(block.id)
+                && !reached.contains(&block.id)
         };
         for block in state.heap_blocks().into_iter().filter(is_lost).collect::<Vec<_>>() {
             if state.escaped.contains(block.id) {
