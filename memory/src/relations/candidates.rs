@@ -6,11 +6,11 @@ use smallvec::{SmallVec, smallvec};
 
 use super::Bounds;
 use super::linear::{Linear, gcd, octave};
-use super::prover::is_informative;
+use super::prover::{EXACT, is_informative};
 use crate::context::Location;
 use crate::env::Env;
 use crate::state::State;
-use crate::store::{CellType, SIZE};
+use crate::store::{BlockId, CellType, SIZE};
 use crate::value::{Scalar, Term, Value};
 
 /// The size of a pack: locations beyond it are merged by their sets alone.
@@ -18,6 +18,8 @@ const MOST_LOCATIONS: usize = 10;
 const MOST_ANCHORS: usize = 6;
 const MOST_CANDIDATES: usize = 112;
 const MOST_ROWS: usize = 40;
+/// Counters and cursors move by no more than this in one round; hashes and data do.
+const SMALL_STEP: i128 = 1 << 16;
 
 /// A sum over locations, plus a form over terms that have a meaning on both sides, with its bounds.
 #[derive(Clone, Debug)]
@@ -34,6 +36,8 @@ pub(crate) struct Row {
 struct Member {
     location: Location,
     ty: CellType,
+    /// The one block that it points into.
+    block: Option<BlockId>,
     forms: [Linear; 2],
     /// Forms modulo the size of its type, if it is one that may wrap.
     residues: Option<[Linear; 2]>,
@@ -58,6 +62,16 @@ fn mirrored(bound: i128) -> i128 {
 
 fn is_float(term: &Term) -> bool {
     matches!(term.set, Scalar::Float(_))
+}
+
+impl Member {
+    /// Whether its sides differ by a constant, or by no more than `most`.
+    fn moves_within(&self, env: &Env, most: i128) -> bool {
+        self.forms[1].clone().plus(-1, &self.forms[0]).is_some_and(|change| {
+            change.terms.is_empty()
+                || env.box_bound(&change).is_some_and(|(low, high)| -most <= low && high <= most)
+        })
+    }
 }
 
 impl Row {
@@ -109,12 +123,12 @@ impl Row {
         Some(self.modulus.map_or(form.clone(), |bits| form.modulo(bits)))
     }
 
-    /// The bounds that it has in a state; `None` when it has none there.
-    fn measure(&self, state: &mut State) -> Option<Bounds> {
+    /// The bounds that it has in a state, though not beyond `enough`; `None` when it has none there.
+    fn measure(&self, state: &mut State, enough: Bounds) -> Option<Bounds> {
         let form = self.form(state)?;
         match self.modulus {
             Some(bits) => state.env.modular_bound(&form, bits),
-            None => state.env.bound(&form),
+            None => state.env.bound_until(&form, enough),
         }
     }
 
@@ -133,7 +147,7 @@ impl Row {
 
     /// Makes it cover `next`. Returns whether it grew, or `None` when nothing is left of it.
     pub fn widen(&mut self, next: &mut State, thresholds: &[i64]) -> Option<bool> {
-        let measured = self.measure(next)?;
+        let measured = self.measure(next, self.bounds)?;
         let (low, high) = self.hull(self.bounds, measured)?;
         if (low, high) == self.bounds {
             return Some(false);
@@ -183,7 +197,8 @@ impl Row {
         if self.modulus.is_some() || self.growths == [0, 0] {
             return false;
         }
-        let Some((a, b)) = self.measure(first).zip(self.measure(next)) else { return false };
+        let Some(a) = self.measure(first, EXACT) else { return false };
+        let Some(b) = self.measure(next, a) else { return false };
         let boxed = self.form(next).and_then(|form| next.env.box_bound(&form)).unwrap_or(b);
         let (old, low, high) = (self.bounds, a.0.min(b.0), a.1.max(b.1));
         self.bounds = (old.0.max(low), old.1.min(high));
@@ -229,7 +244,7 @@ impl Sides<'_> {
         for (index, first) in pack.iter().enumerate() {
             candidates.sum(&[(first, 1)], None, false);
             for second in pack[index + 1..].iter().filter(|_| domains.affine || domains.exponent) {
-                candidates.in_step(first, second);
+                candidates.in_step(first, second, self.may_be_ordered(first, second));
             }
         }
         for side in 0..2 {
@@ -243,13 +258,17 @@ impl Sides<'_> {
                     .iter()
                     .filter(|anchor| anchor.terms.iter().all(|(atom, _)| is_alike(is_float(atom))))
                 {
-                    candidates.add(&[(first, 1)], anchor.times(-1), None);
+                    if first.moves_within(&self.states[1].env, 0) || self.are_near(first, [anchor; 2]) {
+                        candidates.add(&[(first, 1)], anchor.times(-1), None);
+                    }
                 }
                 for second in pack[index + 1..]
                     .iter()
                     .filter(|second| is_alike(matches!(second.ty, CellType::Float(_))))
                 {
-                    candidates.sum(&[(first, 1), (second, -1)], None, true);
+                    if self.may_be_ordered(first, second) {
+                        candidates.sum(&[(first, 1), (second, -1)], None, true);
+                    }
                 }
             }
         }
@@ -276,12 +295,10 @@ impl Sides<'_> {
     }
 
     fn measure(&mut self, row: Row) -> Option<Row> {
-        let (left, right) = (row.measure(self.states[0])?, row.measure(self.states[1])?);
-        let bounds = row.hull(left, right)?;
-        if !self.is_loop && row.modulus.is_none() && Some(bounds) == self.joined_box(&row) {
-            return None;
-        }
-        Some(Row { bounds, ..row })
+        let boxed = (!self.is_loop && row.modulus.is_none()).then(|| self.joined_box(&row)).flatten();
+        let left = row.measure(self.states[0], EXACT)?;
+        let bounds = row.hull(left, row.measure(self.states[1], left)?)?;
+        boxed.is_none_or(|(low, high)| low < bounds.0 || bounds.1 < high).then_some(Row { bounds, ..row })
     }
 
     /// The bounds that the merged sets would give a row.
@@ -316,14 +333,32 @@ impl Sides<'_> {
                     .zip(form_of(&self.states[1].env, &right, modulus))
                     .map(<[Linear; 2]>::from)
             };
+            let block = self.states[1].env.set(&right).single_target().map(|(block, _)| block);
             let may_wrap = matches!(ty, CellType::Int(width) if !width.signed);
             let residues = may_wrap.then(|| forms(Some(ty.width().bits))).flatten();
-            pack.extend(forms(None).map(|forms| Member { location, ty, forms, residues }));
+            pack.extend(forms(None).map(|forms| Member { location, ty, block, forms, residues }));
             if pack.len() == MOST_LOCATIONS {
                 break;
             }
         }
         pack
+    }
+
+    fn are_near(&self, member: &Member, other: [&Linear; 2]) -> bool {
+        (0..2).any(|side| self.states[side].env.are_near(&member.forms[side], other[side]))
+    }
+
+    /// Whether a bound on the difference of two locations is likely to say more than their sets.
+    fn may_be_ordered(&self, first: &Member, second: &Member) -> bool {
+        let moves_little = |member: &Member| {
+            member.moves_within(&self.states[1].env, if self.is_loop { SMALL_STEP } else { 0 })
+        };
+        match first.block.zip(second.block) {
+            Some((a, b)) => a == b,
+            None => {
+                (moves_little(first) && moves_little(second)) || self.are_near(first, second.forms.each_ref())
+            }
+        }
     }
 
     /// How likely a location is to matter to a check.
@@ -352,9 +387,7 @@ impl Sides<'_> {
     /// The size of the one block that a pointer leads into on both sides.
     fn size_behind(&mut self, pointer: &Member) -> Option<Linear> {
         let state = &mut *self.states[1];
-        let value = state.value_at(pointer.location, pointer.ty)?;
-        let (block, _) = state.env.set(&value).single_target()?;
-        let size = state.value_at(Location::Cell { block, start: SIZE }, pointer.ty)?;
+        let size = state.value_at(Location::Cell { block: pointer.block?, start: SIZE }, pointer.ty)?;
         state.env.linear(&size)
     }
 
@@ -483,7 +516,7 @@ impl Candidates {
     }
 
     /// Proposes the equality of two locations that have moved in proportion, as in Karr's domain.
-    fn in_step(&mut self, first: &Member, second: &Member) {
+    fn in_step(&mut self, first: &Member, second: &Member, may_be_ordered: bool) {
         let change = |member: &Member| member.forms[1].clone().plus(-1, &member.forms[0]);
         let lead =
             |change: Linear| change.terms.first().map_or(change.constant, |(_, coefficient)| *coefficient);
@@ -491,9 +524,13 @@ impl Candidates {
             (change(first).map(lead), change(second).map(lead))
         {
             let divisor = gcd(a, b);
-            self.sum(&[(first, b / divisor), (second, -a / divisor)], None, false);
+            if a.unsigned_abs().max(b.unsigned_abs()) / divisor as u128 <= SMALL_STEP as u128
+                || matches!(first.ty, CellType::Float(_))
+            {
+                self.sum(&[(first, b / divisor), (second, -a / divisor)], None, false);
+            }
         }
-        if first.ty == second.ty && first.residues.is_some() && second.residues.is_some() {
+        if may_be_ordered && first.ty == second.ty && first.residues.is_some() && second.residues.is_some() {
             let pair: SmallVec<[(&Member, i128); 2]> = smallvec![(first, 1), (second, -1)];
             self.sum(&pair, Some(first.ty.width().bits), true);
         }

@@ -18,7 +18,7 @@ mod simplex;
 
 use std::rc::Rc;
 
-use bitan_domains::Comparison;
+use bitan_domains::{Comparison, IntOp};
 pub(crate) use candidates::{Row, Sides};
 use filters::Ellipse;
 pub(crate) use filters::Orbit;
@@ -28,7 +28,7 @@ use real::Order;
 use smallvec::SmallVec;
 
 use crate::env::Env;
-use crate::value::{Def, Scalar, Term, Unary, Value};
+use crate::value::{Binary, Def, Scalar, Term, Unary, Value};
 
 const MOST_RELATIONS: usize = 96;
 const COMPARED_TERMS: usize = 12;
@@ -208,6 +208,7 @@ impl Env {
     pub(crate) fn relate_compared(&mut self, comparison: Comparison, left: &Value, right: &Value) -> bool {
         if self.context.domains.affine {
             [left, right].into_iter().for_each(|operand| self.relate_wrapped(operand));
+            [left, right].into_iter().filter_map(Value::as_term).for_each(|term| self.relate_division(term));
             if comparison == Comparison::Ne {
                 self.separate_views(left, right);
             }
@@ -242,6 +243,21 @@ impl Env {
             },
         };
         self.relate(form, bounds, None)
+    }
+
+    /// Records how a quotient or a remainder and its counterpart make up their dividend.
+    fn relate_division(&mut self, term: &Rc<Term>) {
+        if matches!(term.def, Def::Binary(Binary::Int(IntOp::Div | IntOp::Shr | IntOp::Rem | IntOp::And), ..))
+        {
+            let related =
+                self.relations.all().iter().flat_map(|relation| &relation.form.terms).map(|(atom, _)| atom);
+            let mut others = related.chain(self.relations.compared());
+            if let Some((form, bounds)) =
+                others.find_map(|other| self.division(term, other).or_else(|| self.division(other, term)))
+            {
+                let _ = self.relate(form, bounds, None);
+            }
+        }
     }
 
     /// Records the range of a wrapped sum, which bounds none of its terms.

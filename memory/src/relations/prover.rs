@@ -7,13 +7,16 @@ use smallvec::SmallVec;
 
 use super::Bounds;
 use super::linear::{Linear, gcd, octave};
-use super::simplex::Tableau;
+use super::simplex::Problem;
 use crate::env::{Env, Truth};
 use crate::value::{Binary, Def, Scalar, Term, Unary, Value};
 
-const MOST_ATOMS: usize = 18;
+const MOST_ATOMS: usize = 20;
 const MOST_CONSTRAINTS: usize = 48;
+const PRODUCTS_PER_WORK: u64 = 32;
 const UNBOUNDED: Bounds = (i128::MIN, i128::MAX);
+/// No bound is good enough to stop at.
+pub(super) const EXACT: Bounds = (i128::MAX, i128::MIN);
 
 type Atoms = SmallVec<[Rc<Term>; 8]>;
 
@@ -56,49 +59,50 @@ impl Env {
 
     /// Bounds on a form; `None` when the state has no execution.
     pub(super) fn bound(&self, form: &Linear) -> Option<Bounds> {
+        self.bound_until(form, EXACT)
+    }
+
+    /// As `bound`, but no side is improved beyond `enough`. If that is empty, one side that reaches it will do.
+    pub(super) fn bound_until(&self, form: &Linear, enough: Bounds) -> Option<Bounds> {
         self.context.charge(1);
-        let Some(boxed) = self.box_bound(form) else { return Some(UNBOUNDED) };
-        let (atoms, constraints) = self.neighbourhood(form);
-        if constraints.is_empty() {
-            return Some(boxed);
-        }
-        let dense = |form: &Linear| atoms.iter().map(|atom| form.coefficient(atom)).collect();
-        let Some(columns) = atoms.iter().map(|atom| self.numeric_bounds(self.term_set(atom))).collect()
-        else {
-            return Some(boxed);
+        let Some((mut low, mut high)) = self.box_bound(form) else { return Some(UNBOUNDED) };
+        let is_done = |low, high| match enough.0 > enough.1 {
+            true => low >= enough.0 || high <= enough.1,
+            false => low >= enough.0 && high <= enough.1,
         };
-        let mut tableau = Tableau::new(columns, dense(form));
-        for (form, (low, high)) in &constraints {
-            let Some((least, most)) = self.box_bound(form) else { continue };
-            let (low, high) = (least.max(*low), most.min(*high));
-            (low <= high).then_some(())?;
-            if let (Some(from), Some(to)) = (low.checked_sub(form.constant), high.checked_sub(form.constant))
-                && (low, high) != (least, most)
-            {
-                tableau.constrain(dense(form), (from, to));
-            }
+        if is_done(low, high) {
+            return Some((low, high));
         }
-        let solved = tableau.solve();
-        self.context.charge(
-            constraints.len() as u64 + tableau.pivots * (1 + (atoms.len() * constraints.len()) as u64 / 16),
-        );
-        let (low, high) = solved?;
-        let shift = |bound: i128, otherwise| {
-            bound
-                .checked_add(form.constant)
-                .filter(|_| bound != i128::MIN && bound != i128::MAX)
-                .unwrap_or(otherwise)
+        let Some(mut problem) = self.neighbourhood(form)? else { return Some((low, high)) };
+        let mut maximum = |sign: i128, known: i128, enough: i128| {
+            let objective =
+                (0..).zip(&form.terms).map(|(index, (_, by))| (index, by.saturating_mul(sign))).collect();
+            let constant = form.constant.saturating_mul(sign);
+            let found = problem.maximum(&objective, enough.saturating_sub(constant))?;
+            Some(
+                found
+                    .checked_add(constant)
+                    .filter(|_| found != i128::MAX)
+                    .map_or(known, |found| found.min(known)),
+            )
         };
-        let (low, high) =
-            self.align(form, (shift(low, boxed.0).max(boxed.0), shift(high, boxed.1).min(boxed.1)));
+        if high > enough.1 {
+            high = maximum(1, high, enough.1)?;
+        }
+        if low < enough.0 && !is_done(low, high) {
+            low = maximum(-1, low.saturating_neg(), enough.0.saturating_neg())?.saturating_neg();
+        }
+        self.context.charge(problem.work / PRODUCTS_PER_WORK);
+        let (low, high) = self.align(form, (low, high));
         (low <= high).then_some((low, high))
     }
 
-    /// The constraints nearest to a form, and all their atoms.
-    fn neighbourhood(&self, form: &Linear) -> (Atoms, Vec<(Linear, Bounds)>) {
+    /// The constraints nearest to a form, whose atoms are the first variables, if there are any. `None` when
+    /// one has no solution.
+    fn neighbourhood(&self, form: &Linear) -> Option<Option<Problem>> {
         let mut atoms: Atoms = form.terms.iter().map(|(atom, _)| atom.clone()).collect();
         let (mut constraints, mut used, mut next) = (Vec::new(), 0u128, 0);
-        while let Some(atom) = atoms.get(next).cloned() {
+        while let Some(atom) = atoms.get(next).cloned().filter(|_| constraints.len() < MOST_CONSTRAINTS) {
             next += 1;
             let related = self.relations.all().iter().enumerate().rev().filter(|(index, relation)| {
                 let is_new = used >> index & 1 == 0
@@ -107,33 +111,52 @@ impl Env {
                 used |= u128::from(is_new) << index;
                 is_new
             });
-            for (form, bounds) in
-                self.implied_by(&atom)
-                    .into_iter()
-                    .chain(atoms[..next].iter().find_map(|other| {
-                        self.division(&atom, other).or_else(|| self.division(other, &atom))
-                    }))
-                    .collect::<SmallVec<[_; 3]>>()
-                    .into_iter()
-                    .chain(related.map(|(_, relation)| (relation.form.clone(), relation.bounds)))
+            let implied = self.implied_by(&atom);
+            let implied = implied.iter().map(|(form, bounds)| (form, *bounds));
+            for (form, (low, high)) in
+                implied.chain(related.map(|(_, relation)| (&relation.form, relation.bounds)))
             {
-                let new = || {
-                    form.terms
-                        .iter()
-                        .map(|(atom, _)| atom)
-                        .filter(|atom| !atoms.iter().any(|known| known.id == atom.id))
+                let index_of =
+                    |atoms: &Atoms, atom: &Term| atoms.iter().position(|known| known.id == atom.id);
+                let new = form.terms.iter().filter(|(atom, _)| index_of(&atoms, atom).is_none()).count();
+                let boxed = (atoms.len() + new <= MOST_ATOMS).then(|| self.box_bound(form)).flatten();
+                let Some((least, most)) = boxed.filter(|&(least, most)| least < low || high < most) else {
+                    continue;
                 };
-                if constraints.len() < MOST_CONSTRAINTS
-                    && atoms.len() + new().count() <= MOST_ATOMS
-                    && self.box_bound(&form).is_some()
-                {
-                    let new: SmallVec<[Rc<Term>; 4]> = new().cloned().collect();
-                    atoms.extend(new);
-                    constraints.push((form, bounds));
-                }
+                let (low, high) = (least.max(low), most.min(high));
+                (low <= high).then_some(())?;
+                let Some(bounds) = low.checked_sub(form.constant).zip(high.checked_sub(form.constant)) else {
+                    continue;
+                };
+                let mut variable = |atom: &Rc<Term>| {
+                    index_of(&atoms, atom).unwrap_or_else(|| {
+                        atoms.push(atom.clone());
+                        atoms.len() - 1
+                    })
+                };
+                constraints
+                    .push((form.terms.iter().map(|(atom, by)| (variable(atom), *by)).collect(), bounds));
             }
         }
-        (atoms, constraints)
+        self.context.charge(constraints.len() as u64 / 2);
+        let variables =
+            atoms.iter().map(|atom| self.numeric_bounds(self.term_set(atom))).collect::<Option<_>>();
+        Some(variables.filter(|_| !constraints.is_empty()).map(|variables| {
+            let mut problem = Problem::new(variables);
+            constraints.into_iter().for_each(|(sum, bounds)| problem.constrain(sum, bounds));
+            problem
+        }))
+    }
+
+    /// Whether two forms share an atom, or one relation has an atom of each.
+    pub(super) fn are_near(&self, left: &Linear, right: &Linear) -> bool {
+        let touches =
+            |form: &Linear, other: &Linear| other.terms.iter().any(|(atom, _)| form.coefficient(atom) != 0);
+        let is_link = |link: &Linear| touches(link, left) && touches(link, right);
+        let mut atoms = left.terms.iter().chain(&right.terms);
+        touches(left, right)
+            || self.relations.all().iter().any(|relation| is_link(&relation.form))
+            || atoms.any(|(atom, _)| self.implied_by(atom).iter().any(|(link, _)| is_link(link)))
     }
 
     /// The narrowest known range that holds a value congruent to the form; `None` when it says nothing.
@@ -242,7 +265,12 @@ impl Env {
         else {
             return Truth::Sometimes;
         };
-        let Some(bounds) = self.bound(&form) else { return Truth::Unreachable };
+        let decisive = match comparison {
+            Comparison::Le | Comparison::Gt => (1, 0),
+            Comparison::Lt | Comparison::Ge => (0, -1),
+            Comparison::Eq | Comparison::Ne => (1, -1),
+        };
+        let Some(bounds) = self.bound_until(&form, decisive) else { return Truth::Unreachable };
         let (z, mut difference) = (self.z(), range(bounds));
         let wrapped = [left, right].into_iter().find_map(|operand| match operand.as_term()?.def {
             Def::Unary(Unary::Wrap(width), _) => Some(width),

@@ -8,7 +8,7 @@ use super::recent::{Known, RecentAccess};
 use super::{PointerPair, State};
 use crate::env::Truth;
 use crate::store::BlockId;
-use crate::value::{Binary, Def, Value};
+use crate::value::{Binary, Def, Scalar, Value};
 
 impl State {
     /// Records that a pointer leads to a valid string of this length.
@@ -58,6 +58,19 @@ impl State {
             .any(|entry| entry.what == Known::Filled && starts_later(&entry.pointer))
             && self.rest_of_range(pointer, Known::Filled).is_some();
         is_remembered || self.is_marked_filled(pointer, &Value::int(0))
+    }
+
+    /// The sum of the offsets of the registers that hold one address in a read-only block.
+    pub fn cursors_in_constants(&self) -> u64 {
+        let mut sum = 0u64;
+        self.registers.values.for_each(|_, value| {
+            if let &Value::Set(Scalar::Address(id, offset)) = value
+                && self.peek(id).is_some_and(|block| block.is_read_only)
+            {
+                sum = sum.wrapping_add_signed(offset);
+            }
+        });
+        sum
     }
 
     /// Called when memory outside the program may have changed.

@@ -120,6 +120,9 @@ impl<'a> Engine<'a> {
             self.settle(&mut back, frame);
             let (work, is_deterministic) =
                 (self.work(), self.counters.forks + self.stages.counters.forks == forks);
+            // A cursor that walks a constant string is on its way too, although its letters may repeat.
+            let cursors = digest.filter(|_| !is_deterministic).map(|_| back[0].state.cursors_in_constants());
+            let digest = digest.map(|digest| digest.wrapping_add(cursors.unwrap_or(0)));
             if digest != previous_digest {
                 (previous_digest, stalled_since) = (digest, work);
             }
