@@ -2,24 +2,26 @@
 
 use std::rc::Rc;
 
-use smallvec::{SmallVec, smallvec};
+use smallvec::SmallVec;
 
 use super::Bounds;
 use super::linear::{Linear, gcd, octave};
 use super::prover::{EXACT, is_informative};
 use crate::context::Location;
 use crate::env::Env;
-use crate::state::State;
+use crate::state::{Aspect, State};
 use crate::store::{BlockId, CellType, SIZE};
 use crate::value::{Scalar, Term, Value};
 
 /// The size of a pack: locations beyond it are merged by their sets alone.
 const MOST_LOCATIONS: usize = 10;
-const MOST_ANCHORS: usize = 6;
+const MOST_ANCHORS: usize = 8;
 const MOST_CANDIDATES: usize = 112;
 const MOST_ROWS: usize = 40;
-/// Counters and cursors move by no more than this in one round; hashes and data do.
-const SMALL_STEP: i128 = 1 << 16;
+/// A counter moves by a constant, or by no more than this in one round; data does.
+const SMALL_STEP: i128 = 16;
+/// Two locations that move in a greater proportion do so by chance.
+const GREATEST_RATIO: u128 = 1 << 16;
 
 /// A sum over locations, plus a form over terms that have a meaning on both sides, with its bounds.
 #[derive(Clone, Debug)]
@@ -65,9 +67,18 @@ fn is_float(term: &Term) -> bool {
 }
 
 impl Member {
+    /// What the right side has more than the left.
+    fn change(&self) -> Option<Linear> {
+        self.forms[1].clone().plus(-1, &self.forms[0])
+    }
+
+    fn is_aspect_of(&self, pointer: &Member) -> bool {
+        Aspect::at(self.location).is_some_and(|(_, location)| location == pointer.location)
+    }
+
     /// Whether its sides differ by a constant, or by no more than `most`.
     fn moves_within(&self, env: &Env, most: i128) -> bool {
-        self.forms[1].clone().plus(-1, &self.forms[0]).is_some_and(|change| {
+        self.change().is_some_and(|change| {
             change.terms.is_empty()
                 || env.box_bound(&change).is_some_and(|(low, high)| -most <= low && high <= most)
         })
@@ -123,8 +134,13 @@ impl Row {
         Some(self.modulus.map_or(form.clone(), |bits| form.modulo(bits)))
     }
 
-    /// The bounds that it has in a state, though not beyond `enough`; `None` when it has none there.
-    fn measure(&self, state: &mut State, enough: Bounds) -> Option<Bounds> {
+    /// The bounds that it has in a state; `None` when it has none there.
+    fn measure(&self, state: &mut State) -> Option<Bounds> {
+        self.measure_until(state, EXACT)
+    }
+
+    /// As `measure`, but no side is improved beyond `enough`.
+    fn measure_until(&self, state: &mut State, enough: Bounds) -> Option<Bounds> {
         let form = self.form(state)?;
         match self.modulus {
             Some(bits) => state.env.modular_bound(&form, bits),
@@ -147,7 +163,7 @@ impl Row {
 
     /// Makes it cover `next`. Returns whether it grew, or `None` when nothing is left of it.
     pub fn widen(&mut self, next: &mut State, thresholds: &[i64]) -> Option<bool> {
-        let measured = self.measure(next, self.bounds)?;
+        let measured = self.measure_until(next, self.bounds)?;
         let (low, high) = self.hull(self.bounds, measured)?;
         if (low, high) == self.bounds {
             return Some(false);
@@ -197,8 +213,8 @@ impl Row {
         if self.modulus.is_some() || self.growths == [0, 0] {
             return false;
         }
-        let Some(a) = self.measure(first, EXACT) else { return false };
-        let Some(b) = self.measure(next, a) else { return false };
+        let Some(a) = self.measure(first) else { return false };
+        let Some(b) = self.measure_until(next, a) else { return false };
         let boxed = self.form(next).and_then(|form| next.env.box_bound(&form)).unwrap_or(b);
         let (old, low, high) = (self.bounds, a.0.min(b.0), a.1.max(b.1));
         self.bounds = (old.0.max(low), old.1.min(high));
@@ -207,8 +223,14 @@ impl Row {
 
     /// Adds the rows to a state that they hold in, unless its sets imply them.
     pub fn impose(rows: &[Row], state: &mut State, shrinks_sets: bool) {
+        let mut provided = Vec::new();
+        for &(location, ..) in rows.iter().flat_map(|row| &row.locations) {
+            if Aspect::at(location).is_some() && !provided.iter().any(|&(known, _)| known == location) {
+                provided.push((location, state.provide_aspect(location).is_some()));
+            }
+        }
         for row in rows {
-            if row.locations.iter().any(|(location, ..)| state.has_lost_segment(*location)) {
+            if row.locations.iter().any(|(location, ..)| state.has_lost_segment(*location) || provided.contains(&(*location, false))) {
                 continue;
             }
             let Some(form) = row.form(state) else { continue };
@@ -233,44 +255,35 @@ impl Row {
 }
 
 impl Sides<'_> {
-    /// Rows that hold on both sides.
-    pub fn infer(&mut self, differing: &[(Location, CellType)]) -> Vec<Row> {
+    /// Rows that hold on both sides, but for those that a loop has already, or has `lost`.
+    pub fn infer(&mut self, differing: &[(Location, CellType)], known: &[Row], lost: &[Row]) -> Vec<Row> {
         let pack = self.pack(differing);
         let mut candidates = Candidates { rows: Vec::new(), common: self.common };
         let domains = self.states[0].env.context.domains;
         for pointer in pack.iter().filter(|_| domains.octagon) {
             candidates.add(&[(pointer, 1)], self.size_behind(pointer).and_then(|size| size.times(-1)), None);
         }
+        let is_refuted = |row: &Row| {
+            lost.iter().chain(known.iter().filter(|known| known.bounds.0 < known.bounds.1)).any(|old| old.has_same_sum(row))
+        };
+        // What an equation gives needs no guesses of its own.
+        let mut is_given = vec![false; pack.len()];
         for (index, first) in pack.iter().enumerate() {
             candidates.sum(&[(first, 1)], None, false);
-            for second in pack[index + 1..].iter().filter(|_| domains.affine || domains.exponent) {
-                candidates.in_step(first, second, self.may_be_ordered(first, second));
+            for side in (0..2).filter(|&side| !self.is_loop && !self.is_common(&first.forms[side])) {
+                let older = self.states[side].env.in_older_terms(&first.forms[side], self.common);
+                candidates.add(&[(first, 1)], older.and_then(|form| form.times(-1)), None);
+            }
+            for (other, second) in pack.iter().enumerate().skip(index + 1).filter(|_| domains.affine || domains.exponent) {
+                let equation = candidates.in_step(first, second, self.may_be_ordered(first, second));
+                is_given[other] |= equation.is_some_and(|row| !is_refuted(&row)) && second.block.is_none();
             }
         }
         for side in 0..2 {
             self.carry(side, &pack, &mut candidates);
         }
         if domains.octagon || domains.exponent {
-            let anchors = self.anchors(&pack);
-            for (index, first) in pack.iter().enumerate() {
-                let is_alike = |is_float: bool| is_float == matches!(first.ty, CellType::Float(_));
-                for anchor in anchors
-                    .iter()
-                    .filter(|anchor| anchor.terms.iter().all(|(atom, _)| is_alike(is_float(atom))))
-                {
-                    if first.moves_within(&self.states[1].env, 0) || self.are_near(first, [anchor; 2]) {
-                        candidates.add(&[(first, 1)], anchor.times(-1), None);
-                    }
-                }
-                for second in pack[index + 1..]
-                    .iter()
-                    .filter(|second| is_alike(matches!(second.ty, CellType::Float(_))))
-                {
-                    if self.may_be_ordered(first, second) {
-                        candidates.sum(&[(first, 1), (second, -1)], None, true);
-                    }
-                }
-            }
+            self.orders(&pack, &is_given, &mut candidates);
         }
         if self.is_loop && domains.octagon {
             self.accumulators(&pack, &mut candidates);
@@ -287,6 +300,7 @@ impl Sides<'_> {
         candidates
             .rows
             .into_iter()
+            .filter(|row| !known.iter().chain(lost).any(|old| old.has_same_sum(row)))
             .take(MOST_CANDIDATES)
             .filter_map(|row| self.measure(row))
             .filter(is_enabled)
@@ -294,10 +308,43 @@ impl Sides<'_> {
             .collect()
     }
 
+    /// Proposes bounds on the distances between locations, and to what they are likely to be bounded by.
+    fn orders(&self, pack: &[Member], is_given: &[bool], candidates: &mut Candidates) {
+        let anchors = self.anchors(pack);
+        for (index, first) in pack.iter().enumerate() {
+            let is_alike = |is_float: bool| is_float == matches!(first.ty, CellType::Float(_));
+            let step = first.change().filter(|change| change.terms.is_empty() && !is_given[index]).map(|change| change.constant);
+            for (anchor, is_tested) in anchors.iter().filter(|(form, _)| form.terms.iter().all(|(atom, _)| is_alike(is_float(atom)))) {
+                if (step.is_some() && *is_tested) || self.are_near(first, [anchor; 2]) {
+                    candidates.add(&[(first, 1)], anchor.times(-1), None);
+                }
+                // The ways out of an unrolled loop each have one value of its limit.
+                let values = self.states.each_ref().map(|state| state.env.box_bound(anchor).filter(|(low, high)| low == high));
+                if let (Some(step @ (..0 | 1..)), [Some((left, _)), Some((right, _))]) = (step, values)
+                    && let Some(rise @ (..0 | 1..)) = right.checked_sub(left)
+                {
+                    let divisor = gcd(step, rise);
+                    candidates.add(&[(first, rise / divisor)], anchor.times(-step / divisor), None);
+                }
+            }
+            for (other, second) in pack.iter().enumerate().skip(index + 1) {
+                let is_likely = match is_given[index] || is_given[other] {
+                    true => first.is_aspect_of(second) || second.is_aspect_of(first) || (self.may_be_ordered(first, second) && self.are_near(first, second.forms.each_ref())),
+                    false => self.may_be_ordered(first, second),
+                };
+                if is_alike(matches!(second.ty, CellType::Float(_))) && is_likely {
+                    candidates.sum(&[(first, 1), (second, -1)], None, true);
+                }
+            }
+        }
+    }
+
     fn measure(&mut self, row: Row) -> Option<Row> {
-        let boxed = (!self.is_loop && row.modulus.is_none()).then(|| self.joined_box(&row)).flatten();
-        let left = row.measure(self.states[0], EXACT)?;
-        let bounds = row.hull(left, row.measure(self.states[1], left)?)?;
+        // No set of the join says what an aspect was on its sides.
+        let has_aspect = row.locations.iter().any(|(location, ..)| Aspect::at(*location).is_some());
+        let boxed = (!self.is_loop && row.modulus.is_none() && !has_aspect).then(|| self.joined_box(&row)).flatten();
+        let left = row.measure(self.states[0])?;
+        let bounds = row.hull(left, row.measure_until(self.states[1], left)?)?;
         boxed.is_none_or(|(low, high)| low < bounds.0 || bounds.1 < high).then_some(Row { bounds, ..row })
     }
 
@@ -324,24 +371,34 @@ impl Sides<'_> {
             chosen.sort_by_cached_key(|&(location, ty)| std::cmp::Reverse(self.relevance(location, ty)));
         }
         for (location, ty) in chosen {
-            let [Some(left), Some(right)] = self.states.each_mut().map(|state| state.value_at(location, ty))
-            else {
-                continue;
-            };
-            let forms = |modulus| {
-                form_of(&self.states[0].env, &left, modulus)
-                    .zip(form_of(&self.states[1].env, &right, modulus))
-                    .map(<[Linear; 2]>::from)
-            };
-            let block = self.states[1].env.set(&right).single_target().map(|(block, _)| block);
-            let may_wrap = matches!(ty, CellType::Int(width) if !width.signed);
-            let residues = may_wrap.then(|| forms(Some(ty.width().bits))).flatten();
-            pack.extend(forms(None).map(|forms| Member { location, ty, block, forms, residues }));
-            if pack.len() == MOST_LOCATIONS {
+            if pack.len() >= MOST_LOCATIONS {
                 break;
+            }
+            let Some((member, values)) = self.member(location, ty) else { continue };
+            pack.push(member);
+            for aspect in Aspect::ALL.into_iter().filter(|_| matches!(ty, CellType::Pointer { .. })) {
+                if State::needs_aspect([0, 1].map(|side| (&*self.states[side], &values[side])), aspect) {
+                    let ty = CellType::Int(self.states[0].env.context.machine.offset());
+                    pack.extend(self.member(aspect.behind(location), ty).map(|(member, _)| member));
+                }
             }
         }
         pack
+    }
+
+    fn member(&mut self, location: Location, ty: CellType) -> Option<(Member, [Value; 2])> {
+        let [Some(left), Some(right)] = self.states.each_mut().map(|state| state.value_at(location, ty)) else {
+            return None;
+        };
+        let forms = |modulus| {
+            form_of(&self.states[0].env, &left, modulus)
+                .zip(form_of(&self.states[1].env, &right, modulus))
+                .map(<[Linear; 2]>::from)
+        };
+        let block = self.states[1].env.set(&right).single_target().map(|(block, _)| block);
+        let may_wrap = matches!(ty, CellType::Int(width) if !width.signed);
+        let residues = may_wrap.then(|| forms(Some(ty.width().bits))).flatten();
+        Some((Member { location, ty, block, forms: forms(None)?, residues }, [left, right]))
     }
 
     fn are_near(&self, member: &Member, other: [&Linear; 2]) -> bool {
@@ -356,7 +413,8 @@ impl Sides<'_> {
         match first.block.zip(second.block) {
             Some((a, b)) => a == b,
             None => {
-                (moves_little(first) && moves_little(second)) || self.are_near(first, second.forms.each_ref())
+                let is_object = |member: &Member| Aspect::at(member.location).is_some();
+                is_object(first) || is_object(second) || (moves_little(first) && moves_little(second)) || self.are_near(first, second.forms.each_ref())
             }
         }
     }
@@ -393,7 +451,7 @@ impl Sides<'_> {
 
     /// Proposes that a location which grows by bounded amounts stays within reach of one that counts the rounds.
     fn accumulators(&self, pack: &[Member], candidates: &mut Candidates) {
-        let change = |member: &Member| member.forms[1].clone().plus(-1, &member.forms[0]);
+        let change = Member::change;
         let integers = || pack.iter().filter(|member| !matches!(member.ty, CellType::Float(_)));
         let step = |member| Some((member, change(member).filter(|change| change.terms.is_empty())?.constant));
         for (counter, step) in integers().filter_map(step).filter(|(_, step)| *step != 0).take(2) {
@@ -416,24 +474,20 @@ impl Sides<'_> {
         !form.terms.is_empty() && form.terms.iter().all(|(atom, _)| atom.id < self.common)
     }
 
-    /// Forms that the locations are likely to be bounded by.
-    fn anchors(&self, pack: &[Member]) -> Vec<Linear> {
-        let own = pack.iter().flat_map(|member| member.forms.iter().cloned());
-        let compared = self.states.iter().flat_map(|state| {
-            state
-                .env
-                .relations
-                .compared()
-                .iter()
-                .rev()
-                .filter(|term| term.id < self.common)
-                .filter_map(|term| state.env.linear(&Value::Term(term.clone())))
+    /// Forms that the locations are likely to be bounded by, and whether each was tested since the sides parted.
+    fn anchors(&self, pack: &[Member]) -> Vec<(Linear, bool)> {
+        let own = pack.iter().flat_map(|member| member.forms.iter().map(|form| (form.clone(), false)));
+        let compared = self.states.iter().rev().flat_map(|state| {
+            let older = state.env.relations.compared().iter().rev().filter(|(term, _)| term.id < self.common);
+            older.filter_map(|(term, time)| Some((state.env.linear(&Value::Term(term.clone()))?, *time >= self.common)))
         });
-        let mut anchors: Vec<Linear> = Vec::new();
-        for mut form in compared.chain(own).filter(|form| self.is_common(form)) {
+        let mut all: Vec<_> = compared.chain(own).filter(|(form, _)| self.is_common(form)).collect();
+        all.sort_by_key(|(_, is_tested)| !is_tested);
+        let mut anchors: Vec<(Linear, bool)> = Vec::new();
+        for (mut form, is_tested) in all {
             form.constant = 0;
-            if anchors.len() < MOST_ANCHORS && !anchors.contains(&form) {
-                anchors.push(form);
+            if anchors.len() < MOST_ANCHORS && !anchors.iter().any(|(known, _)| *known == form) {
+                anchors.push((form, is_tested));
             }
         }
         anchors
@@ -515,24 +569,22 @@ impl Candidates {
         }
     }
 
-    /// Proposes the equality of two locations that have moved in proportion, as in Karr's domain.
-    fn in_step(&mut self, first: &Member, second: &Member, may_be_ordered: bool) {
-        let change = |member: &Member| member.forms[1].clone().plus(-1, &member.forms[0]);
-        let lead =
-            |change: Linear| change.terms.first().map_or(change.constant, |(_, coefficient)| *coefficient);
-        if let (Some(a @ (..=-1 | 1..)), Some(b @ (..=-1 | 1..))) =
-            (change(first).map(lead), change(second).map(lead))
-        {
-            let divisor = gcd(a, b);
-            if a.unsigned_abs().max(b.unsigned_abs()) / divisor as u128 <= SMALL_STEP as u128
-                || matches!(first.ty, CellType::Float(_))
-            {
-                self.sum(&[(first, b / divisor), (second, -a / divisor)], None, false);
-            }
-        }
+    /// Proposes the equality of two locations that have moved in proportion, as in Karr's domain. Returns it
+    /// if their forms show it.
+    fn in_step(&mut self, first: &Member, second: &Member, may_be_ordered: bool) -> Option<Row> {
         if may_be_ordered && first.ty == second.ty && first.residues.is_some() && second.residues.is_some() {
-            let pair: SmallVec<[(&Member, i128); 2]> = smallvec![(first, 1), (second, -1)];
-            self.sum(&pair, Some(first.ty.width().bits), true);
+            self.sum(&[(first, 1), (second, -1)], Some(first.ty.width().bits), true);
         }
+        let lead = |change: &Linear| change.terms.first().map_or(change.constant, |(_, coefficient)| *coefficient);
+        let changes = [first.change()?, second.change()?];
+        let [a @ (..0 | 1..), b @ (..0 | 1..)] = changes.each_ref().map(lead) else { return None };
+        let (a, b) = (a / gcd(a, b), b / gcd(a, b));
+        let is_equation = changes[0].times(b)? == changes[1].times(a)?;
+        let is_plausible = a.unsigned_abs().max(b.unsigned_abs()) <= GREATEST_RATIO || matches!(first.ty, CellType::Float(_));
+        let before = self.rows.len();
+        if is_plausible && (is_equation || may_be_ordered) {
+            self.sum(&[(first, b), (second, -a)], None, false);
+        }
+        self.rows.get(before).filter(|_| is_equation).cloned()
     }
 }

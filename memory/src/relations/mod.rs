@@ -54,8 +54,8 @@ struct Known {
     relations: Vec<Rc<Relation>>,
     orders: Vec<Rc<Order>>,
     ellipses: Vec<Rc<Ellipse>>,
-    /// What was compared lately. Loop counters are likely to be bounded by these.
-    compared: SmallVec<[Rc<Term>; COMPARED_TERMS]>,
+    /// What was compared lately, and when. Loop counters are likely to be bounded by these.
+    compared: SmallVec<[(Rc<Term>, u64); COMPARED_TERMS]>,
 }
 
 impl Relations {
@@ -63,7 +63,7 @@ impl Relations {
         self.0.as_ref().map_or(&[], |known| &known.relations)
     }
 
-    fn compared(&self) -> &[Rc<Term>] {
+    fn compared(&self) -> &[(Rc<Term>, u64)] {
         self.0.as_ref().map_or(&[], |known| &known.compared)
     }
 
@@ -87,14 +87,11 @@ impl Relations {
         Rc::make_mut(self.0.get_or_insert_default())
     }
 
-    pub fn note_compared(&mut self, term: &Rc<Term>) {
-        if !self.compared().iter().any(|known| Rc::ptr_eq(known, term)) {
-            let compared = &mut self.edit().compared;
-            if compared.len() == COMPARED_TERMS {
-                compared.remove(0);
-            }
-            compared.push(term.clone());
-        }
+    pub fn note_compared(&mut self, term: &Rc<Term>, time: u64) {
+        let compared = &mut self.edit().compared;
+        let known = compared.iter().position(|(known, _)| Rc::ptr_eq(known, term));
+        let dropped = known.or((compared.len() == COMPARED_TERMS).then_some(0)).map(|index| compared.remove(index));
+        compared.push((term.clone(), dropped.map_or(time, |(_, earlier)| earlier.max(time))));
     }
 
     pub fn missing_in(&self, other: &Relations) -> Vec<Rc<Relation>> {
@@ -136,8 +133,8 @@ impl Relations {
         left.compared
             .iter()
             .chain(&right.compared)
-            .filter(|term| term.id < common)
-            .for_each(|term| shared.note_compared(term));
+            .filter(|(term, _)| term.id < common)
+            .for_each(|(term, time)| shared.note_compared(term, *time));
         shared
     }
 }
@@ -245,13 +242,30 @@ impl Env {
         self.relate(form, bounds, None)
     }
 
+    /// The same number in terms from before `common`, as far as equations allow that.
+    fn in_older_terms(&self, form: &Linear, common: u64) -> Option<Linear> {
+        let (mut form, mut used) = (form.clone(), SmallVec::<[usize; 4]>::new());
+        while let Some((young, coefficient)) = form.terms.last().filter(|(atom, _)| atom.id >= common).cloned() {
+            let young_atoms = |relation: &Relation| relation.form.terms.iter().filter(|(atom, _)| atom.id >= common).count();
+            let equations = self.relations.all().iter().enumerate().filter(|(index, relation)| {
+                let unit = relation.form.coefficient(&young);
+                relation.modulus.is_none() && relation.bounds.0 == relation.bounds.1 && unit != 0 && coefficient % unit == 0 && !used.contains(index)
+            });
+            let (index, equation) = equations.min_by_key(|(_, relation)| young_atoms(relation)).filter(|_| used.len() < 4)?;
+            let factor = coefficient / equation.form.coefficient(&young);
+            form = form.plus(-factor, &equation.form)?.plus(factor, &Linear::constant(equation.bounds.0))?;
+            used.push(index);
+        }
+        Some(form)
+    }
+
     /// Records how a quotient or a remainder and its counterpart make up their dividend.
     fn relate_division(&mut self, term: &Rc<Term>) {
         if matches!(term.def, Def::Binary(Binary::Int(IntOp::Div | IntOp::Shr | IntOp::Rem | IntOp::And), ..))
         {
             let related =
                 self.relations.all().iter().flat_map(|relation| &relation.form.terms).map(|(atom, _)| atom);
-            let mut others = related.chain(self.relations.compared());
+            let mut others = related.chain(self.relations.compared().iter().map(|(term, _)| term));
             if let Some((form, bounds)) =
                 others.find_map(|other| self.division(term, other).or_else(|| self.division(other, term)))
             {

@@ -5,7 +5,7 @@ use std::rc::Rc;
 use bitan_domains::Int;
 use smallvec::SmallVec;
 
-use super::State;
+use super::{Aspect, State};
 use super::members::Stretch;
 use super::recent::{Known, RecentAccess};
 use super::strided::{Positions, write_any};
@@ -122,6 +122,10 @@ impl State {
 
     /// As `value_at`, for any value that a location can hold.
     pub(super) fn held_at(&mut self, location: Location, ty: CellType) -> Option<Value> {
+        if let Some((aspect, at)) = Aspect::at(location) {
+            let pointer = self.value_at(at, self.env.context.machine.pointer_cell())?;
+            return self.aspect(&pointer, aspect);
+        }
         Some(match location {
             Location::Within(_) => return None,
             Location::Register { index, .. } => self.register(index),
@@ -212,7 +216,7 @@ impl State {
 
     #[inline]
     pub fn store_at(&mut self, id: BlockId, start: u64, ty: CellType, value: Value) {
-        match self.peek(id).is_some_and(|block| !block.marks.is_empty()) && is_whole_bytes(start, ty, &value)
+        match (self.peek(id).is_some_and(|block| !block.marks.is_empty()) || !self.pointees.is_empty()) && is_whole_bytes(start, ty, &value)
         {
             true => {
                 let (pointer, is_zero) = (Value::address(id, (start / 8) as i64), value.as_i128() == Some(0));

@@ -315,6 +315,7 @@ impl State {
             // The description stays, but the bytes are new.
             self.note_use(id, true);
             self.recent.forget(id);
+            self.pointees.forget(id, false);
         }
     }
 

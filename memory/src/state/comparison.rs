@@ -17,7 +17,7 @@ pub enum PointerPair {
 }
 
 /// The pointer that `value` was computed from by moving it.
-fn root(value: &Value) -> &Value {
+pub(super) fn root(value: &Value) -> &Value {
     match value.as_term().map(|term| &term.def) {
         Some(Def::Binary(Binary::Advance, base, _) | Def::Unary(Unary::Wrap(_) | Unary::Member(_), base)) => {
             root(base)

@@ -46,7 +46,7 @@ impl State {
             let other = &mut other.clone();
             self.remember_sides([before, other], common, &merged.differing);
             let mut sides = Sides { states: [before, other], common, is_loop: false };
-            Row::impose(&sides.infer(&merged.differing), self, false);
+            Row::impose(&sides.infer(&merged.differing, &[], &[]), self, false);
             Orbit::infer(sides.states, &merged.differing).iter().for_each(|orbit| orbit.impose(self));
         }
     }
@@ -176,6 +176,7 @@ impl State {
         self.holders.extend(&other.holders);
         has_grown |= self.escaped.extend(&other.escaped);
         self.recent.keep_common(&other.recent);
+        has_grown |= self.pointees.keep_common(&other.pointees);
         Merged { has_grown, differing: differing.unwrap_or_default() }
     }
 
@@ -200,6 +201,7 @@ impl State {
             value.initialized()?.as_term().filter(|term| term.id >= since).map(|_| env.anonymous(value))
         });
         self.env = base.env.clone();
+        self.pointees.keep_older(since);
         self.forget_recent_accesses();
     }
 

@@ -80,6 +80,7 @@ impl State {
         }
         let is_dead = |id: BlockId| id.space() == Space::Stack && indices.contains(&id.index());
         self.holders.retain(|id| !is_dead(id));
+        self.pointees.forget_all(is_dead);
         let may_hold = |id: &BlockId| self.peek(*id).is_some_and(|block| block.stack_limit > indices.start);
         let holders: SmallVec<[BlockId; 4]> =
             self.holders.as_slice().iter().copied().filter(may_hold).collect();
@@ -181,7 +182,14 @@ impl State {
         self.for_each_changed(base, |id, block, _| changed.extend(block.map(|_| id)));
         let names: rustc_hash::FxHashMap<BlockId, BlockId> =
             moves.iter().map(|(block, name)| (block.id, *name)).collect();
-        self.rename_pointers(&changed, &|id| names.get(&id).map(|&name| smallvec![name]));
+        let rename = |id| names.get(&id).copied();
+        self.keeping_pointees(&changed, rename, |state| {
+            state.rename_pointers(&changed, &|id| rename(id).map(|name| smallvec![name]));
+            state.rename_blocks(moves);
+        });
+    }
+
+    fn rename_blocks(&mut self, moves: &[(Rc<Block>, BlockId)]) {
         let blocks: Vec<_> =
             moves.iter().map(|(block, name)| (self.peek(block.id).cloned(), *name)).collect();
         moves.iter().for_each(|(block, _)| self.put(block.id, None));

@@ -144,11 +144,8 @@ impl LoopHead {
     /// Adds relations that hold in the first state and in `next`. Later rounds verify them.
     fn add_rows(&mut self, next: &mut State, differing: &[(Location, CellType)]) {
         let mut sides = Sides { states: [&mut self.first.clone(), next], common: self.since, is_loop: true };
-        for row in sides.infer(differing) {
-            if !self.rows.iter().chain(&self.lost).any(|known| known.has_same_sum(&row)) {
-                self.rows.push(row);
-            }
-        }
+        let new = sides.infer(differing, &self.rows, &self.lost);
+        self.rows.extend(new);
         for orbit in Orbit::infer(sides.states, differing) {
             if !self.orbits.iter().any(|known| known.is_like(&orbit)) {
                 self.orbits.push(orbit);

@@ -6,7 +6,7 @@ use std::ops::Range;
 use bitan_domains::{Comparison, Int, IntOp};
 use smallvec::SmallVec;
 
-use super::State;
+use super::{Aspect, State};
 use crate::context::Location;
 use crate::env::{Env, Sentinels, Truth};
 use crate::store::{Block, BlockId, Cell, CellType, Claim, Mark, MarkName, Reading};
@@ -59,7 +59,7 @@ fn confirm_initialized(block: &mut Block, env: &Env, bytes: Range<u64>) {
 }
 
 impl State {
-    fn proves(&mut self, left: &Value, comparison: Comparison, right: &Value) -> bool {
+    pub(super) fn proves(&mut self, left: &Value, comparison: Comparison, right: &Value) -> bool {
         self.env.prove(comparison, left, right) == Truth::Always
     }
 
@@ -114,6 +114,9 @@ impl State {
 
     /// Whether a mark shows that `bytes` bytes from a pointer, and all from its least offset, are initialised.
     pub(super) fn is_marked_filled(&mut self, pointer: &Value, bytes: &Value) -> bool {
+        if self.ends_by(pointer, bytes, Aspect::Filled) {
+            return true;
+        }
         let Some((id, offsets)) = self.object_of(pointer) else { return false };
         self.filled_marks(id, &offsets).iter().any(|mark| {
             let end = self.env.binary(IntOp::Add, &self.env.offset_of(pointer), bytes);
@@ -137,7 +140,7 @@ impl State {
     }
 
     /// The greater of two offsets; `None` if that is the first.
-    fn greater(&mut self, old: &Value, new: &Value) -> Option<Value> {
+    pub(super) fn greater(&mut self, old: &Value, new: &Value) -> Option<Value> {
         if self.proves(old, Comparison::Le, new) {
             return Some(new.clone());
         }
@@ -157,19 +160,23 @@ impl State {
         writes_zeros: bool,
         write: impl FnOnce(&mut State),
     ) {
-        let is_marked =
-            |(id, _): &(BlockId, Int)| self.peek(*id).is_some_and(|block| !block.marks.is_empty());
-        let Some((id, _)) = self.object_of(pointer).filter(is_marked) else { return write(self) };
-        let (offset, bytes) = (self.env.offset_of(pointer), Value::int(bytes.into()));
-        let (end, mut kept) = (self.env.binary(IntOp::Add, &offset, &bytes), self.marks(id, Claim::Zero));
-        kept.retain(|zero| {
-            writes_zeros
-                || self.proves(&end, Comparison::Le, &zero.at)
-                || self.proves(&zero.at, Comparison::Lt, &offset)
+        let bytes = Value::int(bytes.into());
+        let pointees = self.pointees_after_write(pointer, &bytes, writes_zeros);
+        let is_marked = |(id, _): &(BlockId, Int)| self.peek(*id).is_some_and(|block| !block.marks.is_empty());
+        let marks = self.object_of(pointer).filter(is_marked).map(|(id, _)| {
+            let offset = self.env.offset_of(pointer);
+            let (end, mut kept) = (self.env.binary(IntOp::Add, &offset, &bytes), self.marks(id, Claim::Zero));
+            kept.retain(|zero| {
+                writes_zeros || self.proves(&end, Comparison::Le, &zero.at) || self.proves(&zero.at, Comparison::Lt, &offset)
+            });
+            kept.extend(self.marks_after_filling(id, pointer, &bytes));
+            (id, kept)
         });
-        kept.extend(self.marks_after_filling(id, pointer, &bytes));
         write(self);
-        self.redescribe(id, |block, _| kept.into_iter().for_each(|mark| block.marks.set(mark)));
+        self.pointees = pointees;
+        if let Some((id, kept)) = marks {
+            self.redescribe(id, |block, _| kept.into_iter().for_each(|mark| block.marks.set(mark)));
+        }
     }
 
     /// Records that `bytes` bytes from a pointer are initialised. Returns whether marks can say that.
@@ -228,15 +235,20 @@ impl State {
         self.redescribe(id, |block, _| block.marks.set(Mark { name, at }));
     }
 
+    /// The offsets of the zeros that are marked in the object behind a pointer.
+    fn zeros_behind(&mut self, pointer: &Value) -> SmallVec<[Value; 2]> {
+        let marks = self.object_of(pointer).map_or(MarkList::new(), |(id, _)| self.marks(id, Claim::Zero));
+        marks.into_iter().map(|mark| mark.at).chain(self.recorded_aspect(pointer, Aspect::Zero)).collect()
+    }
+
     /// How many bytes lie between a pointer and a zero that is known to follow, and whether all are initialised.
     pub fn marked_string(&mut self, pointer: &Value) -> Option<(Value, bool)> {
-        let (id, _) = self.object_of(pointer)?;
         let mut found = None;
-        for zero in self.marks(id, Claim::Zero) {
+        for zero in self.zeros_behind(pointer) {
             let offset = self.env.offset_of(pointer);
-            self.env.note_limit(&offset, &zero.at);
-            if self.proves(&offset, Comparison::Le, &zero.at) {
-                let bytes = self.env.binary(IntOp::Sub, &zero.at, &offset);
+            self.env.note_limit(&offset, &zero);
+            if self.proves(&offset, Comparison::Le, &zero) {
+                let bytes = self.env.binary(IntOp::Sub, &zero, &offset);
                 if self.is_marked_filled(pointer, &bytes) {
                     return Some((bytes, true));
                 }
@@ -278,48 +290,41 @@ impl State {
 
     /// The offsets at which a read of `bytes` bytes through the pointer would find a zero that could end a scan.
     fn sentinels(&mut self, pointer: &Value, bytes: u64) -> SmallVec<[Value; 2]> {
-        let Some((id, offsets)) = self.object_of(pointer) else { return SmallVec::new() };
-        let Some((first @ 0.., last)) = offsets.bounds() else { return SmallVec::new() };
-        let mut zeros: SmallVec<[Value; 2]> = SmallVec::new();
-        let block = self.peek(id).expect("the block exists");
-        let bits = last as u64 * 8..(last as u64 + bytes) * 8;
-        if bytes == 1 {
-            let at = (first < last)
-                .then(|| block.zero_from(last as u64, CELLS_TO_A_SENTINEL, &self.env))
-                .flatten();
-            at.inspect(|at| self.note_part(id, at * 8..at * 8 + 8, false));
-            zeros.extend(at.map(|at| Value::int(at.into())));
-            let marks = self.marks(id, Claim::Zero).into_iter();
-            zeros.extend(marks.filter(|zero| zero.span(&self.env).1 >= first as u64).map(|zero| zero.at));
-        } else if let Some(cell) = block.cells_from(bits.start).next()
-            && cell.value.as_i128() == Some(0)
-            && first < last
-            && bits.end <= cell.end()
-        {
-            zeros.push(Value::int(last));
-        }
+        let mut zeros = if bytes == 1 { self.zeros_behind(pointer) } else { SmallVec::new() };
+        zeros.extend(self.zero_ahead(pointer, bytes).map(|at| Value::int(at.into())));
         zeros
+    }
+
+    /// A zero that the cells show at the last offset of a pointer or, in a string, soon after.
+    fn zero_ahead(&self, pointer: &Value, bytes: u64) -> Option<u64> {
+        let (id, offsets) = self.object_of(pointer)?;
+        let last = u64::try_from(offsets.bounds().filter(|(first, last)| first < last)?.1).ok()?;
+        let block = self.peek(id)?;
+        let at = match bytes {
+            1 => block.zero_from(last, CELLS_TO_A_SENTINEL, &self.env)?,
+            _ => {
+                let cell = block.cells_from(last * 8).next()?;
+                (cell.value.as_i128() == Some(0) && (last + bytes) * 8 <= cell.end()).then_some(last)?
+            }
+        };
+        self.note_part(id, at * 8..(at + bytes) * 8, false);
+        Some(at)
     }
 
     /// Gives a new block, to which `realloc` has moved the bytes of an old one, the marks that still hold.
     pub fn inherit_marks(&mut self, new: &Value, old: &Value) {
-        let (Some((to, _)), Some((from, _))) = (self.object_of(new), self.object_of(old)) else { return };
-        let (old_size, new_size) = (self.size_of(from), self.size_of(to));
-        let name = MarkName { claim: Claim::Filled, start: 0 };
-        self.note_use(from, false);
-        let Some(filled) = self.mark_at(from, name) else { return };
-        if let Some(at) = self.lesser(&filled, &old_size) {
-            self.redescribe(to, |block, _| block.marks.set(Mark { name, at }));
+        let Some((to, _)) = self.object_of(new) else { return };
+        if let Some(at) = self.aspect(old, Aspect::Filled) {
+            self.redescribe(to, |block, _| block.marks.set(Mark { name: MarkName { claim: Claim::Filled, start: 0 }, at }));
             self.settle_marks_of(to);
         }
-        for zero in self.marks(from, Claim::Zero) {
-            if self.proves(&zero.at, Comparison::Lt, &new_size) {
-                self.redescribe(to, |block, _| block.marks.set(zero));
-            }
+        let (size, is_null) = (self.size_of(to), !self.env.set(old).to_pointer().number.is_empty());
+        if let Some(at) = self.aspect(old, Aspect::Zero).filter(|at| !is_null && self.proves(at, Comparison::Lt, &size)) {
+            self.redescribe(to, |block, _| block.marks.set(Mark { name: MarkName { claim: Claim::Zero, start: 0 }, at }));
         }
     }
 
-    fn lesser(&mut self, a: &Value, b: &Value) -> Option<Value> {
+    pub(super) fn lesser(&mut self, a: &Value, b: &Value) -> Option<Value> {
         [(a, b), (b, a)].into_iter().find(|(a, b)| self.proves(a, Comparison::Le, b)).map(|(a, _)| a.clone())
     }
 }

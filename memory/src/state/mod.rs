@@ -19,6 +19,7 @@ mod marks;
 mod members;
 mod parcel;
 mod partial;
+mod pointees;
 mod ranges;
 mod recent;
 mod renaming;
@@ -42,6 +43,7 @@ pub use inputs::Inputs;
 pub use lattice::Frame;
 pub use loop_head::LoopHead;
 pub use parcel::Parcel;
+pub(crate) use pointees::Aspect;
 pub use renaming::{Reach, Renaming};
 pub use sharing::Upheaval;
 pub(crate) use tables::TableReads;
@@ -92,6 +94,7 @@ pub struct State {
     pub escaped: BlockSet,
     /// Recent accesses at addresses that are not constant.
     recent: recent::Recent,
+    pointees: pointees::Pointees,
 }
 
 fn table_of(id: BlockId) -> Option<usize> {
@@ -112,6 +115,7 @@ impl State {
             holders: BlockSet::default(),
             escaped: BlockSet::default(),
             recent: recent::Recent::default(),
+            pointees: Default::default(),
         }
     }
 
@@ -201,6 +205,7 @@ impl State {
     ) -> R {
         self.note_part(id, bits.clone(), true);
         self.recent.forget(id);
+        self.pointees.forget(id, bits == ranges::WHOLE);
         if self.escaped.contains(id) {
             self.forget_outside_strings();
         }
@@ -222,6 +227,7 @@ impl State {
     fn put(&mut self, id: BlockId, block: Option<Rc<Block>>) {
         self.note_use(id, true);
         self.recent.forget(id);
+        self.pointees.forget(id, true);
         if block.as_ref().is_some_and(|block| block.stack_limit > 0) {
             self.holders.insert(id);
         }

@@ -145,7 +145,7 @@ impl Env {
     /// Takes hints from a limit that a value is likely to stay below, although no test says so.
     pub(crate) fn note_limit(&mut self, value: &Value, limit: &Value) {
         if let (Some(term), true) = (limit.as_term(), self.is_relational()) {
-            self.relations.note_compared(term);
+            self.relations.note_compared(term, self.context.now());
         }
         if let Some((_, high)) = self.int(limit).bounds() {
             self.context.thresholds.borrow_mut().add(value, Threshold::Int(high), limit.is_constant(), 4);
@@ -158,7 +158,7 @@ impl Env {
             [left, right]
                 .into_iter()
                 .filter_map(Value::as_term)
-                .for_each(|term| self.relations.note_compared(term));
+                .for_each(|term| self.relations.note_compared(term, self.context.now()));
         }
         let thresholds = &mut *self.context.thresholds.borrow_mut();
         for (value, limit) in
