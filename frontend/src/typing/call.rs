@@ -8,7 +8,7 @@ use super::{Checked, Checker, error, prototypes, unsupported};
 use crate::ir;
 use crate::source::Span;
 use crate::syntax::ast::{self, Name};
-use crate::types::{FunctionType, Type};
+use crate::types::{FunctionType, Kind, Length, Type};
 
 impl Checker<'_> {
     pub(super) fn call_expr(
@@ -31,8 +31,26 @@ impl Checker<'_> {
             }
         }
         let callee = self.value(callee)?;
-        let arguments = self.values(arguments)?;
+        let outer = self.named_sizes.replace(Vec::new());
+        let arguments = self.values(arguments);
+        let sizes = std::mem::replace(&mut self.named_sizes, outer).unwrap_or_default();
+        let mut arguments = arguments?;
+        let is_library = matches!(&callee.kind, ExprKind::Address(function)
+            if matches!(function.kind, ExprKind::Function(id) if self.entity(id).is_system));
+        if !is_library {
+            arguments.iter_mut().for_each(|argument| self.bound_member(argument, &sizes));
+        }
         self.call(callee, arguments, span)
+    }
+
+    /// A call that passes a member along with its size passes that member's bytes, which have bounds as an array does.
+    fn bound_member(&mut self, argument: &mut Expr, sizes: &[i128]) {
+        if let ExprKind::Address(member) = &mut argument.kind
+            && matches!(member.kind, ExprKind::Member { .. })
+            && let Some(size) = self.types.size(member.ty).filter(|&size| sizes.contains(&size.into()))
+        {
+            member.ty = self.types.intern(Kind::Array(self.types.char, Length::Fixed(size)));
+        }
     }
 
     pub(super) fn values(&mut self, exprs: &[ast::Expr]) -> Checked<Vec<Expr>> {

@@ -233,6 +233,9 @@ impl Checker<'_> {
     fn size_of(&mut self, operand: &TypeOrExpr, span: Span) -> Checked<Expr> {
         let (ty, lengths) = self.with_lengths(|this| this.type_of(operand))?;
         let size = self.reduced(self.exact_size(ty, span)?, self.types.size_t);
+        if matches!(operand, TypeOrExpr::Expr(_)) || self.types.as_record(ty).is_some() {
+            self.named_sizes.iter_mut().for_each(|sizes| sizes.extend(size.as_int()));
+        }
         Ok(if size.is_constant() { size } else { size.after(lengths) })
     }
 

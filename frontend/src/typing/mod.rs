@@ -68,6 +68,7 @@ pub fn translate(
         function: FunctionState::default(),
         context: Context::Code,
         lengths: Vec::new(),
+        named_sizes: None,
         complex_formula: None,
         assembly: Vec::new(),
         interrupt_numbers: Vec::new(),
@@ -104,6 +105,8 @@ struct Checker<'a> {
     context: Context,
     /// What must run before the types read last are used: it computes the lengths of their arrays.
     lengths: Vec<Expr>,
+    /// What `sizeof` has given for an object or a record, in the arguments of the calls that are being read.
+    named_sizes: Option<Vec<i128>>,
     complex_formula: Option<Span>,
     /// The `asm` declarations outside functions.
     assembly: Vec<(String, Span)>,

@@ -230,7 +230,9 @@ impl Row {
             }
         }
         for row in rows {
-            if row.locations.iter().any(|(location, ..)| state.has_lost_segment(*location) || provided.contains(&(*location, false))) {
+            if row.locations.iter().any(|(location, ..)| {
+                state.has_lost_segment(*location) || provided.contains(&(*location, false))
+            }) {
                 continue;
             }
             let Some(form) = row.form(state) else { continue };
@@ -264,7 +266,9 @@ impl Sides<'_> {
             candidates.add(&[(pointer, 1)], self.size_behind(pointer).and_then(|size| size.times(-1)), None);
         }
         let is_refuted = |row: &Row| {
-            lost.iter().chain(known.iter().filter(|known| known.bounds.0 < known.bounds.1)).any(|old| old.has_same_sum(row))
+            lost.iter()
+                .chain(known.iter().filter(|known| known.bounds.0 < known.bounds.1))
+                .any(|old| old.has_same_sum(row))
         };
         // What an equation gives needs no guesses of its own.
         let mut is_given = vec![false; pack.len()];
@@ -274,7 +278,9 @@ impl Sides<'_> {
                 let older = self.states[side].env.in_older_terms(&first.forms[side], self.common);
                 candidates.add(&[(first, 1)], older.and_then(|form| form.times(-1)), None);
             }
-            for (other, second) in pack.iter().enumerate().skip(index + 1).filter(|_| domains.affine || domains.exponent) {
+            for (other, second) in
+                pack.iter().enumerate().skip(index + 1).filter(|_| domains.affine || domains.exponent)
+            {
                 let equation = candidates.in_step(first, second, self.may_be_ordered(first, second));
                 is_given[other] |= equation.is_some_and(|row| !is_refuted(&row)) && second.block.is_none();
             }
@@ -313,13 +319,21 @@ impl Sides<'_> {
         let anchors = self.anchors(pack);
         for (index, first) in pack.iter().enumerate() {
             let is_alike = |is_float: bool| is_float == matches!(first.ty, CellType::Float(_));
-            let step = first.change().filter(|change| change.terms.is_empty() && !is_given[index]).map(|change| change.constant);
-            for (anchor, is_tested) in anchors.iter().filter(|(form, _)| form.terms.iter().all(|(atom, _)| is_alike(is_float(atom)))) {
+            let step = first
+                .change()
+                .filter(|change| change.terms.is_empty() && !is_given[index])
+                .map(|change| change.constant);
+            for (anchor, is_tested) in
+                anchors.iter().filter(|(form, _)| form.terms.iter().all(|(atom, _)| is_alike(is_float(atom))))
+            {
                 if (step.is_some() && *is_tested) || self.are_near(first, [anchor; 2]) {
                     candidates.add(&[(first, 1)], anchor.times(-1), None);
                 }
                 // The ways out of an unrolled loop each have one value of its limit.
-                let values = self.states.each_ref().map(|state| state.env.box_bound(anchor).filter(|(low, high)| low == high));
+                let values = self
+                    .states
+                    .each_ref()
+                    .map(|state| state.env.box_bound(anchor).filter(|(low, high)| low == high));
                 if let (Some(step @ (..0 | 1..)), [Some((left, _)), Some((right, _))]) = (step, values)
                     && let Some(rise @ (..0 | 1..)) = right.checked_sub(left)
                 {
@@ -329,7 +343,12 @@ impl Sides<'_> {
             }
             for (other, second) in pack.iter().enumerate().skip(index + 1) {
                 let is_likely = match is_given[index] || is_given[other] {
-                    true => first.is_aspect_of(second) || second.is_aspect_of(first) || (self.may_be_ordered(first, second) && self.are_near(first, second.forms.each_ref())),
+                    true => {
+                        first.is_aspect_of(second)
+                            || second.is_aspect_of(first)
+                            || (self.may_be_ordered(first, second)
+                                && self.are_near(first, second.forms.each_ref()))
+                    }
                     false => self.may_be_ordered(first, second),
                 };
                 if is_alike(matches!(second.ty, CellType::Float(_))) && is_likely {
@@ -342,7 +361,8 @@ impl Sides<'_> {
     fn measure(&mut self, row: Row) -> Option<Row> {
         // No set of the join says what an aspect was on its sides.
         let has_aspect = row.locations.iter().any(|(location, ..)| Aspect::at(*location).is_some());
-        let boxed = (!self.is_loop && row.modulus.is_none() && !has_aspect).then(|| self.joined_box(&row)).flatten();
+        let boxed =
+            (!self.is_loop && row.modulus.is_none() && !has_aspect).then(|| self.joined_box(&row)).flatten();
         let left = row.measure(self.states[0])?;
         let bounds = row.hull(left, row.measure_until(self.states[1], left)?)?;
         boxed.is_none_or(|(low, high)| low < bounds.0 || bounds.1 < high).then_some(Row { bounds, ..row })
@@ -387,7 +407,8 @@ impl Sides<'_> {
     }
 
     fn member(&mut self, location: Location, ty: CellType) -> Option<(Member, [Value; 2])> {
-        let [Some(left), Some(right)] = self.states.each_mut().map(|state| state.value_at(location, ty)) else {
+        let [Some(left), Some(right)] = self.states.each_mut().map(|state| state.value_at(location, ty))
+        else {
             return None;
         };
         let forms = |modulus| {
@@ -414,7 +435,10 @@ impl Sides<'_> {
             Some((a, b)) => a == b,
             None => {
                 let is_object = |member: &Member| Aspect::at(member.location).is_some();
-                is_object(first) || is_object(second) || (moves_little(first) && moves_little(second)) || self.are_near(first, second.forms.each_ref())
+                is_object(first)
+                    || is_object(second)
+                    || (moves_little(first) && moves_little(second))
+                    || self.are_near(first, second.forms.each_ref())
             }
         }
     }
@@ -479,7 +503,9 @@ impl Sides<'_> {
         let own = pack.iter().flat_map(|member| member.forms.iter().map(|form| (form.clone(), false)));
         let compared = self.states.iter().rev().flat_map(|state| {
             let older = state.env.relations.compared().iter().rev().filter(|(term, _)| term.id < self.common);
-            older.filter_map(|(term, time)| Some((state.env.linear(&Value::Term(term.clone()))?, *time >= self.common)))
+            older.filter_map(|(term, time)| {
+                Some((state.env.linear(&Value::Term(term.clone()))?, *time >= self.common))
+            })
         });
         let mut all: Vec<_> = compared.chain(own).filter(|(form, _)| self.is_common(form)).collect();
         all.sort_by_key(|(_, is_tested)| !is_tested);
@@ -575,12 +601,14 @@ impl Candidates {
         if may_be_ordered && first.ty == second.ty && first.residues.is_some() && second.residues.is_some() {
             self.sum(&[(first, 1), (second, -1)], Some(first.ty.width().bits), true);
         }
-        let lead = |change: &Linear| change.terms.first().map_or(change.constant, |(_, coefficient)| *coefficient);
+        let lead =
+            |change: &Linear| change.terms.first().map_or(change.constant, |(_, coefficient)| *coefficient);
         let changes = [first.change()?, second.change()?];
         let [a @ (..0 | 1..), b @ (..0 | 1..)] = changes.each_ref().map(lead) else { return None };
         let (a, b) = (a / gcd(a, b), b / gcd(a, b));
         let is_equation = changes[0].times(b)? == changes[1].times(a)?;
-        let is_plausible = a.unsigned_abs().max(b.unsigned_abs()) <= GREATEST_RATIO || matches!(first.ty, CellType::Float(_));
+        let is_plausible = a.unsigned_abs().max(b.unsigned_abs()) <= GREATEST_RATIO
+            || matches!(first.ty, CellType::Float(_));
         let before = self.rows.len();
         if is_plausible && (is_equation || may_be_ordered) {
             self.sum(&[(first, b), (second, -a)], None, false);

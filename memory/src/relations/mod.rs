@@ -90,7 +90,8 @@ impl Relations {
     pub fn note_compared(&mut self, term: &Rc<Term>, time: u64) {
         let compared = &mut self.edit().compared;
         let known = compared.iter().position(|(known, _)| Rc::ptr_eq(known, term));
-        let dropped = known.or((compared.len() == COMPARED_TERMS).then_some(0)).map(|index| compared.remove(index));
+        let dropped =
+            known.or((compared.len() == COMPARED_TERMS).then_some(0)).map(|index| compared.remove(index));
         compared.push((term.clone(), dropped.map_or(time, |(_, earlier)| earlier.max(time))));
     }
 
@@ -245,13 +246,22 @@ impl Env {
     /// The same number in terms from before `common`, as far as equations allow that.
     fn in_older_terms(&self, form: &Linear, common: u64) -> Option<Linear> {
         let (mut form, mut used) = (form.clone(), SmallVec::<[usize; 4]>::new());
-        while let Some((young, coefficient)) = form.terms.last().filter(|(atom, _)| atom.id >= common).cloned() {
-            let young_atoms = |relation: &Relation| relation.form.terms.iter().filter(|(atom, _)| atom.id >= common).count();
+        while let Some((young, coefficient)) =
+            form.terms.last().filter(|(atom, _)| atom.id >= common).cloned()
+        {
+            let young_atoms = |relation: &Relation| {
+                relation.form.terms.iter().filter(|(atom, _)| atom.id >= common).count()
+            };
             let equations = self.relations.all().iter().enumerate().filter(|(index, relation)| {
                 let unit = relation.form.coefficient(&young);
-                relation.modulus.is_none() && relation.bounds.0 == relation.bounds.1 && unit != 0 && coefficient % unit == 0 && !used.contains(index)
+                relation.modulus.is_none()
+                    && relation.bounds.0 == relation.bounds.1
+                    && unit != 0
+                    && coefficient % unit == 0
+                    && !used.contains(index)
             });
-            let (index, equation) = equations.min_by_key(|(_, relation)| young_atoms(relation)).filter(|_| used.len() < 4)?;
+            let (index, equation) =
+                equations.min_by_key(|(_, relation)| young_atoms(relation)).filter(|_| used.len() < 4)?;
             let factor = coefficient / equation.form.coefficient(&young);
             form = form.plus(-factor, &equation.form)?.plus(factor, &Linear::constant(equation.bounds.0))?;
             used.push(index);

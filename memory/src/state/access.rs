@@ -5,10 +5,10 @@ use std::rc::Rc;
 use bitan_domains::Int;
 use smallvec::SmallVec;
 
-use super::{Aspect, State};
 use super::members::Stretch;
 use super::recent::{Known, RecentAccess};
 use super::strided::{Positions, write_any};
+use super::{Aspect, State};
 use crate::context::Location;
 use crate::env::Env;
 use crate::store::{
@@ -47,6 +47,7 @@ impl State {
     /// Reads at bit `start` of a block that stands for one object. The cells that it reads get names.
     #[inline]
     pub fn load_at(&mut self, id: BlockId, start: u64, ty: CellType) -> Value {
+        self.enter_modes(id);
         let cell =
             self.block_part(id, start..start + ty.bits()).expect("the block exists").contents.at(start);
         if cell.ty == ty
@@ -216,7 +217,8 @@ impl State {
 
     #[inline]
     pub fn store_at(&mut self, id: BlockId, start: u64, ty: CellType, value: Value) {
-        match (self.peek(id).is_some_and(|block| !block.marks.is_empty()) || !self.pointees.is_empty()) && is_whole_bytes(start, ty, &value)
+        match (self.peek(id).is_some_and(|block| !block.marks.is_empty()) || !self.pointees.is_empty())
+            && is_whole_bytes(start, ty, &value)
         {
             true => {
                 let (pointer, is_zero) = (Value::address(id, (start / 8) as i64), value.as_i128() == Some(0));
@@ -272,6 +274,7 @@ impl State {
         let elsewhere = place.may_be_elsewhere.then(|| read(&self.env, std::iter::once(&unknown), 0, ty));
         let values = place.targets.iter().map(|(id, offsets)| {
             let positions = Positions::new(offsets, bit);
+            self.env.context.charge(1);
             self.note_part(*id, positions.first..positions.last + ty.bits(), false);
             let block = self.peek(*id).expect("the block exists");
             self.env.context.table_reads.borrow_mut().read(block, &self.env, positions, ty)
@@ -305,6 +308,7 @@ impl State {
         let stretches = self.stretches(place, ty.bits());
         for Stretch { block: id, offsets, .. } in &stretches {
             let positions = Positions::new(offsets, bit);
+            self.env.context.charge(1);
             let is_sure = stretches.len() == 1 && id.is_single() && !place.may_be_elsewhere;
             self.write_part(*id, positions.first..positions.last + ty.bits(), |block, env| {
                 block.note_stored(&anonymous);
@@ -343,7 +347,7 @@ fn is_whole_bytes(start: u64, ty: CellType, value: &Value) -> bool {
 }
 
 #[inline]
-fn set_cell(block: &mut Block, env: &Env, new: Cell) {
+pub(super) fn set_cell(block: &mut Block, env: &Env, new: Cell) {
     let old = block.contents.at(new.start);
     if old.start == new.start && old.count == 1 && old.ty.bits() == new.ty.bits() {
         let start = new.start;

@@ -2,7 +2,6 @@
 
 use bitan_domains::{Int, IntOp};
 
-use super::coarse::{is_too_mixed, write_coarsely};
 use super::members::Stretch;
 use super::partial::weaken_in_part;
 use super::strided::{Positions, weaken};
@@ -75,7 +74,16 @@ impl State {
         if most == 0 {
             return;
         }
-        if count_places(from) <= MOST_SEPARATE_COPIES && count_places(to) <= MOST_SEPARATE_COPIES {
+        // Copies at many offsets within one scalar would only take each other apart.
+        let is_blurred = |(_, offsets): &(BlockId, Int)| {
+            let starts = Positions::new(offsets, 0);
+            starts.count() > 4 && starts.step < most.min(32)
+        };
+        let has_layout = !from.targets.iter().chain(&to.targets).any(is_blurred);
+        if has_layout
+            && count_places(from) <= MOST_SEPARATE_COPIES
+            && count_places(to) <= MOST_SEPARATE_COPIES
+        {
             let (image, zero) = (self.image(from, most), self.copied_terminator(to, from, least / 8));
             self.paste(to, &sure_cells(image), bytes);
             if let Some((id, zero)) = zero {
@@ -93,6 +101,7 @@ impl State {
             .map(|set| Positions::new(set, 0))
             .fold(0, |unit, set| gcd(gcd(unit, set.first), if set.count() > 1 { set.step } else { 0 }));
         if least == most
+            && !to.targets.iter().any(is_blurred)
             && count_places(to) <= MOST_SEPARATE_COPIES * MOST_SEPARATE_COPIES
             && unit.is_multiple_of(8)
             && most <= 1024
@@ -256,12 +265,7 @@ impl State {
                 );
                 if !(is_sure && positions.count() == 1 && least == most) {
                     for (start, end) in spans.into_iter().filter(|(start, end)| start + ty.bits() <= *end) {
-                        match grain < u64::from(env.context.machine.pointer_bits)
-                            && is_too_mixed(block, start..end, CellType::BYTE)
-                        {
-                            true => write_coarsely(block, env, start..end, &value),
-                            false => weaken_in_part(block, env, &[run(start, end)], grain),
-                        }
+                        weaken_in_part(block, env, &[run(start, end)], grain);
                     }
                 }
                 // Whatever the offset and the size, these bits are written.

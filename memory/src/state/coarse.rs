@@ -3,7 +3,7 @@
 
 use std::ops::Range;
 
-use bitan_domains::{Float, Int};
+use bitan_domains::{Float, Int, Width};
 use smallvec::SmallVec;
 
 use crate::env::Env;
@@ -13,7 +13,7 @@ use crate::value::{Pointer, Scalar, Value};
 /// How many cells of another layout one access may take apart.
 pub(super) const MOST_RECAST_CELLS: usize = 24;
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 struct Digest {
     may_be_uninit: bool,
     may_be_initialized: bool,
@@ -69,27 +69,37 @@ pub(super) fn is_too_mixed(block: &Block, bits: Range<u64>, ty: CellType) -> boo
     cells_in(block, &bits).filter(is_other).nth(MOST_RECAST_CELLS).is_some()
 }
 
-/// Covers writes of any parts of `value` anywhere within `bits`. What was initialised stays so.
-pub(super) fn write_coarsely(block: &mut Block, env: &Env, bits: Range<u64>, value: &Value) {
-    let (start, end) = (bits.start / 8 * 8, bits.end.next_multiple_of(8));
-    let mut digest = Digest { may_be_initialized: true, ..Digest::default() };
-    cells_in(block, &(start..end)).for_each(|cell| digest.add(&cell.value, env));
-    digest.add(value, env);
-    digest.may_be_uninit = value.may_be_uninit();
-    let byte = digest.value(CellType::BYTE, env);
-    let (mut runs, mut at) = (Vec::new(), start);
-    let mut run_to = |until: u64, may_be_uninit: bool| {
-        if at < until {
-            let value = byte.clone().or_uninit(may_be_uninit);
-            Cell { start: at, count: (until - at) / 8, ty: CellType::BYTE, value }.push_to(&mut runs);
-            at = until;
+/// Covers writes of any parts of the `new` values anywhere within `bits`. The cells keep their layout, which keeps
+/// later merges cheap, and what was initialised stays so.
+pub(super) fn write_coarsely<'a>(
+    block: &mut Block,
+    env: &Env,
+    bits: Range<u64>,
+    new: impl IntoIterator<Item = &'a Value>,
+) {
+    let mut written = Digest::default();
+    new.into_iter().for_each(|value| written.add(value, env));
+    let mut cells = Vec::new();
+    for cell in cells_in(block, &bits) {
+        let mut digest = written.clone();
+        digest.add(&cell.value, env);
+        let is_bytes = cell.ty == CellType::Fill;
+        let (size, from) = (if is_bytes { 8 } else { cell.ty.bits() }, bits.start.max(cell.start));
+        let start = if is_bytes { from } else { from - (from - cell.start) % size };
+        let end = cell.end().min(start + (bits.end - start).next_multiple_of(size));
+        // An area that may be cut anywhere need not end with a byte.
+        let ty = if is_bytes { CellType::BYTE } else { cell.ty };
+        let (count, rest) = (
+            (end - start) / size,
+            CellType::Int(Width { bits: ((end - start) % size) as u8, signed: false }),
+        );
+        if count > 0 {
+            Cell { start, count, ty, value: digest.value(ty, env) }.push_to(&mut cells);
         }
-    };
-    for cell in cells_in(block, &(start..end)).filter(|cell| cell.value.may_be_uninit()) {
-        run_to(cell.start / 8 * 8, false);
-        run_to(cell.end().next_multiple_of(8).min(end), true);
+        if rest.bits() > 0 {
+            Cell::single(end - rest.bits(), rest, digest.value(rest, env)).push_to(&mut cells);
+        }
+        env.context.charge(1);
     }
-    run_to(end, false);
-    env.context.charge(runs.len() as u64);
-    block.contents.overwrite(env, runs);
+    block.contents.overwrite(env, cells);
 }

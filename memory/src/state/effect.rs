@@ -238,6 +238,7 @@ impl State {
             if !own.has_notes() && own.cells_from(range.start).zip(&cells).all(is_same) {
                 self.note_part(id, range, true);
                 self.recent.forget(id);
+                self.pointees.forget(id, false);
                 continue;
             }
             self.write_part(id, range.clone(), |block, env| {

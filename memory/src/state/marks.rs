@@ -31,6 +31,7 @@ pub(super) fn change_marked<R>(
     marks.retain(|mark| {
         (mark.name.claim == Claim::Filled && is_still_filled) || !is_touched(mark, &bits, env)
     });
+    marks.set_modes(marks.modes().and_then(|modes| modes.without(&bits)));
     block.marks = marks;
     result
 }
@@ -162,12 +163,15 @@ impl State {
     ) {
         let bytes = Value::int(bytes.into());
         let pointees = self.pointees_after_write(pointer, &bytes, writes_zeros);
-        let is_marked = |(id, _): &(BlockId, Int)| self.peek(*id).is_some_and(|block| !block.marks.is_empty());
+        let is_marked =
+            |(id, _): &(BlockId, Int)| self.peek(*id).is_some_and(|block| !block.marks.is_empty());
         let marks = self.object_of(pointer).filter(is_marked).map(|(id, _)| {
             let offset = self.env.offset_of(pointer);
             let (end, mut kept) = (self.env.binary(IntOp::Add, &offset, &bytes), self.marks(id, Claim::Zero));
             kept.retain(|zero| {
-                writes_zeros || self.proves(&end, Comparison::Le, &zero.at) || self.proves(&zero.at, Comparison::Lt, &offset)
+                writes_zeros
+                    || self.proves(&end, Comparison::Le, &zero.at)
+                    || self.proves(&zero.at, Comparison::Lt, &offset)
             });
             kept.extend(self.marks_after_filling(id, pointer, &bytes));
             (id, kept)
@@ -315,12 +319,18 @@ impl State {
     pub fn inherit_marks(&mut self, new: &Value, old: &Value) {
         let Some((to, _)) = self.object_of(new) else { return };
         if let Some(at) = self.aspect(old, Aspect::Filled) {
-            self.redescribe(to, |block, _| block.marks.set(Mark { name: MarkName { claim: Claim::Filled, start: 0 }, at }));
+            self.redescribe(to, |block, _| {
+                block.marks.set(Mark { name: MarkName { claim: Claim::Filled, start: 0 }, at })
+            });
             self.settle_marks_of(to);
         }
         let (size, is_null) = (self.size_of(to), !self.env.set(old).to_pointer().number.is_empty());
-        if let Some(at) = self.aspect(old, Aspect::Zero).filter(|at| !is_null && self.proves(at, Comparison::Lt, &size)) {
-            self.redescribe(to, |block, _| block.marks.set(Mark { name: MarkName { claim: Claim::Zero, start: 0 }, at }));
+        if let Some(at) =
+            self.aspect(old, Aspect::Zero).filter(|at| !is_null && self.proves(at, Comparison::Lt, &size))
+        {
+            self.redescribe(to, |block, _| {
+                block.marks.set(Mark { name: MarkName { claim: Claim::Zero, start: 0 }, at })
+            });
         }
     }
 

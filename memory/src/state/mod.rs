@@ -17,6 +17,7 @@ mod lifetime;
 mod loop_head;
 mod marks;
 mod members;
+mod modes;
 mod parcel;
 mod partial;
 mod pointees;
@@ -203,6 +204,7 @@ impl State {
         bits: Range<u64>,
         change: impl FnOnce(&mut Block, &Env) -> R,
     ) -> R {
+        self.enter_modes(id);
         self.note_part(id, bits.clone(), true);
         self.recent.forget(id);
         self.pointees.forget(id, bits == ranges::WHOLE);

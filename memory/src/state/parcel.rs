@@ -180,6 +180,7 @@ impl State {
         if self.peek(parcel.id).is_some_and(is_nameless) && self.holds(parcel) {
             self.note_use(parcel.id, true);
             self.recent.forget(parcel.id);
+            self.pointees.forget(parcel.id, false);
         } else {
             self.insert(parcel.to_block());
         }

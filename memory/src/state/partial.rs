@@ -5,6 +5,7 @@
 
 use bitan_domains::Width;
 
+use super::coarse::write_coarsely;
 use super::strided::weaken;
 use crate::env::Env;
 use crate::store::{Block, Cell, CellType, gcd, join_values, read};
@@ -12,6 +13,8 @@ use crate::value::Value;
 
 /// A run that would be cut into more pieces stays a run, of the join of its pieces.
 const MOST_PIECES: u64 = 64;
+/// Rather than cut more cells than this, or a pointer, a write lets them hold anything.
+const MOST_CUT_CELLS: usize = 4;
 
 /// Covers writing any number of the stretches of `grain` bits that the adjacent cells `new` consist of.
 pub(super) fn weaken_in_part(block: &mut Block, env: &Env, new: &[Cell], grain: u64) {
@@ -26,6 +29,12 @@ pub(super) fn weaken_in_part(block: &mut Block, env: &Env, new: &[Cell], grain: 
         || old().all(|cell| matches!(cell.value, Value::Uninit))
     {
         return weaken(block, env, new);
+    }
+    let parts = || old().chain(new).filter(|cell| straddles(cell));
+    if parts().any(|cell| cell.value.may_point())
+        || parts().filter(|cell| !cell.value.is_constant()).nth(MOST_CUT_CELLS).is_some()
+    {
+        return write_coarsely(block, env, start..end, new.iter().map(|cell| &cell.value));
     }
     let old = cut(env, &block.contents.extract(env, start..end), start, grain);
     block.contents.overwrite(env, old);

@@ -38,8 +38,12 @@ impl Aspect {
     pub fn behind(self, pointer: Location) -> Location {
         let code = self as u32 + 1;
         match pointer {
-            Location::Register { function, index } => Location::Register { function, index: index | code << Self::SHIFTS.0 },
-            Location::Cell { block, start } => Location::Cell { block, start: start | u64::from(code) << Self::SHIFTS.1 },
+            Location::Register { function, index } => {
+                Location::Register { function, index: index | code << Self::SHIFTS.0 }
+            }
+            Location::Cell { block, start } => {
+                Location::Cell { block, start: start | u64::from(code) << Self::SHIFTS.1 }
+            }
             Location::Within(_) => pointer,
         }
     }
@@ -47,12 +51,14 @@ impl Aspect {
     /// The reverse of `behind`.
     pub fn at(location: Location) -> Option<(Aspect, Location)> {
         let (code, pointer) = match location {
-            Location::Register { function, index } => {
-                (index >> Self::SHIFTS.0, Location::Register { function, index: index % (1 << Self::SHIFTS.0) })
-            }
-            Location::Cell { block, start } => {
-                ((start >> Self::SHIFTS.1) as u32, Location::Cell { block, start: start % (1 << Self::SHIFTS.1) })
-            }
+            Location::Register { function, index } => (
+                index >> Self::SHIFTS.0,
+                Location::Register { function, index: index % (1 << Self::SHIFTS.0) },
+            ),
+            Location::Cell { block, start } => (
+                (start >> Self::SHIFTS.1) as u32,
+                Location::Cell { block, start: start % (1 << Self::SHIFTS.1) },
+            ),
             Location::Within(_) => return None,
         };
         Some((*Aspect::ALL.get(code.checked_sub(1)? as usize)?, pointer))
@@ -93,15 +99,24 @@ impl Pointees {
 
     /// Keeps the aspects that `keep` accepts. Returns whether any is lost.
     fn retain(&mut self, keep: impl Fn(&Pointee, usize, &Value) -> bool) -> bool {
-        let is_lost = |entry: &Pointee, index: usize| entry.aspects[index].as_ref().is_some_and(|value| !keep(entry, index, value));
+        let is_lost = |entry: &Pointee, index: usize| {
+            entry.aspects[index].as_ref().is_some_and(|value| !keep(entry, index, value))
+        };
         if !self.entries().iter().any(|entry| (0..3).any(|index| is_lost(entry, index))) {
             return false;
         }
         let rest = |entry: &Pointee| Pointee {
-            aspects: std::array::from_fn(|index| entry.aspects[index].clone().filter(|_| !is_lost(entry, index))),
+            aspects: std::array::from_fn(|index| {
+                entry.aspects[index].clone().filter(|_| !is_lost(entry, index))
+            }),
             ..entry.clone()
         };
-        let kept: Vec<_> = self.entries().iter().map(rest).filter(|entry| entry.aspects.iter().any(Option::is_some)).collect();
+        let kept: Vec<_> = self
+            .entries()
+            .iter()
+            .map(rest)
+            .filter(|entry| entry.aspects.iter().any(Option::is_some))
+            .collect();
         self.0 = (!kept.is_empty()).then(|| Rc::new(kept));
         true
     }
@@ -110,7 +125,9 @@ impl Pointees {
     #[inline]
     pub fn forget(&mut self, block: BlockId, may_end: bool) {
         if self.0.is_some() {
-            self.retain(|entry, index, _| (index == Aspect::Size as usize && !may_end) || !entry.blocks.contains(&block));
+            self.retain(|entry, index, _| {
+                (index == Aspect::Size as usize && !may_end) || !entry.blocks.contains(&block)
+            });
         }
     }
 
@@ -123,14 +140,17 @@ impl Pointees {
         self.retain(|entry, index, value| {
             let same = other.entries().iter().find(|known| Rc::ptr_eq(&known.root, &entry.root));
             same.is_some_and(|same| {
-                same.blocks == entry.blocks && same.aspects[index].as_ref().is_some_and(|other| other.is_same_as(value))
+                same.blocks == entry.blocks
+                    && same.aspects[index].as_ref().is_some_and(|other| other.is_same_as(value))
             })
         })
     }
 
     /// Keeps what is said in terms from before `since`.
     pub fn keep_older(&mut self, since: u64) {
-        self.retain(|entry, _, value| entry.root.id < since && value.as_term().is_none_or(|term| term.id < since));
+        self.retain(|entry, _, value| {
+            entry.root.id < since && value.as_term().is_none_or(|term| term.id < since)
+        });
     }
 }
 
@@ -155,7 +175,8 @@ impl State {
             }
             Aspect::Filled => {
                 self.note_use(id, false);
-                let (filled, size) = (self.mark_at(id, MarkName { claim: Claim::Filled, start: 0 })?, self.size_of(id));
+                let (filled, size) =
+                    (self.mark_at(id, MarkName { claim: Claim::Filled, start: 0 })?, self.size_of(id));
                 self.lesser(&filled, &size)
             }
         }
@@ -174,13 +195,17 @@ impl State {
         let start = Value::Term(root(pointer).as_term().filter(|_| self.env.is_relational())?.clone());
         let set = self.env.set(&start).to_pointer().into_owned();
         let is_one = set.targets.len() == 1 && set.targets[0].0.is_single();
-        (!is_one && !set.targets.is_empty() && set.number.is_empty() && set.view == View::Unsigned).then_some(())?;
+        (!is_one && !set.targets.is_empty() && set.number.is_empty() && set.view == View::Unsigned)
+            .then_some(())?;
         let (z, mut ends, mut is_filled) = (self.env.z(), Int::EMPTY, true);
         for (id, offsets) in &set.targets {
             let block = self.peek(*id).filter(|block| block.life == Life::Live)?;
             let (low, high) = match block.terminator {
                 Some(zero) => (zero.low, zero.high),
-                None => block.zero_from(offsets.bounds()?.1.try_into().ok()?, 64, &self.env).map(|at| (at, at)).filter(|_| block.is_read_only)?,
+                None => block
+                    .zero_from(offsets.bounds()?.1.try_into().ok()?, 64, &self.env)
+                    .map(|at| (at, at))
+                    .filter(|_| block.is_read_only)?,
             };
             (offsets.max() <= i128::from(low).into()).then_some(())?;
             is_filled &= block.is_initialized(0..low) && block.terminator.is_none_or(|zero| zero.is_filled);
@@ -197,7 +222,8 @@ impl State {
     fn sizes_behind(&self, pointer: &Value) -> Int {
         let set = self.env.set(pointer).to_pointer();
         let none = if set.number.is_empty() { Int::EMPTY } else { Int::constant(0) };
-        let sizes = set.targets.iter().filter_map(|(id, _)| self.header(*id)).map(|block| self.env.int(&block.size));
+        let sizes =
+            set.targets.iter().filter_map(|(id, _)| self.header(*id)).map(|block| self.env.int(&block.size));
         sizes.fold(none, |all, size| self.env.z().join(&all, &size))
     }
 
@@ -211,7 +237,8 @@ impl State {
     pub(crate) fn provide_aspect(&mut self, location: Location) -> Option<()> {
         let (aspect, at) = Aspect::at(location)?;
         let pointer = self.value_at(at, self.env.context.machine.pointer_cell())?;
-        let mut aspects = self.pointees.find(&pointer).map_or(Default::default(), |entry| entry.aspects.clone());
+        let mut aspects =
+            self.pointees.find(&pointer).map_or(Default::default(), |entry| entry.aspects.clone());
         let sizes = self.sizes_behind(&pointer);
         let (_, largest) = sizes.bounds()?;
         let value = self.env.fresh_int(match aspect {
@@ -230,7 +257,9 @@ impl State {
 
     /// Whether a merge of two pointers would lose an aspect that the blocks do not keep.
     pub(crate) fn needs_aspect(sides: [(&State, &Value); 2], aspect: Aspect) -> bool {
-        let targets = sides.iter().flat_map(|(state, pointer)| state.env.set(pointer).blocks().map(move |id| (*state, id)));
+        let targets = sides
+            .iter()
+            .flat_map(|(state, pointer)| state.env.set(pointer).blocks().map(move |id| (*state, id)));
         let blocks: SmallVec<[_; 4]> = targets.filter_map(|(state, id)| state.peek(id)).collect();
         let is_one = blocks.iter().all(|block| block.id == blocks[0].id && block.id.is_single())
             && sides.iter().all(|(state, pointer)| state.env.set(pointer).single_target().is_some());
@@ -255,7 +284,11 @@ impl State {
         self.recorded_aspect(pointer, Aspect::Size).is_some() && {
             let set = self.env.set(pointer).to_pointer();
             let is_alive = |id| self.header(id).is_some_and(|block| block.life != Life::Freed);
-            let alive = set.map_offsets(set.number.clone(), |id, offsets| if is_alive(id) { offsets.clone() } else { Int::EMPTY });
+            let alive =
+                set.map_offsets(
+                    set.number.clone(),
+                    |id, offsets| if is_alive(id) { offsets.clone() } else { Int::EMPTY },
+                );
             self.env.restrict(pointer, &alive.into())
         }
     }
@@ -266,7 +299,9 @@ impl State {
             let offset = self.env.offset_of(pointer);
             let end = self.env.binary(IntOp::Add, &offset, bytes);
             self.env.note_limit(&end, &limit);
-            [(&Value::int(0), &offset), (&end, &limit)].iter().all(|(a, b)| self.env.prove(Comparison::Le, a, b) == Truth::Always)
+            [(&Value::int(0), &offset), (&end, &limit)]
+                .iter()
+                .all(|(a, b)| self.env.prove(Comparison::Le, a, b) == Truth::Always)
         })
     }
 
@@ -276,11 +311,23 @@ impl State {
     }
 
     /// The entries as they are once `bytes` bytes from a pointer have been initialised.
-    pub(super) fn pointees_after_write(&mut self, pointer: &Value, bytes: &Value, writes_zeros: bool) -> Pointees {
+    pub(super) fn pointees_after_write(
+        &mut self,
+        pointer: &Value,
+        bytes: &Value,
+        writes_zeros: bool,
+    ) -> Pointees {
         let (mut after, zero) = (self.pointees.clone(), Aspect::Zero as usize);
         let Some(set) = pointer.loose_set().filter(|_| !after.is_empty()) else { return after };
-        after.retain(|entry, index, _| index != zero || writes_zeros || !set.blocks().any(|id| entry.blocks.contains(&id)));
-        if let Some(mut own) = self.pointees.find(pointer).cloned().filter(|_| self.env.set(pointer).to_pointer().number.is_empty()) {
+        after.retain(|entry, index, _| {
+            index != zero || writes_zeros || !set.blocks().any(|id| entry.blocks.contains(&id))
+        });
+        if let Some(mut own) = self
+            .pointees
+            .find(pointer)
+            .cloned()
+            .filter(|_| self.env.set(pointer).to_pointer().number.is_empty())
+        {
             let offset = self.env.offset_of(pointer);
             let end = self.env.binary(IntOp::Add, &offset, bytes);
             own.aspects[zero].take_if(|zero| !(writes_zeros || self.proves(&end, Comparison::Le, zero)));
@@ -291,7 +338,10 @@ impl State {
                 *filled = further;
                 // The write has been checked against the size.
                 let size = own.aspects[Aspect::Size as usize].as_ref();
-                let _ = own.aspects[Aspect::Filled as usize].iter().zip(size).all(|(filled, size)| self.env.assume(Comparison::Le, true, filled, size));
+                let _ = own.aspects[Aspect::Filled as usize]
+                    .iter()
+                    .zip(size)
+                    .all(|(filled, size)| self.env.assume(Comparison::Le, true, filled, size));
             }
             after.set(own);
         }
@@ -300,22 +350,35 @@ impl State {
 
     /// Runs `change`, which renames blocks in the registers and in `holders` as `rename` says. The pointers that it
     /// touches lose their names, but keep their offsets and their objects.
-    pub(super) fn keeping_pointees(&mut self, holders: &[BlockId], rename: impl Fn(BlockId) -> Option<BlockId>, change: impl FnOnce(&mut State)) {
+    pub(super) fn keeping_pointees(
+        &mut self,
+        holders: &[BlockId],
+        rename: impl Fn(BlockId) -> Option<BlockId>,
+        change: impl FnOnce(&mut State),
+    ) {
         if !self.env.is_relational() {
             return change(self);
         }
-        let is_touched = |value: &Value| value.as_term().is_some_and(|term| term.set.blocks().any(|id| rename(id).is_some()));
+        let is_touched = |value: &Value| {
+            value.as_term().is_some_and(|term| term.set.blocks().any(|id| rename(id).is_some()))
+        };
         let mut touched = Vec::new();
-        self.registers.values.for_each(|index, value| touched.extend(is_touched(value).then(|| (self.registers.location(index), value.clone()))));
+        self.registers.values.for_each(|index, value| {
+            touched.extend(is_touched(value).then(|| (self.registers.location(index), value.clone())))
+        });
         for block in holders.iter().filter_map(|&id| self.peek(id)).filter(|block| block.id.is_single()) {
             let (ty, name) = (self.env.context.machine.pointer_cell(), rename(block.id).unwrap_or(block.id));
             let cells = block.cells().filter(|cell| cell.ty == ty && is_touched(&cell.value));
-            touched.extend(cells.map(|cell| (Location::Cell { block: name, start: cell.start }, cell.value.clone())));
+            touched.extend(
+                cells.map(|cell| (Location::Cell { block: name, start: cell.start }, cell.value.clone())),
+            );
         }
         let mut before = self.pointees.clone();
         change(self);
         for (location, old) in touched.into_iter().take(MOST_POINTEES) {
-            let Some(new) = self.value_at(location, self.env.context.machine.pointer_cell()) else { continue };
+            let Some(new) = self.value_at(location, self.env.context.machine.pointer_cell()) else {
+                continue;
+            };
             if !self.env.set(&new).blocks().any(|id| id == BlockId::DANGLING) {
                 let _ = self.env.relate_equal(&new, &old);
             }

@@ -168,7 +168,7 @@ pub(super) fn write_any(block: &mut Block, env: &Env, positions: Positions, ty: 
     let run =
         |ty: CellType, value: Value| Cell { start: first, count: (last - first) / ty.bits() + 1, ty, value };
     if step <= ty.bits() && is_too_mixed(block, first..last + ty.bits(), ty) {
-        write_coarsely(block, env, first..last + ty.bits(), value);
+        write_coarsely(block, env, first..last + ty.bits(), [value]);
     } else if step != ty.bits()
         && (step > ty.bits() || positions.count() <= MOST_RECAST_CELLS as u64)
         && positions.count() <= MOST_SEPARATE_WRITES

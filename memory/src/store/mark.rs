@@ -6,7 +6,7 @@
 
 use std::rc::Rc;
 
-use super::{Block, Cell, CellType, Merger};
+use super::{Block, Cell, CellType, Merger, Modes};
 use crate::context::Location;
 use crate::env::Env;
 use crate::value::Value;
@@ -37,8 +37,15 @@ pub(crate) struct Mark {
     pub at: Value,
 }
 
+/// The marks of a block and its modes. Most blocks have neither.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Marks(Option<Rc<Vec<Mark>>>);
+pub(crate) struct Marks(Option<Rc<Notes>>);
+
+#[derive(Clone, Debug, Default)]
+struct Notes {
+    marks: Vec<Mark>,
+    modes: Option<Rc<Modes>>,
+}
 
 /// What stands for a mark in a block that may lack it.
 pub(crate) enum Reading<'a> {
@@ -70,8 +77,23 @@ impl Reading<'_> {
 }
 
 impl Marks {
+    fn new(marks: Vec<Mark>, modes: Option<Rc<Modes>>) -> Marks {
+        Marks((!marks.is_empty() || modes.is_some()).then(|| Rc::new(Notes { marks, modes })))
+    }
+
+    #[inline]
+    pub fn modes(&self) -> Option<&Modes> {
+        self.0.as_ref()?.modes.as_deref()
+    }
+
+    pub fn set_modes(&mut self, modes: Option<Modes>) {
+        if modes.is_some() || self.modes().is_some() {
+            *self = Marks::new(self.as_slice().to_vec(), modes.map(Rc::new));
+        }
+    }
+
     pub fn as_slice(&self) -> &[Mark] {
-        self.0.as_deref().map_or(&[], Vec::as_slice)
+        self.0.as_deref().map_or(&[], |notes| &notes.marks)
     }
 
     pub fn is_empty(&self) -> bool {
@@ -89,7 +111,7 @@ impl Marks {
     /// Adds or moves a mark. It may take the place of the oldest.
     pub fn set(&mut self, mark: Mark) {
         let is_full = self.of(mark.name.claim).count() == MOST_MARKS;
-        let marks = Rc::make_mut(self.0.get_or_insert_default());
+        let marks = &mut Rc::make_mut(self.0.get_or_insert_default()).marks;
         if let Some(same) = marks.iter_mut().find(|known| known.name == mark.name) {
             return *same = mark;
         }
@@ -103,7 +125,7 @@ impl Marks {
     pub fn retain(&mut self, keep: impl Fn(&Mark) -> bool) {
         if !self.as_slice().iter().all(&keep) {
             let kept: Vec<Mark> = self.as_slice().iter().filter(|mark| keep(mark)).cloned().collect();
-            self.0 = (!kept.is_empty()).then(|| Rc::new(kept));
+            *self = Marks::new(kept, self.0.as_ref().and_then(|notes| notes.modes.clone()));
         }
     }
 
@@ -114,6 +136,9 @@ impl Marks {
             if let Some(at) = change(&mark.at) {
                 changed.get_or_insert_with(|| self.clone()).set(Mark { at, ..*mark });
             }
+        }
+        if let Some(modes) = self.modes().and_then(|modes| modes.with_values(change)) {
+            changed.get_or_insert_with(|| self.clone()).set_modes(Some(modes));
         }
         changed
     }
@@ -175,16 +200,21 @@ impl Merger<'_> {
     /// The marks of the join of two blocks; `None` when those of the left one will do. At the offsets in
     /// `doubtful`, only one side is initialised.
     pub(super) fn marks(&mut self, left: &Block, right: &Block, doubtful: &[u64]) -> Option<Marks> {
-        if !left.id.is_single() || (left.marks.is_empty() && right.marks.is_empty() && doubtful.is_empty()) {
+        if !left.id.is_single() {
             return None;
         }
+        let had_grown = std::mem::take(&mut self.has_grown);
+        let modes = self.modes(left, right);
+        let has_new_modes =
+            (modes.is_some() || left.marks.modes().is_some()) && (had_grown || self.has_grown);
+        self.has_grown |= had_grown;
         let own = left.marks.as_slice().iter().map(|mark| mark.name);
         // A zero that a loop has lost must not come back.
         let (is_probe, must_settle) = (self.is_probe, self.widening.is_some());
         let new = (right.marks.as_slice().iter().map(|mark| mark.name))
             .chain(doubtful.iter().map(|&start| MarkName { claim: Claim::Filled, start }))
             .filter(|name| !(is_probe || (must_settle && name.claim == Claim::Zero)));
-        let (mut merged, mut is_changed) = (Marks::default(), false);
+        let (mut merged, mut is_changed) = (Marks::default(), has_new_modes);
         for (name, is_own) in own.map(|name| (name, true)).chain(new.map(|name| (name, false))) {
             let is_covered = |mark: &Mark| {
                 mark.name == name || (mark.name.start..=mark.span(self.left).1).contains(&name.start)
@@ -206,6 +236,7 @@ impl Merger<'_> {
                 merged.set(Mark { name, at: at.unwrap_or(a) });
             }
         }
+        merged.set_modes(modes);
         is_changed.then_some(merged)
     }
 }
