@@ -55,6 +55,7 @@ impl Machine<'_, '_> {
                 _ => self.fault(site, AlarmKind::OutOfBounds),
             });
         }
+        self.require_in_member(id, offset, size, site)?;
         if is_read_only && need == Need::Write {
             return Err(self.fault(site, AlarmKind::ReadOnlyWrite));
         }

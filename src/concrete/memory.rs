@@ -20,19 +20,28 @@ const MOST_BYTES: usize = 64 << 20;
 /// Filling or copying this many bytes counts as one step.
 const BYTES_PER_STEP: usize = 64;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Eq)]
 pub(super) struct BlockId {
-    slot: u32,
+    pub(super) slot: u32,
     /// Slots are used again; an older generation is a dead block.
-    generation: NonZeroU32,
+    pub(super) generation: NonZeroU32,
+    /// In an address, the start and the length of the member array that it was made from; else a length of 0.
+    pub(super) member: (u32, u32),
+}
+
+/// Addresses in two members are in one block.
+impl PartialEq for BlockId {
+    fn eq(&self, other: &BlockId) -> bool {
+        (self.slot, self.generation) == (other.slot, other.generation)
+    }
 }
 
 impl BlockId {
-    pub const DEAD: BlockId = BlockId { slot: u32::MAX, generation: NonZeroU32::MIN };
+    pub const DEAD: BlockId = BlockId { slot: u32::MAX, generation: NonZeroU32::MIN, member: (0, 0) };
 
     /// The block that was made `index`-th, before any was released.
     pub fn permanent(index: usize) -> BlockId {
-        BlockId { slot: index as u32, generation: NonZeroU32::MIN }
+        BlockId { slot: index as u32, generation: NonZeroU32::MIN, member: (0, 0) }
     }
 }
 
@@ -195,7 +204,7 @@ impl Memory {
         });
         let block = &mut self.blocks[slot as usize];
         (block.role, block.align, block.is_read_only) = (role, align.max(1), false);
-        let id = BlockId { slot, generation: block.generation };
+        let id = BlockId { slot, generation: block.generation, member: (0, 0) };
         self.contents_mut(id).reset(size as usize, zeroed);
         self.live_bytes += size as usize;
         self.charge(if zeroed { size as usize / 16 } else { size as usize });
@@ -247,7 +256,7 @@ impl Memory {
 
     #[inline]
     pub fn address_of(&self, block: BlockId) -> Value {
-        Value::new(self.base, Kind::Address(block))
+        Value::new(self.base, Kind::Address(BlockId { member: (0, 0), ..block }))
     }
 
     /// The distance of an address from the start of its block.

@@ -13,6 +13,7 @@ mod input;
 mod integer;
 mod library;
 mod machine;
+mod member;
 mod memory;
 mod process;
 mod state;

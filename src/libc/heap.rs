@@ -113,6 +113,7 @@ impl LibraryCall<'_, '_> {
 /// Checks the argument of `free`, and returns the blocks that it may free.
 fn freeable(call: &mut LibraryCall, pointer: &Value) -> Option<Vec<BlockId>> {
     let state = &mut call.path.state;
+    let is_alive = state.is_known_alive(pointer);
     let (z, set) = (state.env.z(), state.env.set(pointer).to_pointer().into_owned());
     let mut is_doubtful = false;
     let valid = set.map_offsets(z.meet(&set.number, &Int::constant(0)), |block, offsets| {
@@ -121,7 +122,7 @@ fn freeable(call: &mut LibraryCall, pointer: &Value) -> Option<Vec<BlockId>> {
             (Space::Heap | Space::Summary, Some(found))
                 if found.life != Life::Freed && call.engine.is_allocated(block) =>
             {
-                is_doubtful |= found.life == Life::Either;
+                is_doubtful |= found.life == Life::Either && !is_alive;
                 z.meet(offsets, &Int::constant(0))
             }
             _ => Int::EMPTY,
@@ -177,6 +178,7 @@ fn reallocate(call: &mut LibraryCall, size: &Value) -> Option<Value> {
         let (to, mut from) = (state.place_of(&new, 0), state.place_of(old, 0));
         from.may_be_elsewhere = set.blocks().any(|block| block == BlockId::UNKNOWN);
         state.copy(&to, &from, &kept);
+        state.inherit_marks(&new, old);
     }
     release(call, old, &blocks);
     Some(new)

@@ -73,6 +73,12 @@ impl State {
         sum
     }
 
+    /// Records that each object of a summary holds a string.
+    pub fn end_strings(&mut self, id: BlockId) {
+        self.note_use(id, true);
+        self.redescribe(id, |block, _| block.terminator = Some(block.any_terminator()));
+    }
+
     /// Called when memory outside the program may have changed.
     pub fn forget_outside_strings(&mut self) {
         self.recent.forget(BlockId::UNKNOWN);

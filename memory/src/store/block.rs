@@ -153,6 +153,17 @@ impl Block {
         }
     }
 
+    /// A summary of strings from outside the program, of any lengths.
+    pub fn strings(id: BlockId, env: &Env) -> Block {
+        let sizes = bitan_domains::Int::range(1, env.context.machine.largest_object());
+        let block = Block::new(id, sizes.into(), Value::Unknown, env);
+        Block { terminator: Some(block.any_terminator()), ..block }
+    }
+
+    pub(crate) fn any_terminator(&self) -> Terminator {
+        Terminator { low: 0, high: (self.extent() / 8).saturating_sub(1), is_filled: true }
+    }
+
     /// Lays constant `cells`, sorted and disjoint, over a block of zeros.
     pub fn initialize(&mut self, cells: impl IntoIterator<Item = Cell>) {
         let (extent, mut all) = (self.contents.extent(), Vec::new());

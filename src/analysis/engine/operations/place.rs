@@ -49,6 +49,9 @@ impl Engine<'_> {
             (state.env.tighten(pointer) && state.env.tighten(&need.bytes)).then_some(())?;
             (place, faults) = self.classify(state, pointer, need);
         }
+        if faults.iter().any(|(kind, _)| *kind == AlarmKind::UseAfterFree) && state.is_known_alive(pointer) {
+            faults.retain(|(kind, _)| *kind != AlarmKind::UseAfterFree);
+        }
         if faults.iter().any(|(kind, _)| *kind == AlarmKind::OutOfBounds)
             && self.is_within_size(state, pointer, &need.bytes)?
         {
@@ -182,6 +185,9 @@ impl Engine<'_> {
             && state.env.prove(Comparison::Le, bytes, &state.env.binary(IntOp::Add, &length, &Value::int(1)))
                 == Truth::Always
         {
+            return Some(true);
+        }
+        if state.is_within_pointee(pointer, bytes) {
             return Some(true);
         }
         let Some((start, end, size)) = extent_terms(state, pointer, bytes) else { return Some(false) };
