@@ -76,7 +76,9 @@ impl Machine<'_, '_> {
                 let (pointer, bytes) = (self.eval(&operands[0])?, self.eval(&operands[1])?);
                 self.offset(pointer, bytes)
             }
-            Expr::Bound { pointer, .. } => self.eval(pointer),
+            Expr::Bound { pointer, extent } => {
+                self.eval(pointer).map(|pointer| self.bounded(pointer, *extent))
+            }
             Expr::Difference { operands, site } => {
                 let (left, right) = (self.eval(&operands[0])?, self.eval(&operands[1])?);
                 self.require_one_object(left, right, *site)?;

@@ -46,12 +46,7 @@ pub fn copy_bytes(call: &mut LibraryCall, to: usize, from: usize, bytes: &Value)
     if call.name.ends_with("cpy") {
         call.engine.require_apart(&mut call.path.state, &to, &from, bytes, call.site)?;
     }
-    let size = call.size(bytes);
-    let is_filled = !bytes.is_constant() && call.is_initialized(&from, bytes);
-    call.engine.copy(&mut call.path.state, &to, &from, &size);
-    if is_filled {
-        call.state().remember_filled(&to.pointer, bytes);
-    }
+    call.engine.copy(&mut call.path.state, &to, &from, bytes);
     match length {
         Some(length) if call.proves(&length, Comparison::Lt, bytes) => call.end_string(&to, &length, true),
         _ => Some(()),

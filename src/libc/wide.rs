@@ -243,7 +243,6 @@ fn end_string(call: &mut LibraryCall, to: &Value, length: &Value) {
 fn copy_elements(call: &mut LibraryCall, to: &Place, room: &Value, from: &Wide) {
     let size = bytes(call, &from.length);
     call.require_apart((to, room), (&from.place, &size));
-    let size = call.size(&size);
     call.engine.copy(&mut call.path.state, to, &from.place, &size);
 }
 

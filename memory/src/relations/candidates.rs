@@ -40,6 +40,8 @@ struct Member {
     ty: CellType,
     /// The one block that it points into.
     block: Option<BlockId>,
+    /// Whether it is a pointer whose objects differ, and its offset does not.
+    is_still: bool,
     forms: [Linear; 2],
     /// Forms modulo the size of its type, if it is one that may wrap.
     residues: Option<[Linear; 2]>,
@@ -273,6 +275,9 @@ impl Sides<'_> {
         // What an equation gives needs no guesses of its own.
         let mut is_given = vec![false; pack.len()];
         for (index, first) in pack.iter().enumerate() {
+            if first.is_still {
+                continue;
+            }
             candidates.sum(&[(first, 1)], None, false);
             for side in (0..2).filter(|&side| !self.is_loop && !self.is_common(&first.forms[side])) {
                 let older = self.states[side].env.in_older_terms(&first.forms[side], self.common);
@@ -326,7 +331,10 @@ impl Sides<'_> {
             for (anchor, is_tested) in
                 anchors.iter().filter(|(form, _)| form.terms.iter().all(|(atom, _)| is_alike(is_float(atom))))
             {
-                if (step.is_some() && *is_tested) || self.are_near(first, [anchor; 2]) {
+                if !first.is_still
+                    && ((*is_tested && (step.is_some() || !self.is_loop))
+                        || self.are_near(first, [anchor; 2]))
+                {
                     candidates.add(&[(first, 1)], anchor.times(-1), None);
                 }
                 // The ways out of an unrolled loop each have one value of its limit.
@@ -343,6 +351,7 @@ impl Sides<'_> {
             }
             for (other, second) in pack.iter().enumerate().skip(index + 1) {
                 let is_likely = match is_given[index] || is_given[other] {
+                    _ if first.is_still || second.is_still => second.is_aspect_of(first),
                     true => {
                         first.is_aspect_of(second)
                             || second.is_aspect_of(first)
@@ -397,7 +406,11 @@ impl Sides<'_> {
             let Some((member, values)) = self.member(location, ty) else { continue };
             pack.push(member);
             for aspect in Aspect::ALL.into_iter().filter(|_| matches!(ty, CellType::Pointer { .. })) {
-                if State::needs_aspect([0, 1].map(|side| (&*self.states[side], &values[side])), aspect) {
+                if State::needs_aspect(
+                    [0, 1].map(|side| (&*self.states[side], &values[side])),
+                    aspect,
+                    matches!(location, Location::Cell { .. }),
+                ) {
                     let ty = CellType::Int(self.states[0].env.context.machine.offset());
                     pack.extend(self.member(aspect.behind(location), ty).map(|(member, _)| member));
                 }
@@ -419,7 +432,14 @@ impl Sides<'_> {
         let block = self.states[1].env.set(&right).single_target().map(|(block, _)| block);
         let may_wrap = matches!(ty, CellType::Int(width) if !width.signed);
         let residues = may_wrap.then(|| forms(Some(ty.width().bits))).flatten();
-        Some((Member { location, ty, block, forms: forms(None)?, residues }, [left, right]))
+        let [a, b] = [(0, &left), (1, &right)].map(|(side, value)| {
+            self.states[side]
+                .env
+                .numeric_bounds(self.states[side].env.set(value))
+                .filter(|(low, high)| low == high)
+        });
+        let is_still = matches!(ty, CellType::Pointer { .. }) && a.is_some() && a == b;
+        Some((Member { location, ty, block, is_still, forms: forms(None)?, residues }, [left, right]))
     }
 
     fn are_near(&self, member: &Member, other: [&Linear; 2]) -> bool {
@@ -524,7 +544,7 @@ impl Sides<'_> {
         let (own, other) = (self.states[side].env.relations.all(), self.states[1 - side].env.relations.all());
         for relation in own.iter().rev() {
             let (mut rest, mut locations) = (relation.form.clone(), SmallVec::<[(&Member, i128); 4]>::new());
-            for member in pack {
+            for member in pack.iter().filter(|member| !member.is_still) {
                 let form = relation
                     .modulus
                     .and(member.residues.as_ref())

@@ -64,10 +64,13 @@ impl State {
         self.env.prove(comparison, left, right) == Truth::Always
     }
 
-    /// The one object that a pointer leads into.
+    /// The one object that a pointer leads into, with the offsets that are not past every object.
     fn object_of(&self, pointer: &Value) -> Option<(BlockId, Int)> {
         pointer.loose_set()?;
-        self.env.set(pointer).single_target().filter(|(id, _)| id.is_single() && self.peek(*id).is_some())
+        let largest = self.env.context.machine.largest_object();
+        let (id, offsets) = self.env.set(pointer).single_target()?;
+        let offsets = self.env.z().clamp(&offsets, i128::MIN, largest);
+        (id.is_single() && self.peek(id).is_some() && !offsets.is_empty()).then_some((id, offsets))
     }
 
     /// The offset of a mark as an operand, or one that could stand for it.

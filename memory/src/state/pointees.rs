@@ -14,7 +14,7 @@ use super::State;
 use super::comparison::root;
 use crate::context::Location;
 use crate::env::Truth;
-use crate::store::{BlockId, Claim, Life, MarkName};
+use crate::store::{BlockId, Claim, Life, MarkName, Space};
 use crate::value::{Scalar, Term, Value, View};
 
 const MOST_POINTEES: usize = 12;
@@ -244,7 +244,9 @@ impl State {
         let value = self.env.fresh_int(match aspect {
             Aspect::Size => sizes,
             Aspect::Filled => Int::range(0, largest),
-            Aspect::Zero => Int::range(-1, largest - 1),
+            Aspect::Zero => {
+                Int::range(-i128::from(!self.env.set(&pointer).to_pointer().number.is_empty()), largest - 1)
+            }
         });
         aspects[aspect as usize] = Some(value);
         for (inner, comparison) in [(Aspect::Filled, Comparison::Le), (Aspect::Zero, Comparison::Lt)] {
@@ -256,7 +258,7 @@ impl State {
     }
 
     /// Whether a merge of two pointers would lose an aspect that the blocks do not keep.
-    pub(crate) fn needs_aspect(sides: [(&State, &Value); 2], aspect: Aspect) -> bool {
+    pub(crate) fn needs_aspect(sides: [(&State, &Value); 2], aspect: Aspect, is_stored: bool) -> bool {
         let targets = sides
             .iter()
             .flat_map(|(state, pointer)| state.env.set(pointer).blocks().map(move |id| (*state, id)));
@@ -266,16 +268,25 @@ impl State {
         let is_recorded = |(state, pointer): &(&State, &Value)| {
             state.pointees.find(pointer).is_some_and(|entry| entry.aspects[aspect as usize].is_some())
         };
+        let is_on_heap = blocks.iter().any(|block| block.id.space() == Space::Heap);
+        // A buffer that grows starts as null, and its first size may be a constant.
+        let may_grow =
+            is_on_heap && is_stored && sides.iter().any(|(_, pointer)| pointer.as_i128() == Some(0));
+        let has_sizes = may_grow
+            || blocks
+                .iter()
+                .any(|block| !block.size.is_same_as(&blocks[0].size) || !block.size.is_constant());
         sides.iter().any(is_recorded)
             || !is_one
-                && blocks.iter().any(|block| match aspect {
-                    Aspect::Size => !block.size.is_same_as(&blocks[0].size) || !block.size.is_constant(),
+                && match aspect {
+                    Aspect::Size => has_sizes,
                     Aspect::Filled => {
-                        (!block.size.is_same_as(&blocks[0].size) || !block.size.is_constant())
-                            && block.initialized_from(0) * 8 < block.extent()
+                        has_sizes
+                            && (may_grow
+                                || blocks.iter().any(|block| block.initialized_from(0) * 8 < block.extent()))
                     }
-                    Aspect::Zero => block.marks.of(Claim::Zero).next().is_some(),
-                })
+                    Aspect::Zero => blocks.iter().any(|block| block.marks.of(Claim::Zero).next().is_some()),
+                }
     }
 
     /// Whether the object behind a pointer is known to be alive, whatever its blocks say. If so, the pointer loses

@@ -98,7 +98,12 @@ fn hull(env: &Env, constants: &[i128]) -> Int {
 }
 
 fn recasting_cost(cell: &Cell) -> usize {
-    if cell.value.as_i128().is_some() { 1 } else { CONSTANTS_PER_CELL }
+    match cell.value.as_i128() {
+        Some(_) => 1,
+        // The parts of an address are any number, and leave nothing for the other cells to add.
+        None if cell.value.may_point() => (MOST_RECAST_CELLS + 1) * CONSTANTS_PER_CELL,
+        None => CONSTANTS_PER_CELL,
+    }
 }
 
 /// Covers a read at each of the positions. Also tells whether that depends on the block alone.

@@ -155,7 +155,7 @@ impl Mark {
 impl Block {
     /// How far the cells show the bytes from `start` on to be initialised.
     pub(crate) fn initialized_from(&self, start: u64) -> u64 {
-        let cells = self.cells_from(start * 8).take(MOST_SEARCHED_CELLS);
+        let cells = self.cells_from(start.saturating_mul(8)).take(MOST_SEARCHED_CELLS);
         cells
             .take_while(|cell| !cell.value.may_be_uninit())
             .last()
@@ -170,7 +170,7 @@ impl Block {
             let at = cell.start.div_ceil(8).max(start);
             (cell.value.as_i128() == Some(0) && at < size.min(cell.end() / 8)).then_some(at)
         };
-        self.cells_from(start * 8).take(most_cells).find_map(first_byte)
+        self.cells_from(start.saturating_mul(8)).take(most_cells).find_map(first_byte)
     }
 
     /// An offset of which the claim of a mark with this name is true.

@@ -10,7 +10,7 @@ use smallvec::SmallVec;
 
 use super::{BlockId, Cell, CellType, Contents};
 use crate::env::Env;
-use crate::value::{Binary, Def, Pointer, Scalar, Unary, Value};
+use crate::value::{Binary, Def, Pointer, Scalar, Unary, Value, View};
 
 /// Some adjacent bits of an integer operand.
 struct Piece {
@@ -150,6 +150,12 @@ fn assemble(env: &Env, pieces: SmallVec<[Piece; 4]>, ty: CellType) -> Value {
         }
     }
     let encoding = Width { bits: ty.bits() as u8, signed: false };
+    let is_garbled = |piece: &Piece| matches!(env.set(&piece.source), Scalar::Pointer(pointer) if pointer.view == View::Garbled);
+    if joined.len() > 2 && joined.iter().any(is_garbled) {
+        let sources: SmallVec<[&Scalar; 8]> = joined.iter().map(|piece| env.set(&piece.source)).collect();
+        let any = env.fresh(Pointer::garbled(Int::any(encoding), &sources, &env.context));
+        return convert(env, any, CellType::Int(encoding), ty);
+    }
     let whole = match &joined[..] {
         [Piece { source, low: 0, bits }]
             if !env.set(source).is_pointer() || *bits == u32::from(env.context.machine.pointer_bits) =>

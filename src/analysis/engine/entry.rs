@@ -101,12 +101,7 @@ impl Engine<'_> {
             &Value::int(word),
         );
         let longest = state.env.int(&size).max();
-        state.insert(Block::new(
-            strings,
-            Int::range(1, machine.largest_object()).into(),
-            Value::Unknown,
-            &state.env,
-        ));
+        state.insert(Block::strings(strings, &state.env));
         state.insert(Block::new(vector, size, Value::Uninit, &state.env));
         state.fill_with(
             &Place::at(vector, 0),

@@ -125,7 +125,7 @@ impl Engine<'_> {
         if !is_element_apart && to.size > 0 {
             self.require_apart(state, &target, &source, &size, site)?;
         }
-        self.copy(state, &target, &source, &Int::constant(to.size.into()));
+        self.copy(state, &target, &source, &Value::int(to.size.into()));
         if self.world.is_some() {
             self.finish_shared_writes([state]);
         }
@@ -133,7 +133,7 @@ impl Engine<'_> {
     }
 
     /// Copies between checked places. Pointers that are copied to memory outside the program escape.
-    pub fn copy(&mut self, state: &mut State, to: &Place, from: &Place, bytes: &Int) {
+    pub fn copy(&mut self, state: &mut State, to: &Place, from: &Place, count: &Value) {
         if to.may_be_elsewhere || self.is_written_by_device(state, &to.pointer, u64::MAX) {
             let held = from.targets.iter().flat_map(|(block, _)| pointers_in(state, *block)).collect();
             self.publish(state, to, false, held);
@@ -147,13 +147,13 @@ impl Engine<'_> {
             let sizes = state.env.z().progression(0, size.into(), (word.bits() / 8).into());
             state.fill_with(&Place::at(*vector, 0), word, Value::int(0), &sizes);
         }
-        state.copy(to, from, bytes);
+        state.copy_counted(to, from, count);
         if self.fixed_addresses(state, from).is_some() {
             state.fill_with(
                 &Place { may_be_elsewhere: true, ..to.clone() },
                 CellType::BYTE,
                 raw_byte(),
-                bytes,
+                &state.env.z().clamp(&state.env.int(count), 0, self.context.machine.largest_object()),
             );
         }
     }
