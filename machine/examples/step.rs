@@ -2,7 +2,8 @@
 //!
 //! Each line of input is an instruction set, an address, code, a number of instructions, and the
 //! registers, all in hexadecimal. Each line of output is a JSON object, or `null` for unknown code.
-//! `step bytes OPCODE` runs one AVR instruction on all operands instead.
+//! `step bytes OPCODE` runs one AVR instruction on all operands instead, and `step bits OPCODE` counts
+//! the bits that it keeps known, with the best operators and with plain ones.
 
 use std::io::{BufRead, Write};
 
@@ -32,11 +33,37 @@ fn on_all_bytes(opcode: u16) -> Vec<u8> {
     results
 }
 
+/// The mean known bits of `r16` and of six flags, when each bit that goes in is 0, 1 or unknown at random.
+fn known_bits(opcode: u16, is_plain: bool) -> [f64; 2] {
+    const CASES: u32 = 5000;
+    let probe = Probe::new("avr", 0, opcode.to_le_bytes().into()).expect("a known instruction set");
+    let mut random = fastrand::Rng::with_seed(1);
+    let state = |_| {
+        let mut value = |bits: u8| {
+            (0..bits)
+                .map(|_| random.u64(..3))
+                .fold((0, 0), |(ones, unknown), bit| (ones << 1 | bit & 1, unknown << 1 | bit >> 1))
+        };
+        probe.registers().iter().map(|(_, bits)| *bits).chain([1]).map(&mut value).collect()
+    };
+    let mut known = [0; 2];
+    probe.run(1, is_plain, (0..CASES).map(state), &byte_at, |_, outcome| {
+        let registers = outcome.expect("the instruction is known").registers;
+        known[0] += 8 - registers[16].1.count_ones();
+        known[1] += registers[32..38].iter().map(|flag| 1 - flag.1 as u32).sum::<u32>();
+    });
+    known.map(|bits| f64::from(bits) / f64::from(CASES))
+}
+
 fn main() -> std::io::Result<()> {
     let number = |text: &str| u64::from_str_radix(text, 16).expect("a hexadecimal number");
     let mut out = std::io::BufWriter::new(std::io::stdout().lock());
-    if let Some(opcode) = std::env::args().nth(2) {
-        return out.write_all(&on_all_bytes(number(&opcode) as u16));
+    if let [_, mode, opcode] = &std::env::args().collect::<Vec<_>>()[..] {
+        let opcode = number(opcode) as u16;
+        return match mode.as_str() {
+            "bytes" => out.write_all(&on_all_bytes(opcode)),
+            _ => writeln!(out, "{:?}", [false, true].map(|is_plain| known_bits(opcode, is_plain))),
+        };
     }
     for line in std::io::stdin().lock().lines() {
         let line = line?;

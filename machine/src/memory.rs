@@ -13,7 +13,7 @@ use rustc_hash::FxHashSet;
 use crate::ir::{Binary, Space};
 use crate::value::{Algebra, Frames, MOST_MEMBERS, Members, Shape, Value, sorted};
 
-/// A store to more places than this is kept as a range.
+/// A number that may be loaded from more places than this is unknown.
 const MOST_PLACES: usize = 64;
 /// A place is widened once it has grown in this many rounds.
 const PATIENCE: u32 = 2;
@@ -76,6 +76,74 @@ impl Growing {
     }
 }
 
+/// What the stores to one place add up to.
+struct Union {
+    value: Value,
+    /// What is taken for no pointer, each with whether that is certain. It may be meant for another member
+    /// of a union, or for an array beside the pointer.
+    numbers: Vec<(Value, bool)>,
+    /// A part of it may have been set to zero, or to its initial value.
+    is_torn: bool,
+    /// A part of it may have been set to anything else.
+    is_mixed: bool,
+}
+
+impl Union {
+    /// `start` is where the store begins, if only one can overlap the place.
+    fn add(
+        &mut self,
+        algebra: &Algebra,
+        place: &Range<u64>,
+        start: Option<u64>,
+        stored: &Value,
+        is_indexed: bool,
+    ) {
+        let bits = self.value.bits;
+        let part = match start {
+            Some(start) if start == place.start && stored.bits == bits => stored.clone(),
+            Some(start) if start <= place.start && place.end <= start + u64::from(stored.bits / 8) => {
+                algebra.extract(stored, 8 * (place.start - start) as u8, bits)
+            }
+            _ if stored.as_constant() == Some(0) => {
+                self.is_torn = true;
+                Value::constant(0, bits)
+            }
+            _ if bits == 8 || is_indexed && !algebra.isa.is_avr() => algebra.any(bits),
+            _ => return self.is_mixed = true,
+        };
+        let is_small = part.bounds().1 < i128::from(NULL_OFFSETS);
+        if bits == algebra.isa.pointer_bits
+            && (is_small || is_indexed)
+            && algebra.blurred(&part).shape == Shape::Any
+        {
+            self.numbers.push((part, is_small));
+        } else {
+            self.value = algebra.join(&self.value, &part);
+        }
+    }
+
+    /// An unknown value that is stored to an array is assumed to miss a pointer to data, but not one to code.
+    fn finish(self, algebra: &Algebra) -> Value {
+        if self.numbers.is_empty() {
+            return self.value;
+        }
+        let pointers = algebra.blurred(&self.value);
+        let is_kept = match &pointers.shape {
+            _ if self.value.as_constant() == Some(0) => false,
+            Shape::Likely(members) if self.numbers.iter().any(|(_, is_certain)| !is_certain) => {
+                !members.iter().any(|&member| algebra.is_function(member))
+            }
+            _ => true,
+        };
+        let all = self.numbers.iter().fold(self.value, |all, (number, _)| algebra.join(&all, number));
+        if is_kept && all.shape == Shape::Any && !all.int.is_constant() {
+            Value { shape: pointers.shape, ..all }
+        } else {
+            all
+        }
+    }
+}
+
 /// The addresses that are no offsets from a null pointer, and whether that is all of them.
 fn without_null(algebra: &Algebra, members: &Members, space: Space) -> (Vec<u64>, bool) {
     let has_pointer = members.len() > 1
@@ -84,7 +152,7 @@ fn without_null(algebra: &Algebra, members: &Members, space: Space) -> (Vec<u64>
         true => space == Space::Data && (address < 0x20 || has_pointer && address < 0x40),
         false => {
             address < NULL_OFFSETS
-                && (algebra.image.section(address).is_none()
+                && (algebra.image.initial(address, 1).is_none()
                     || has_pointer && address < NULL_OFFSETS / 4 && !algebra.is_data(address))
         }
     };
@@ -187,69 +255,39 @@ impl Memory {
     }
 
     fn read(&self, algebra: &Algebra, address: u64, size: u8, reads: &mut FxHashSet<u64>) -> Value {
-        let bits = 8 * size;
-        let mut value = match algebra.image.initial(address, size) {
+        let (bits, place) = (8 * size, address..address.saturating_add(size.into()));
+        let initial = match algebra.image.initial(address, size) {
             None => return algebra.any(bits),
             Some((number, false)) => return Value::constant(number, bits),
             Some((number, true)) => Value::constant(number, bits),
         };
         reads.insert(address);
-        let end = address + u64::from(size);
-        let (mut is_torn, mut is_mixed) = ((address + 1..end).any(|seam| self.seams.contains(&seam)), false);
-        if size == 1 && self.is_blurred(address..end) {
+        if size == 1 && self.is_blurred(&place) {
             return algebra.any(bits);
         }
-        let mut numbers = Vec::new();
-        let mut add = |start: Option<u64>, stored: &Value| match start {
-            Some(start) if start <= address && end <= start + u64::from(stored.bits / 8) => {
-                let part = if stored.bits == bits {
-                    stored.clone()
-                } else {
-                    algebra.extract(stored, 8 * (address - start) as u8, bits)
-                };
-                // A number that is no pointer may be meant for another member of a struct, or of a union.
-                let is_number = bits == algebra.isa.pointer_bits
-                    && part.bounds().1 < i128::from(NULL_OFFSETS)
-                    && algebra.blurred(&part).shape == Shape::Any;
-                if is_number { numbers.push(part) } else { value = algebra.join(&value, &part) }
-            }
-            _ if stored.as_constant() == Some(0) => {
-                value = algebra.join(&value, &Value::constant(0, bits));
-                is_torn = true;
-            }
-            _ if size == 1 => value = algebra.any(bits),
-            _ => is_mixed = true,
+        let mut union = Union {
+            value: initial,
+            numbers: Vec::new(),
+            is_torn: (address + 1..place.end).any(|seam| self.seams.contains(&seam)),
+            is_mixed: false,
         };
-        for (&(start, length), cell) in self.cells.range((address.saturating_sub(7), 0)..(end, 0)) {
+        for (&(start, length), cell) in self.cells.range((address.saturating_sub(7), 0)..(place.end, 0)) {
             if start + u64::from(length) > address {
-                add(Some(start), &cell.value);
+                union.add(algebra, &place, Some(start), &cell.value, false);
             }
         }
-        for (spread, cell) in self.spreads.iter().take_while(|(spread, _)| spread.first < end) {
+        for (spread, cell) in self.spreads.iter().take_while(|(spread, _)| spread.first < place.end) {
             let length = u64::from(spread.size);
-            if spread.last + length <= address {
-                continue;
-            }
             let before = address.checked_sub(spread.first).map(|distance| address - distance % spread.stride);
-            match before {
-                Some(start) if spread.stride >= length && start + spread.stride >= end => {
-                    if start + length > address {
-                        add(Some(start), &cell.value);
-                    }
-                }
-                _ => add(None, &cell.value),
+            match before.filter(|start| spread.stride >= length && start + spread.stride >= place.end) {
+                _ if spread.last + length <= address => {}
+                Some(start) if start + length <= address => {}
+                start => union.add(algebra, &place, start, &cell.value, true),
             }
         }
-        if !numbers.is_empty() {
-            let shape =
-                if value.as_constant() == Some(0) { Shape::Any } else { algebra.blurred(&value).shape };
-            value = numbers.iter().fold(value, |all, number| algebra.join(&all, number));
-            if value.shape == Shape::Any && !value.int.is_constant() {
-                value.shape = shape;
-            }
-        }
+        let (is_torn, is_mixed, value) = (union.is_torn, union.is_mixed, union.finish(algebra));
         if size > 1 && (is_mixed || is_torn && !value.int.is_constant()) {
-            let bytes = (address..end).map(|address| self.read(algebra, address, 1, reads));
+            let bytes = place.map(|address| self.read(algebra, address, 1, reads));
             let bytes = bytes
                 .reduce(|low, high| algebra.binary(Binary::Concat, &high, &low))
                 .expect("there are bytes");
@@ -259,10 +297,10 @@ impl Memory {
                 Value { shape: algebra.blurred(&value).shape, ..bytes }
             };
         }
-        if self.is_blurred(address..end) { algebra.blurred(&value) } else { value }
+        if self.is_blurred(&place) { algebra.blurred(&value) } else { value }
     }
 
-    fn is_blurred(&self, range: Range<u64>) -> bool {
+    fn is_blurred(&self, range: &Range<u64>) -> bool {
         self.blurred.range(..range.end).next_back().is_some_and(|(_, &end)| end > range.start)
     }
 
@@ -301,7 +339,7 @@ impl Memory {
             Shape::Likely(_) | Shape::Within(_) => object.is_some(),
         };
         if address.is_number() && is_placed {
-            let Some(members) = address.listed().or_else(|| address.members(MOST_PLACES)) else {
+            let Some(members) = address.listed() else {
                 self.spread(
                     algebra,
                     Spread { first: least, last: greatest, stride: address.stride(), size },

@@ -1,7 +1,7 @@
 //! What the user, or the analysis of the sources, says about a program.
 
 use std::collections::BTreeMap;
-use std::ops::Range;
+use std::ops::{Range, RangeInclusive};
 
 use bitan_domains::Integers;
 use serde::Deserialize;
@@ -27,18 +27,20 @@ pub struct Annotations {
     pub frames: BTreeMap<String, u32>,
 }
 
-/// What the analysis of the sources has proved. It is used where the binary does not tell.
-#[derive(Clone, Debug, Default)]
+/// What the analysis of the sources has proved of the indirect calls in one function. It is used where
+/// the binary does not tell.
+#[derive(Clone, Debug)]
 pub struct Proved {
-    /// The functions that the indirect calls on a `FILE:LINE` can reach.
-    pub calls: BTreeMap<String, Vec<String>>,
-    pub recursion: BTreeMap<String, u32>,
+    pub file: String,
+    pub lines: RangeInclusive<u64>,
+    /// `None` if one of the calls may leave the sources.
+    pub targets: Option<Vec<String>>,
 }
 
 #[derive(Clone, Debug, Default)]
 pub struct Settings {
     pub annotations: Annotations,
-    pub proved: Proved,
+    pub proved: Vec<Proved>,
     /// Those of [`DOMAINS`] to do without.
     pub disabled_domains: Vec<String>,
 }
@@ -52,6 +54,7 @@ const DEEPEST: u32 = 4096;
 #[derive(Default)]
 pub(crate) struct Resolved {
     pub calls: Vec<Targets>,
+    pub proved: Vec<(Vec<Range<u64>>, Option<Vec<Pc>>)>,
     pub recursion: Vec<(u64, u32)>,
     pub nesting: Vec<(u64, u32)>,
     pub frames: Vec<(Range<u64>, u32)>,
@@ -61,7 +64,6 @@ pub(crate) struct Resolved {
 pub(crate) struct Targets {
     pub code: Vec<Range<u64>>,
     pub functions: Vec<Pc>,
-    pub is_proved: bool,
 }
 
 impl Settings {
@@ -107,7 +109,7 @@ impl Settings {
             for name in names {
                 functions.extend(find("calls", name)?.iter().map(entry));
             }
-            resolved.calls.push(Targets { code: find("calls", place)?, functions, is_proved: false });
+            resolved.calls.push(Targets { code: find("calls", place)?, functions });
         }
         for (name, &bytes) in frames {
             resolved.frames.extend(find("frames", name)?.into_iter().map(|code| (code, bytes)));
@@ -115,21 +117,32 @@ impl Settings {
         for (name, &bytes) in tasks {
             resolved.tasks.extend(find("tasks", name)?.iter().map(|code| (entry(code), bytes)));
         }
-        // A proved target that the file does not name may be there under another name, so then nothing is known.
-        for (place, names) in &self.proved.calls {
-            let functions: Result<Vec<_>, _> = names.iter().map(|name| image.find(name)).collect();
-            if let (Ok(code), Ok(functions)) = (image.find(place), functions) {
-                resolved.calls.push(Targets {
-                    code,
-                    functions: functions.iter().flatten().map(entry).collect(),
-                    is_proved: true,
-                });
-            }
-        }
-        for (name, &depth) in self.proved.recursion.iter().filter(|(_, depth)| (1..=DEEPEST).contains(*depth))
-        {
-            resolved.recursion.extend(image.addresses_of(name).map(|address| (address, depth)));
+        // A compiler merges calls, also those that it has inlined, so each holds for a whole function of the file.
+        for Proved { file, lines, targets } in &self.proved {
+            let rows = image.code_of_lines(file, lines.clone());
+            let mut code: Vec<_> =
+                rows.iter().filter_map(|row| Some(image.function_at(row.start)?.range.clone())).collect();
+            code.dedup();
+            // A target that the file does not name may be there under another name.
+            let functions: Option<Vec<_>> =
+                targets.as_ref().and_then(|names| names.iter().map(|name| image.find(name).ok()).collect());
+            resolved
+                .proved
+                .push((code, functions.map(|functions| functions.iter().flatten().map(entry).collect())));
         }
         Ok(resolved)
+    }
+}
+
+impl Resolved {
+    /// The targets that the annotations give for an instruction.
+    pub fn given_targets(&self, address: u64) -> Option<Vec<Pc>> {
+        let entries = self.calls.iter().filter(|entry| entry.code.iter().any(|code| code.contains(&address)));
+        entries.map(|entry| entry.functions.clone()).reduce(|all, more| [all, more].concat())
+    }
+
+    pub fn proved_targets(&self, address: u64) -> Option<Vec<Pc>> {
+        let entries = self.proved.iter().filter(|(code, _)| code.iter().any(|code| code.contains(&address)));
+        entries.map(|(_, targets)| targets.clone()).reduce(|all, more| Some([all?, more?].concat()))?
     }
 }

@@ -4,6 +4,7 @@ mod builds;
 mod capture;
 mod project;
 mod reports;
+mod stack;
 mod stored;
 
 use std::process::Stdio;
@@ -171,7 +172,10 @@ fn each_manual_page_shows_its_alarm_and_a_fix_for_it() {
     let list = sandbox.run("explain").exits(0).stdout;
     assert!(list.lines().count() > 20);
     let mut faults = Vec::new();
-    for kind in list.lines().map(|line| line.split(' ').next().unwrap()) {
+    // That one needs a linked program, and `stack.rs` builds its examples.
+    for kind in
+        list.lines().map(|line| line.split(' ').next().unwrap()).filter(|&kind| kind != "stack-overflow")
+    {
         let page = sandbox.run(&format!("explain {kind}")).exits(0).stdout;
         let programs: Vec<_> =
             page.split("```c\n").skip(1).map(|rest| rest.split("```").next().unwrap()).collect();

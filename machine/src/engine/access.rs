@@ -77,6 +77,12 @@ impl Run<'_> {
                 term
             };
         }
+        if algebra.isa.is_avr()
+            && space == Space::Data
+            && let Some(register) = self.load_core_register(state, address)
+        {
+            return register;
+        }
         if let Some(value) = address
             .as_constant()
             .filter(|_| space == Space::Data)
@@ -170,6 +176,9 @@ impl Run<'_> {
         self.half_word.loaded = None;
         if address.is_number() {
             self.store_masks(state, &store);
+            if self.engine.algebra.isa.is_avr() {
+                self.store_core_register(state, address, &store.value);
+            }
         }
         if !self.engine.algebra.isa.is_avr() || store.is_push {
             return self.commit(state, &store);

@@ -25,6 +25,8 @@ use crate::value::{Frames, Shape, Value};
 const FEWEST_EXACT: usize = 6;
 const MOST_EXACT: usize = 256;
 const EXACT_WORK: u64 = 20_000;
+/// An argument below this may choose what the function does, so widening keeps it apart.
+const MODES: u64 = 3;
 /// Recursion is followed to this depth, which a byte can count to, and for this much work.
 const DEEPEST_RECURSION: usize = 260;
 const RECURSION_WORK: u64 = 400_000;
@@ -165,7 +167,11 @@ impl Outside for Entry<'_> {
             let is_function = |&pointer: &u64| {
                 algebra.image.has_symbols() && value.bits > 8 && algebra.is_function(pointer)
             };
-            let class = if value.is_number() { value.as_constant().filter(is_function) } else { Some(0) };
+            let class = if value.is_number() {
+                value.as_constant().filter(|number| *number < MODES || is_function(number))
+            } else {
+                Some(u64::MAX)
+            };
             let functions = &mut *self.engine.functions.borrow_mut();
             let widened =
                 functions.entry(self.pc).or_default().widened.entry((input, class)).or_insert(value.clone());

@@ -132,6 +132,7 @@ impl Run<'_> {
                 state.set(register, terms.piece(&word, start, terms.value(state.get(register)).clone()));
             }
         }
+        self.restore_zero_register(state, &before, address);
         state.exposed = state.exposed | exit.exposed.in_caller();
         for clobber in &exit.clobbers {
             if state.clobber(terms, clobber.in_caller(&origin)) && clobber.is_bounded {
@@ -145,6 +146,25 @@ impl Run<'_> {
                 self.note(Note::UnplacedStore, address);
             } else {
                 state.store(terms, &place, &terms.leaf(here(value)), false);
+            }
+        }
+    }
+
+    /// AVR's library counts in `r1`, and leaves it zero in ways that ranges cannot show. Compiled code
+    /// relies on that; only the library's inner routines, whose names start with `__`, do not.
+    fn restore_zero_register(&mut self, state: &mut State, before: &[Term], address: u64) {
+        let (terms, algebra) = (self.terms, self.terms.algebra);
+        for register in algebra.isa.all().filter(|&register| has(algebra.isa.always_live, register)) {
+            let (old, new) = (&before[usize::from(register)], state.get(register));
+            let is_in_doubt =
+                new.name != old.name && new.constant().is_none() && terms.value(new).int.contains(0);
+            let is_inner = |name: String| name.starts_with("__") && !name.starts_with("__vector");
+            if is_in_doubt
+                && !is_inner(algebra.image.function_name(address))
+                && terms.value(old).as_constant() == Some(0)
+            {
+                state.set(register, terms.constant(0, old.bits));
+                self.note(Note::ZeroRegister, address);
             }
         }
     }

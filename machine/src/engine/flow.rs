@@ -9,6 +9,7 @@ use super::access::HalfWord;
 use super::context::{Entry, Irregular, Role, offset};
 use super::exit::Exit;
 use super::graph::Graph;
+use super::lockstep::Lockstep;
 use super::record::{Note, Record};
 use crate::chip::{Bits, MasksId};
 use crate::ir::{Control, Pc};
@@ -62,6 +63,7 @@ struct Invariant {
     state: State,
     mark: u64,
     updates: u32,
+    lockstep: Lockstep,
 }
 
 impl<'a> Run<'a> {
@@ -130,7 +132,7 @@ impl<'a> Run<'a> {
         let (outer_reach, first_limit) = (self.reach, self.limits.len());
         let (mut reach, work_before) = ((usize::MAX, 0), self.engine.work.get());
         let mut invariants: Vec<Invariant> = Vec::new();
-        let (mut is_unrolling, mut unrolled) = (self.graph.has_exit(head, end), 0);
+        let (mut is_unrolling, mut unrolled) = (true, 0);
         let most_unrolled =
             if self.graph.has_effects(head, end) { MOST_UNROLLED } else { MOST_UNROLLED_WITHOUT_EFFECTS };
         for iteration in 0.. {
@@ -143,7 +145,10 @@ impl<'a> Run<'a> {
                 let Some(index) = self.part_for(&state, invariants.iter().map(|invariant| &invariant.state))
                 else {
                     grown.push(invariants.len());
-                    invariants.push(Invariant { state, mark: self.terms.mark(), updates: 0 });
+                    let is_alone = self.engine.keeps_equalities && !has_side_entry && invariants.is_empty();
+                    let lockstep =
+                        if is_alone { Lockstep::at_entry(&state, self.terms) } else { Lockstep::NONE };
+                    invariants.push(Invariant { state, mark: self.terms.mark(), updates: 0, lockstep });
                     continue;
                 };
                 let descends = !has_side_entry && invariants.len() == 1;
@@ -155,13 +160,15 @@ impl<'a> Run<'a> {
                     }
                 };
                 let widening = Widening { mark: invariant.mark, thresholds, descends };
+                let has_lost_equality = invariant.lockstep.check(&state);
                 if invariant.state.join(
                     &state,
                     self.terms,
                     self.engine.chip,
                     self.graph.blocks[head].live,
                     Some(widening),
-                ) {
+                ) || has_lost_equality
+                {
                     invariant.updates += 1;
                     grown.push(index);
                 }
@@ -174,7 +181,12 @@ impl<'a> Run<'a> {
             }
             let initialised = self.initialised.0;
             self.reach = (usize::MAX, 0);
-            grown.into_iter().for_each(|index| self.block(head, invariants[index].state.clone()));
+            grown.dedup();
+            for index in grown {
+                let mut state = invariants[index].state.clone();
+                invariants[index].lockstep.apply(&mut state, self.terms);
+                self.block(head, state);
+            }
             self.blocks(head + 1, end);
             reach = (reach.0.min(self.reach.0), reach.1.max(self.reach.1));
             // The loops that initialise memory must be followed to their ends, or they would mix all of it.

@@ -21,6 +21,8 @@ pub type Learnt = BTreeMap<Pc, BTreeSet<Pc>>;
 pub struct Graph {
     /// In weak topological order (Bourdoncle): a loop is its head, followed by the rest of it.
     pub blocks: Vec<Block>,
+    /// The registers that the function itself reads before it writes them.
+    pub inputs: Registers,
 }
 
 pub struct Block {
@@ -32,6 +34,7 @@ pub struct Block {
     pub successors: Vec<(Pc, usize)>,
     /// For the head of a loop, the block after its last.
     pub loop_end: Option<usize>,
+    is_tail_call: bool,
     /// The registers that may matter at its start, and at its end.
     pub live: Registers,
     pub live_after: Registers,
@@ -74,11 +77,23 @@ impl Graph {
             }
             let successors = edges[&site].iter().map(|&target| (target, position[&target])).collect();
             let is_tail_call = instructions.last().is_some_and(|last| matches!(last.flow, Flow::Jump(Target::Direct(target)) if engine.may_be_tail_call(last, target)));
-            let live_after = if is_tail_call { engine.algebra.isa.passed() } else { 0 };
-            Block { start, instructions, site, successors, loop_end: None, live: 0, live_after }
+
+            Block {
+                start,
+                instructions,
+                site,
+                successors,
+                loop_end: None,
+                is_tail_call,
+                live: 0,
+                live_after: 0,
+            }
         };
         let mut graph = Graph::ordered(starts.iter().map(block).collect());
-        graph.find_live_registers(engine.algebra.isa);
+        let isa = engine.algebra.isa;
+        graph.find_live_registers(&Isa { arguments: 0, results: 0, ..*isa });
+        graph.inputs = graph.blocks[0].live;
+        graph.find_live_registers(isa);
         graph
     }
 
@@ -97,7 +112,7 @@ impl Graph {
             block.successors.iter_mut().for_each(|edge| edge.1 = position[edge.1]);
             Block { loop_end: size.map(|size| position[index] + size), ..block }
         });
-        Graph { blocks: placed.collect() }
+        Graph { blocks: placed.collect(), inputs: 0 }
     }
 
     /// By the calling convention. A register that is wrongly taken for dead only loses precision.
@@ -110,7 +125,9 @@ impl Graph {
                 let after = block
                     .successors
                     .iter()
-                    .fold(block.live_after, |live, edge| live | self.blocks[edge.1].live);
+                    .fold(if block.is_tail_call { isa.passed() } else { 0 }, |live, edge| {
+                        live | self.blocks[edge.1].live
+                    });
                 let live = used | after & !defined;
                 changed |= live != block.live;
                 (self.blocks[index].live, self.blocks[index].live_after) = (live, after);
@@ -123,14 +140,6 @@ impl Graph {
         self.blocks[head..end].iter().flat_map(|block| &block.instructions).any(|instruction| {
             matches!(instruction.flow, Flow::Call(_))
                 || instruction.steps.iter().any(|step| matches!(step.op, Op::Load(..) | Op::Store { .. }))
-        })
-    }
-
-    /// Whether an edge leaves the loop with this head, or it may return.
-    pub fn has_exit(&self, head: usize, end: usize) -> bool {
-        let may_return = |block: &Block| matches!(block.instructions.last(), Some(last) if last.guard.is_some() && matches!(last.flow, Flow::Jump(Target::Computed(_))));
-        self.blocks[head..end].iter().any(|block| {
-            may_return(block) || block.successors.iter().any(|edge| !(head..end).contains(&edge.1))
         })
     }
 }

@@ -9,6 +9,8 @@ mod context;
 mod exit;
 mod flow;
 mod graph;
+mod lockstep;
+mod mapped;
 pub mod record;
 mod stack_pointer;
 mod step;

@@ -53,10 +53,12 @@ pub enum Note {
     LikelyTargets,
     NullCall,
     AnnotatedCall,
+    ProvedCall,
     AnnotatedFrame,
     /// A call of the function in this slot of the dynamic linker's table.
     ExternalCall,
     SystemCall,
+    ZeroRegister,
     TaskSwitch,
 }
 

@@ -36,15 +36,12 @@ impl Run<'_> {
         let graph = self.graph.clone();
         let block = &graph.blocks[index];
         if block.instructions.is_empty() {
-            let is_end = |given: &crate::settings::Targets| {
-                given.functions.is_empty()
-                    && given.code.iter().any(|code| code.contains(&block.start.address))
-            };
-            let note = if self.engine.settings.calls.iter().any(is_end) {
-                Note::AnnotatedCall
-            } else {
-                Note::UnknownInstruction
-            };
+            let is_end = self
+                .engine
+                .settings
+                .given_targets(block.start.address)
+                .is_some_and(|targets| targets.is_empty());
+            let note = if is_end { Note::AnnotatedCall } else { Note::UnknownInstruction };
             return self.note(note, block.start.address);
         }
         let mut paths: SmallVec<[Path; 2]> = smallvec![Path { state, assumed: None }];
@@ -204,7 +201,7 @@ impl Run<'_> {
         }
     }
 
-    fn read_control(&mut self, state: &State, control: Control, bits: u8) -> Term {
+    pub(super) fn read_control(&mut self, state: &State, control: Control, bits: u8) -> Term {
         self.entry.uses_masks.set(true);
         let Bits { ones, unknown } = self.engine.chip.control(state.masks, control);
         self.terms.leaf(self.engine.algebra.with_bits(
@@ -214,7 +211,7 @@ impl Run<'_> {
         ))
     }
 
-    fn write_control(&mut self, state: &mut State, control: Control, value: &Term) {
+    pub(super) fn write_control(&mut self, state: &mut State, control: Control, value: &Term) {
         self.entry.uses_masks.set(true);
         let chip = self.engine.chip;
         let (ones, unknown) = self.engine.algebra.bits_of(self.terms.value(value));

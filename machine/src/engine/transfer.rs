@@ -133,27 +133,23 @@ impl Run<'_> {
         {
             return Err((Note::ExternalCall, slot));
         }
-        let settings = self.engine.settings;
-        let given = |is_proved| {
-            let entries = settings.calls.iter().filter(|entry| {
-                entry.is_proved == is_proved && entry.code.iter().any(|code| code.contains(&address))
-            });
-            entries.map(|entry| entry.functions.clone()).reduce(|all, more| [all, more].concat())
-        };
-        let found =
-            if is_call && given(false).is_some() { None } else { self.targets(address, pointer, is_call) };
-        if let Some(targets) = found {
+        let given = self.engine.settings.given_targets(address);
+        if let Some(targets) =
+            if is_call && given.is_some() { None } else { self.targets(address, pointer, is_call) }
+        {
             return Ok(targets);
         }
-        if let Some(targets) = given(false) {
-            self.note(Note::AnnotatedCall, address);
-            return Ok(targets);
-        }
+        let given = given.filter(|_| !instruction.is_return()).map(|targets| (targets, Note::AnnotatedCall));
         // A jump with a frame under it is a switch, of which the sources' calls say nothing.
-        let may_be_call = is_call || stack_pointer.stack_offset() == Some(0);
-        given(true)
-            .filter(|_| may_be_call)
-            .ok_or((if is_call { Note::UnresolvedCall } else { Note::UnresolvedJump }, address))
+        let may_be_call = is_call || stack_pointer.stack_offset() == Some(0) && !instruction.is_return();
+        let proved = || {
+            Some((self.engine.settings.proved_targets(address).filter(|_| may_be_call)?, Note::ProvedCall))
+        };
+        let (targets, note) = given
+            .or_else(proved)
+            .ok_or((if is_call { Note::UnresolvedCall } else { Note::UnresolvedJump }, address))?;
+        self.note(note, address);
+        Ok(targets)
     }
 
     fn targets(&mut self, address: u64, pointer: &Term, is_call: bool) -> Option<Vec<Pc>> {

@@ -38,7 +38,7 @@ impl Run<'_> {
     pub(super) fn ask_for_watched_inputs(&self, state: &State) {
         let isa = self.engine.algebra.isa;
         if self.engine.watch.is_some() {
-            let wanted = isa.arguments & !isa.preserved & self.graph.blocks[0].live | isa.always_live;
+            let wanted = isa.arguments & !isa.preserved & self.graph.inputs | isa.always_live;
             isa.all()
                 .filter(|&register| has(wanted, register))
                 .for_each(|register| _ = self.terms.value(state.get(register)));

@@ -1,7 +1,7 @@
 //! Source lines, from DWARF. They only name places, so a table that cannot be read is left out.
 
 use std::fmt;
-use std::ops::Range;
+use std::ops::{Range, RangeInclusive};
 use std::path::Path;
 
 use gimli::{Dwarf, EndianSlice, LittleEndian};
@@ -95,12 +95,12 @@ impl Lines {
             .then(|| SourceLine { file: self.files[row.file].clone(), line: row.line })
     }
 
-    /// The code of a line. Either of the two paths may be the end of the other.
-    pub fn ranges(&self, file: &str, line: u64) -> Vec<Range<u64>> {
+    /// The code of some lines. Either of the two paths may be the end of the other.
+    pub fn ranges(&self, file: &str, lines: RangeInclusive<u64>) -> Vec<Range<u64>> {
         let is_file = |path: &str| {
             !path.is_empty() && (Path::new(path).ends_with(file) || Path::new(file).ends_with(path))
         };
-        let rows = self.rows.iter().filter(|row| row.line == line && is_file(&self.files[row.file]));
+        let rows = self.rows.iter().filter(|row| lines.contains(&row.line) && is_file(&self.files[row.file]));
         rows.map(|row| row.code.clone()).collect()
     }
 }

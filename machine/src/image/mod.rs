@@ -4,7 +4,7 @@
 mod elf;
 mod lines;
 
-use std::ops::Range;
+use std::ops::{Range, RangeInclusive};
 
 pub use lines::SourceLine;
 
@@ -187,6 +187,10 @@ impl Image {
         self.lines.at(address)
     }
 
+    pub(crate) fn code_of_lines(&self, file: &str, lines: RangeInclusive<u64>) -> Vec<Range<u64>> {
+        self.lines.ranges(file, lines)
+    }
+
     /// The code that a place names: an address, `SYMBOL+OFFSET`, `FILE:LINE`, or a whole function.
     pub(crate) fn find(&self, place: &str) -> Result<Vec<Range<u64>>, String> {
         let one = |address: u64| address..address.saturating_add(1);
@@ -195,7 +199,7 @@ impl Image {
         }
         if let Some((file, line)) = place.rsplit_once(':') {
             let line = line.parse().map_err(|_| format!("`{place}` has no line number after the colon"))?;
-            let ranges = self.lines.ranges(file, line);
+            let ranges = self.code_of_lines(file, line..=line);
             return match ranges.is_empty() {
                 true if self.lines.is_empty() => {
                     Err(format!("`{place}` needs DWARF lines, and the file has none"))

@@ -19,9 +19,9 @@ const RAMPZ: Register = 40;
 const EIND: Register = 41;
 
 /// Addresses in the data space.
-const SREG_ADDRESS: u16 = 0x5f;
-const SPH_ADDRESS: u16 = 0x5e;
-const SPL_ADDRESS: u16 = 0x5d;
+pub const SREG_ADDRESS: u16 = 0x5f;
+pub const SPH_ADDRESS: u16 = 0x5e;
+pub const SPL_ADDRESS: u16 = 0x5d;
 const EIND_ADDRESS: u16 = 0x5c;
 const RAMPZ_ADDRESS: u16 = 0x5b;
 

@@ -57,7 +57,13 @@ pub fn isa(bits: u8) -> Isa {
 
 pub fn decode(bytes: &[u8], pc: Pc, bits: u8) -> Option<Instruction> {
     let code = Decoder::try_with_ip(bits.into(), bytes, pc.address, DecoderOptions::NONE).ok()?.decode();
-    if code.is_invalid() {
+    // Processors differ in what a prefix for 16 bits does to a jump.
+    let prefixes = bytes
+        .iter()
+        .take_while(|byte| matches!(byte, 0x26 | 0x2e | 0x36 | 0x3e | 0x64..=0x67 | 0xf0 | 0xf2 | 0xf3));
+    if code.is_invalid()
+        || code.flow_control() != FlowControl::Next && prefixes.into_iter().any(|&byte| byte == 0x66)
+    {
         return None;
     }
     let mut lifter = Lifter { b: Builder::default(), code, bits, flow: Flow::Next };
@@ -414,6 +420,16 @@ impl Lifter {
                 self.forget_flags(u32::MAX);
                 return Some("mul");
             }
+            M::Div if bits == 64 => {
+                let (high, low, unknown) = (self.part(DX, 0, 64), self.part(AX, 0, 64), self.b.unknown(64));
+                let (is_narrow, quotient) =
+                    (self.b.is_zero(high), self.b.binary(Binary::UnsignedDiv, low, a));
+                let (quotient, rest) = (self.b.select(is_narrow, quotient, unknown), self.b.unknown(64));
+                self.b.set(AX, quotient);
+                self.b.set(DX, rest);
+                self.forget_flags(u32::MAX);
+                return Some("div");
+            }
             M::Div if bits == 32 => {
                 let (high, low) = (self.part(DX, 0, 32), self.part(AX, 0, 32));
                 let (dividend, divisor) = (self.b.concat(high, low), self.b.extend(a, 64, false));
@@ -477,7 +493,7 @@ impl Lifter {
 
     fn by_tables(&mut self) -> Mnemonic {
         let code = self.code;
-        if code.flow_control() != FlowControl::Next {
+        if code.flow_control() != FlowControl::Next || matches!(code.mnemonic(), M::Xabort | M::Enter) {
             return None;
         }
         let mut factory = InstructionInfoFactory::new();
@@ -497,7 +513,10 @@ impl Lifter {
             let address = self
                 .sum(memory.base(), memory.index(), memory.scale(), memory.displacement())
                 .unwrap_or_else(|| self.b.unknown(self.bits));
-            if size == 0 || size > 64 {
+            // The number of a bit can lead beyond the operand.
+            let is_bit_string =
+                matches!(code.mnemonic(), M::Bts | M::Btr | M::Btc) && code.op1_kind() == OpKind::Register;
+            if size == 0 || size > 64 || is_bit_string {
                 let anywhere = self.b.unknown(self.bits);
                 let anywhere = self.b.add(address, anywhere);
                 let value = self.b.load(anywhere, 8);
@@ -535,7 +554,7 @@ impl Lifter {
             {
                 self.b.lose(old);
             }
-            if number == SP && code.stack_pointer_increment() != 0 && code.mnemonic() != M::Enter {
+            if number == SP && code.stack_pointer_increment() != 0 && !operands.contains(&R::RSP) {
                 if writes(used.access()) {
                     let moved = self.b.offset(old, code.stack_pointer_increment().into());
                     self.b.set(SP, moved);

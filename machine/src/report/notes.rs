@@ -78,6 +78,9 @@ fn assumption(image: &Image, note: Note, addresses: &BTreeSet<u64>) -> Option<St
         ),
         Note::NullCall => format!("No null pointer is called at {places}."),
         Note::AnnotatedCall => format!("`stack.calls` has all the targets at {places}."),
+        Note::ProvedCall => {
+            format!("The file was built from these sources, which give the targets at {places}.")
+        }
         Note::AnnotatedFrame => format!("`stack.frames` holds for {functions}."),
         Note::ExternalCall => {
             let names = some_of(addresses.iter().filter_map(|&slot| image.import_at(slot)).map(String::from));
@@ -88,6 +91,7 @@ fn assumption(image: &Image, note: Note, addresses: &BTreeSet<u64>) -> Option<St
         Note::SystemCall => {
             format!("The supervisor or system calls in {functions} keep the calling convention.")
         }
+        Note::ZeroRegister => format!("`r1` is zero again after the calls in {functions}."),
         Note::TaskSwitch => {
             format!("Tasks are started and switched in {functions}, and each goes on with its own registers.")
         }
@@ -102,7 +106,7 @@ fn standing(engine: &Engine, program: &Program) -> Vec<String> {
         "Code and constants never change, and data has its initial values before it is used.".to_owned(),
     ];
     match image.processor {
-        Processor::X86 { .. } => assumptions.push("No signal handler runs, and there is one thread.".into()),
+        Processor::X86 { .. } => assumptions.push("No signal handler runs, there is one thread, and the red zone below the stack pointer is not counted.".into()),
         Processor::Avr { .. } => assumptions.push("The program starts from a reset, and no interrupt comes that has no handler.".into()),
         _ => assumptions.push("The program starts from a reset, no fault occurs, and no device writes to memory unless it is given the address.".into()),
     }

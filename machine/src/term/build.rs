@@ -55,6 +55,13 @@ impl Terms<'_> {
             // A byte keeps its addition, as the start of a chain.
             (Add | Sub, _, Some(0)) if a.bits > 8 => Some(a.clone()),
             (Or | Xor | Shl | Shr | Sar, _, Some(0)) => Some(a.clone()),
+            // Unoptimised code aligns the stack by two shifts.
+            (Shl, _, Some(count)) => match &a.node {
+                Node::Binary(Shr, inner, back) if back.constant() == Some(count) && count < 16 => {
+                    Some(self.binary(And, inner, &self.constant(u64::MAX << count, a.bits)))
+                }
+                _ => None,
+            },
             (And, _, Some(0)) => Some(b.clone()),
             (And, _, Some(k)) if k == ones => Some(a.clone()),
             (Or, _, Some(k)) if k == ones => Some(b.clone()),
@@ -64,6 +71,9 @@ impl Terms<'_> {
             },
             (Equal, _, Some(0)) => match &a.node {
                 Node::Binary(Sub, x, y) => Some(self.binary(Equal, x, y)),
+                Node::Select(carry, x, y) if a.bits == 8 => {
+                    Some(self.select(carry, &self.binary(Equal, x, b), &self.binary(Equal, y, b)))
+                }
                 Node::Binary(Or, x, y) if a.bits == 8 => {
                     let word = self
                         .reunited(x, y)
@@ -239,6 +249,9 @@ impl Terms<'_> {
         }
         let without = self.binary(alone, a, b);
         let with = match op {
+            // One operation loses fewer bits than two, but an address must stay an offset from its base.
+            Chained::Sum if a.bits == 8 => self.binary(Sub, a, &self.not(b)),
+            Chained::Difference if a.bits == 8 => self.binary(Add, a, &self.not(b)),
             Chained::Sum | Chained::Difference => self.binary(alone, &without, &self.constant(1, a.bits)),
             Chained::Carry => self.binary(BelowOrEqual, &self.not(b), a),
             Chained::Borrow => self.binary(BelowOrEqual, a, b),

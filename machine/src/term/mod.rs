@@ -347,6 +347,13 @@ impl<'a> Terms<'a> {
                     {
                         self.outside.word(*space, &value(low), algebra.binary(*op, &x, &y))
                     }
+                    (Binary::Equal, _, Node::Binary(Binary::Add, p, q), _)
+                        if a.bits == 8
+                            && y.as_constant() == Some(0)
+                            && !algebra.sum_may_be_zero(&value(p), &value(q)) =>
+                    {
+                        Value::constant(0, 1)
+                    }
                     _ => algebra.binary(*op, &x, &y),
                 }
             }

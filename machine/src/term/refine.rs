@@ -38,13 +38,16 @@ impl Terms<'_> {
     pub fn limits(&self, condition: &Term, limits: &mut Vec<i128>) {
         match &condition.node {
             Node::Binary(op, a, b) if op.is_test() => {
-                for value in [a, b]
+                // The side that a loop changes would only lead the widening on, a step at a time.
+                let is_fixed = |term: &Term| term.peek().is_some_and(|value| value.int.is_constant());
+                let sides = [(a, b), (b, a)]
                     .into_iter()
-                    .filter_map(Term::peek)
-                    .filter(|value| !self.algebra.is_any(value) || !value.is_number())
+                    .filter(|(own, other)| is_fixed(own) || !is_fixed(other) && own.name < other.name);
+                for value in sides
+                    .filter_map(|(own, _)| own.peek())
+                    .filter(|value| !value.is_number() || !self.algebra.is_any(value))
                 {
-                    let (least, greatest) = value.bounds();
-                    limits.extend([least, greatest]);
+                    limits.extend(<[i128; 2]>::from(value.bounds()));
                 }
             }
             Node::Binary(_, a, b) if a.bits == 1 => {

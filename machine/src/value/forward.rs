@@ -173,6 +173,21 @@ impl Algebra<'_> {
         self.integers.compare(comparison, &x, &y)
     }
 
+    /// Exact for bitfields: a ripple-carry adder, of which only the carries that give a 0 are followed.
+    pub fn sum_may_be_zero(&self, a: &Value, b: &Value) -> bool {
+        let digits = |(ones, unknown): (u64, u64), bit: u8| (ones >> bit & 1)..=((ones | unknown) >> bit & 1);
+        let (x, y) = (self.bits_of(a), self.bits_of(b));
+        let carries = (0..a.bits).fold([true, false], |carries, bit| {
+            let mut next = [false; 2];
+            for carry in (0..2).filter(|&carry| carries[carry as usize]) {
+                let sums = digits(x, bit).flat_map(|p| digits(y, bit).map(move |q| p + q + carry));
+                sums.filter(|sum| sum & 1 == 0).for_each(|sum| next[sum as usize >> 1] = true);
+            }
+            next
+        });
+        self.is_plain || carries.contains(&true)
+    }
+
     /// A test as a comparison of integers; `None` if the two cannot be compared.
     pub(super) fn comparison(&self, op: Binary, a: &Value, b: &Value) -> Option<(Comparison, Int, Int)> {
         let comparison = match op {

@@ -161,9 +161,18 @@ impl Value {
     pub fn members(&self, limit: usize) -> Option<Members> {
         match self.listed() {
             Some(members) => (members.len() <= limit).then_some(members),
-            None if self.is_number() => Some(self.int.values(limit)?.into_iter().map(|n| n as u64).collect()),
+            None if self.is_number() && !self.seems_more_than(limit) => {
+                Some(self.int.values(limit)?.into_iter().map(|n| n as u64).collect())
+            }
             None => None,
         }
+    }
+
+    /// A quick estimate, which only ever costs precision: a set this long is seldom sparse enough.
+    fn seems_more_than(&self, limit: usize) -> bool {
+        let (least, greatest) = self.bounds();
+        (greatest - least) / i128::from(self.stride().max(1)) > 4 * limit as i128
+            && self.int.pieces().len() == 1
     }
 
     /// The numbers that the value is taken to have when it is used as a pointer.

@@ -484,6 +484,12 @@ impl Lifter {
         let moved = self.b.binary(if indexing.adds { Binary::Add } else { Binary::Sub }, base, offset);
         let address = if indexing.is_before { moved } else { base };
         let registers = &registers[..if transfer.bits == 64 { 2 } else { 1 }];
+        let is_undefined = n == PC && (indexing.writes_back || !transfer.is_load && self.pc.is_thumb)
+            || indexing.writes_back && registers.contains(&n)
+            || transfer.bits != 32 && registers.contains(&PC);
+        if is_undefined {
+            return None;
+        }
         let is_push = n == SP && indexing.writes_back && !indexing.adds;
         self.move_registers(
             transfer,

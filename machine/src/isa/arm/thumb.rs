@@ -122,7 +122,7 @@ impl Lifter {
         let list = |extra: Register| code.bits(7, 0) | code.bits(8, 8) << extra;
         match code.bits(11, 8) {
             0 => self.add_constant(SP, SP, i64::from(code.bits(6, 0)) * if code.bit(7) { -4 } else { 4 }),
-            1 | 3 | 9 | 11 if self.pc.it == 0 => {
+            1 | 3 | 9 | 11 if self.pc.it == 0 && self.is_cortex => {
                 let value = self.get(d);
                 let zero = self.b.is_zero(value);
                 self.b.guard = Some(if code.bit(11) { self.b.not(zero) } else { zero });
@@ -162,7 +162,7 @@ impl Lifter {
             15 if code.bits(3, 0) == 0 => {
                 Some(["nop", "yield", "wfe", "wfi", "sev"].get(code.bits(7, 4) as usize).unwrap_or(&"nop"))
             }
-            15 if self.pc.it == 0 => {
+            15 if self.pc.it == 0 && self.is_cortex => {
                 self.next.it = code.bits(7, 0) as u8;
                 Some("it")
             }

@@ -281,7 +281,7 @@ impl Lifter {
             return None;
         }
         if t == PC && transfer.is_load && transfer.bits < 32 {
-            return Some("pld");
+            return Some("pld").filter(|_| n == PC || code.bit(23) || matches!(code.bits(11, 8), 0 | 12));
         }
         let (offset, indexing) = if n == PC || code.bit(23) {
             (self.constant(code.bits(11, 0)), Indexing { adds: code.bit(23), ..OFFSET })
