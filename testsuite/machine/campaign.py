@@ -23,7 +23,9 @@ class Campaign:
     checks_values: bool
 
     def ask(self, *arguments: object) -> Any:
-        done = subprocess.run([str(self.bitan), *map(str, arguments), "--format", "json"], capture_output=True, text=True)
+        done = subprocess.run(
+            [str(self.bitan), *map(str, arguments), "--format", "json"], capture_output=True, text=True
+        )
         if done.returncode not in (0, 1, 3) or not done.stdout:
             raise ValueError(f"exit {done.returncode}: {done.stderr.strip()[:300]}")
         return json.loads(done.stdout)
@@ -32,14 +34,20 @@ class Campaign:
         program, source = Generator(family, seed).program(), self.folder / f"{family}-{seed}.c"
         source.write_text(f"// {' '.join(program.compiler)}\n{program.source}")
         libraries = ["-lgcc"] if family in ("cortex-m", "arm") else []
-        subprocess.run([*program.compiler, source, *libraries, "-o", source.with_suffix(".elf")], check=True, capture_output=True)
+        subprocess.run(
+            [*program.compiler, source, *libraries, "-o", source.with_suffix(".elf")], check=True, capture_output=True
+        )
         return source.with_suffix(".elf")
 
     def try_seed(self, family: str, seed: int) -> tuple[float, int]:
         """The bound over the deepest run, and the number of claims tested. Raises if anything is wrong."""
         elf = self.build(family, seed)
         steps, traced = STEPS.get(family, FEWER_STEPS), TRACED * self.checks_values
-        seen = run_avr(self.avr_core, elf, seed, steps, traced) if family == "avr" else Board(family, elf, seed).run(steps, traced)
+        seen = (
+            run_avr(self.avr_core, elf, seed, steps, traced)
+            if family == "avr"
+            else Board(family, elf, seed).run(steps, traced)
+        )
         report = self.ask("stack", elf)
         if report["bound"] is None:
             raise ValueError(f"no bound: {report['unresolved'][:1] or report['cycle']}")
@@ -59,7 +67,10 @@ class Campaign:
                 failures += 1
                 print(f"{family} {seed}: {error}", flush=True)
         median, exact = statistics.median(ratios or [0]), sum(ratio == 1 for ratio in ratios)
-        print(f"{len(seeds)} seeds, {failures} failed; bound over deepest run: median {median:.3f}, {exact} exact; {claims} claims tested")
+        print(
+            f"{len(seeds)} seeds, {failures} failed; bound over deepest run: median {median:.3f}, "
+            f"{exact} exact; {claims} claims tested"
+        )
         return failures == 0 and median <= 1.1 and (claims > 0 or not self.checks_values)
 
 

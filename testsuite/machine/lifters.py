@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 import unicorn
+
 from simulators import AVR_FLAGS, X86_REGISTERS, Core
 
 SETS = ["avr", "cortex-m", "thumb", "arm", "i386", "x86-64"]
@@ -36,23 +37,46 @@ class Result:
 def word(generator: random.Random, bits: int) -> int:
     """Often an address, and often a number at which flags change."""
     edge = generator.choice([0, 1, 31, 32, 33, 255, 1 << bits - 1, (1 << bits - 1) - 1, (1 << bits) - 1])
-    return generator.choice([edge, generator.getrandbits(bits), generator.randrange(0x4000, 0x6000, 4), generator.randrange(0x4000, 0x6000, 4)])
+    return generator.choice(
+        [
+            edge,
+            generator.getrandbits(bits),
+            generator.randrange(0x4000, 0x6000, 4),
+            generator.randrange(0x4000, 0x6000, 4),
+        ]
+    )
 
 
 def avr_case(generator: random.Random) -> Case:
-    first = generator.choice([generator.getrandbits(16), 0x9000 | generator.getrandbits(12), generator.getrandbits(10), 0x9408 | generator.getrandbits(9) & 0x1F1])
+    first = generator.choice(
+        [
+            generator.getrandbits(16),
+            0x9000 | generator.getrandbits(12),
+            generator.getrandbits(10),
+            0x9408 | generator.getrandbits(9) & 0x1F1,
+        ]
+    )
     # Of the I/O space, only registers without a device behind them.
     if first >> 12 == 11:
         port = generator.choice([0x3D, 0x3E, 0x3F])
         first = first & 0xF9F0 | port & 15 | port >> 4 << 9
     if first >> 10 == 0x26:
         first = first & 0xFF07 | 0x1E << 3
-    registers = [generator.choice([0, 0x7F, 0x80, 0xFF, generator.getrandbits(8), generator.getrandbits(8)]) for _ in range(32)]
+    registers = [
+        generator.choice([0, 0x7F, 0x80, 0xFF, generator.getrandbits(8), generator.getrandbits(8)]) for _ in range(32)
+    ]
     for high in (27, 29, 31) if first >> 14 == 2 and first >> 9 != 0x4B else ():
         registers[high] = generator.randrange(2, 8)
-    words = [first, generator.choice([generator.randrange(0x100, 0x900), 0x940C if first & 0xFC0F != 0x9000 else 0x100]), 0]
+    words = [
+        first,
+        generator.choice([generator.randrange(0x100, 0x900), 0x940C if first & 0xFC0F != 0x9000 else 0x100]),
+        0,
+    ]
     flags = [generator.getrandbits(1) for _ in AVR_FLAGS]
-    return Case(b"".join(w.to_bytes(2, "little") for w in words), [*registers, *flags, generator.randrange(0x200, 0x800), 0, 0, generator.getrandbits(1)])
+    return Case(
+        b"".join(w.to_bytes(2, "little") for w in words),
+        [*registers, *flags, generator.randrange(0x200, 0x800), 0, 0, generator.getrandbits(1)],
+    )
 
 
 def arm_case(generator: random.Random, kind: str) -> Case:
@@ -62,10 +86,16 @@ def arm_case(generator: random.Random, kind: str) -> Case:
         halves[1] = halves[1] | 0xE000 * bits(1) & 0xEFFF
         if bits(3) == 0:
             halves[0] = generator.choice([halves[0] | 0x90, halves[0] & ~0x60 | 0x90, 0xFF10 | bits(6) & 0x2F])
-            halves[1] = halves[1] & 0xF1FF if halves[0] >> 8 != 0xFF else halves[1] & 0xF000 | generator.choice([0x12F, 0x16F])
+            halves[1] = (
+                halves[1] & 0xF1FF if halves[0] >> 8 != 0xFF else halves[1] & 0xF000 | generator.choice([0x12F, 0x16F])
+            )
     elif kind == "cortex-m" and bits(2):
-        halves[0] = generator.choice([0xE800 + generator.randrange(0x1800), 0xFA00 | bits(9), 0xF800 | bits(9), 0xE8C0 | bits(5)])
-        halves[1] = generator.choice([halves[1], halves[1] | 0xF000, halves[1] & 0xFF0F, halves[1] & 0x0F1F | 0xF000, halves[1] | 0xF0F0])
+        halves[0] = generator.choice(
+            [0xE800 + generator.randrange(0x1800), 0xFA00 | bits(9), 0xF800 | bits(9), 0xE8C0 | bits(5)]
+        )
+        halves[1] = generator.choice(
+            [halves[1], halves[1] | 0xF000, halves[1] & 0xFF0F, halves[1] & 0x0F1F | 0xF000, halves[1] | 0xF0F0]
+        )
     if kind == "cortex-m" and bits(3) == 0 and halves[0] >> 8 != 0xBF:
         halves, count = [0xBF08 | generator.randrange(14) << 4, *halves], 2
     n, z, c, v = (bits(1) for _ in range(4))
@@ -75,9 +105,23 @@ def arm_case(generator: random.Random, kind: str) -> Case:
 
 
 def x86_case(generator: random.Random, kind: str) -> Case:
-    prefix = generator.choice([b"", b"", b"\x66"]) + (generator.choice([b"", bytes([0x40 | generator.getrandbits(4)])]) if kind == "x86-64" else b"")
-    opcode = generator.choice([bytes([generator.getrandbits(8)]), bytes([generator.getrandbits(8)]), bytes([0x0F, generator.choice([*range(0x40, 0x50), *range(0x80, 0xC0)])])])
-    rest = bytes([generator.getrandbits(8) | 0xC0 * generator.getrandbits(1), generator.getrandbits(8), generator.choice([0, 1, 0xFF])]) + generator.choice([bytes(9), generator.randbytes(9)])
+    prefix = generator.choice([b"", b"", b"\x66"]) + (
+        generator.choice([b"", bytes([0x40 | generator.getrandbits(4)])]) if kind == "x86-64" else b""
+    )
+    opcode = generator.choice(
+        [
+            bytes([generator.getrandbits(8)]),
+            bytes([generator.getrandbits(8)]),
+            bytes([0x0F, generator.choice([*range(0x40, 0x50), *range(0x80, 0xC0)])]),
+        ]
+    )
+    rest = bytes(
+        [
+            generator.getrandbits(8) | 0xC0 * generator.getrandbits(1),
+            generator.getrandbits(8),
+            generator.choice([0, 1, 0xFF]),
+        ]
+    ) + generator.choice([bytes(9), generator.randbytes(9)])
     registers = [word(generator, 32 if kind == "i386" else 64) for _ in X86_REGISTERS[kind]]
     registers[4] = generator.randrange(0x4000, 0x6000, 8)
     carry, zero, sign, overflow = (generator.getrandbits(1) for _ in range(4))
@@ -93,9 +137,13 @@ def simulate_avr(core: Path, cases: list[Case]) -> list[Result | None]:
     def result(text: str) -> Result:
         pc, pointer, status, *rest = (int(number, 16) for number in text.split())
         flags = [status >> bit & 1 for bit in range(7)]
-        return Result([*rest[:32], *flags, pointer, None, None, status >> 7], pc, dict(zip(rest[32::2], rest[33::2], strict=True)))
+        return Result(
+            [*rest[:32], *flags, pointer, None, None, status >> 7], pc, dict(zip(rest[32::2], rest[33::2], strict=True))
+        )
 
-    output = subprocess.run([core, "step"], input="\n".join(map(line, cases)), capture_output=True, text=True, check=True).stdout
+    output = subprocess.run(
+        [core, "step"], input="\n".join(map(line, cases)), capture_output=True, text=True, check=True
+    ).stdout
     return [result(text) for text in output.splitlines()]
 
 
@@ -124,16 +172,23 @@ class Stepper:
         for number, value in zip(core.registers.values(), case.registers, strict=False):
             cpu.reg_write(number, value)
         status = cpu.reg_read(core.status) & ~sum(1 << bit for bit in core.flags.values())
-        cpu.reg_write(core.status, status | sum(flag << bit for flag, bit in zip(case.registers[-5:], core.flags.values(), strict=False)))
+        cpu.reg_write(
+            core.status,
+            status | sum(flag << bit for flag, bit in zip(case.registers[-5:], core.flags.values(), strict=False)),
+        )
         self.stored, self.first, self.last = {}, 0, CODE + 2 * (case.count - 1)
         try:
             cpu.emu_start(CODE | (self.kind in ("cortex-m", "thumb")), 1 << 31)
-        except unicorn.UcError as error:
+        except unicorn.UcError as error:  # type: ignore[attr-defined]
             if error.errno != unicorn.UC_ERR_FETCH_UNMAPPED:
                 return None
         *registers, a, b, c, d = core.state().values()
         is_x86 = self.kind in X86_REGISTERS
-        return Result([*registers, *[None] * (not is_x86), a, b, c, d, c ^ d if is_x86 else a ^ d], cpu.reg_read(core.pc), self.stored)
+        return Result(
+            [*registers, *[None] * (not is_x86), a, b, c, d, c ^ d if is_x86 else a ^ d],
+            cpu.reg_read(core.pc),
+            self.stored,
+        )
 
 
 def differences(lifted: Any, real: Result, ignored: int) -> list[str]:
@@ -156,20 +211,40 @@ def differences(lifted: Any, real: Result, ignored: int) -> list[str]:
 
 def compare(step: Path, avr_core: Path, kind: str, count: int, seed: int) -> bool:
     generator = random.Random(f"{kind} {seed}")
-    make = avr_case if kind == "avr" else lambda generator: (x86_case if kind in X86_REGISTERS else arm_case)(generator, kind)
+    make = (
+        avr_case
+        if kind == "avr"
+        else lambda generator: (x86_case if kind in X86_REGISTERS else arm_case)(generator, kind)
+    )
     cases = [make(generator) for _ in range(count)]
-    lines = (f"{kind} {CODE:x} {case.code.hex()} {case.count} {' '.join(f'{value:x}' for value in case.registers)}" for case in cases)
+    lines = (
+        f"{kind} {CODE:x} {case.code.hex()} {case.count} {' '.join(f'{value:x}' for value in case.registers)}"
+        for case in cases
+    )
     output = subprocess.run([step], input="\n".join(lines), capture_output=True, text=True, check=True).stdout
-    known = [(case, lifted) for case, line in zip(cases, output.splitlines(), strict=True) if (lifted := json.loads(line)) and is_comparable(kind, case, lifted)]
-    results = simulate_avr(avr_core, [case for case, _ in known]) if kind == "avr" else map(Stepper(kind).run, (case for case, _ in known))
+    known = [
+        (case, lifted)
+        for case, line in zip(cases, output.splitlines(), strict=True)
+        if (lifted := json.loads(line)) and is_comparable(kind, case, lifted)
+    ]
+    results = (
+        simulate_avr(avr_core, [case for case, _ in known])
+        if kind == "avr"
+        else map(Stepper(kind).run, (case for case, _ in known))
+    )
     tested, wrong = Counter[str](), Counter[str]()
     for (case, lifted), real in zip(known, results, strict=True):
         tested[lifted["name"]] += real is not None
-        if real and (found := differences(lifted, real, 2 * (kind in SETS[1:4] and lifted["next"] % 4 == 0 or kind == "arm"))):
+        if real and (
+            found := differences(lifted, real, 2 * (kind in SETS[1:4] and lifted["next"] % 4 == 0 or kind == "arm"))
+        ):
             wrong[lifted["name"]] += 1
             if wrong[lifted["name"]] <= 2:
                 print(f"{kind} {case.code.hex()} ({lifted['name']}): {'; '.join(found[:3])}")
-    print(f"{kind}: {tested.total()} cases of {len(+tested)} mnemonics, {wrong.total()} wrong; never run: {' '.join(sorted(tested.keys() - +tested)) or 'none'}")
+    print(
+        f"{kind}: {tested.total()} cases of {len(+tested)} mnemonics, {wrong.total()} wrong; "
+        f"never run: {' '.join(sorted(tested.keys() - +tested)) or 'none'}"
+    )
     return not wrong and tested.total() > count // 10
 
 
@@ -183,9 +258,13 @@ def is_comparable(kind: str, case: Case, lifted: Any) -> bool:
         changes_itself = code >> 10 == 0x24 and pointer == code >> 4 & 30
         return not changes_itself and lifted["name"] not in ("elpm", "eijmp", "eicall", "spm", "break", "sleep", "wdr")
     # Unicorn takes the count of `ret` for signed, misreads `lahf` after REX, and starts FS and GS at 0.
-    if kind in X86_REGISTERS and (lifted["name"] == "ret" and max(case.code[1:4]) > 127 or {0x64, 0x65, 0x9F} & {*case.code[:4]}):
+    if kind in X86_REGISTERS and (
+        lifted["name"] == "ret" and max(case.code[1:4]) > 127 or {0x64, 0x65, 0x9F} & {*case.code[:4]}
+    ):
         return False
-    is_outside = any(not 0 <= address < len(MEMORY) or CODE - 8 <= address < CODE + 16 for address, _ in lifted["stored"])
+    is_outside = any(
+        not 0 <= address < len(MEMORY) or CODE - 8 <= address < CODE + 16 for address, _ in lifted["stored"]
+    )
     return not is_outside and lifted["name"] != "it"
 
 
@@ -193,7 +272,10 @@ def compare_bytes(step: Path, avr_core: Path) -> bool:
     """AVR's operations on bytes, for every pair of operands with every carry and zero flag."""
     wrong = []
     for opcode in AVR_BYTE_OPERATIONS:
-        ours, theirs = (subprocess.run([tool, "bytes", f"{opcode:x}"], capture_output=True, check=True).stdout for tool in (step, avr_core))
+        ours, theirs = (
+            subprocess.run([tool, "bytes", f"{opcode:x}"], capture_output=True, check=True).stdout
+            for tool in (step, avr_core)
+        )
         wrong += [f"{opcode:#06x}"] * (ours != theirs or len(ours) != 16 << 16)
     print(f"avr: {len(AVR_BYTE_OPERATIONS)} operations on all bytes; wrong: {' '.join(wrong) or 'none'}")
     return not wrong

@@ -58,12 +58,17 @@ def progressions(campaign: Campaign) -> None:
         full, intervals = points(campaign, campaign.build("arm", seed), "stride,modular,bitfield,equalities")
         for address, point in full.items():
             accesses = zip(point.get("accesses", []), intervals[address].get("accesses", []), strict=False)
-            pairs += [(size(ours, True), size(theirs, False)) for ours, theirs in accesses if point["instruction"][:3] in ("ldr", "str")]
+            pairs += [
+                (size(ours, True), size(theirs, False))
+                for ours, theirs in accesses
+                if point["instruction"][:3] in ("ldr", "str")
+            ]
     varying = [(ours, theirs) for ours, theirs in pairs if theirs > 1]
     factor = statistics.geometric_mean(theirs / ours for ours, theirs in varying if theirs < 1 << 16)
     bounded = [sum(count < 1 << 16 for count in counts) for counts in zip(*varying, strict=True)]
     print(
-        f"Progressions, {len(PROGRAMS)} programs: of {len(varying)} accesses with several addresses, {bounded[0]} are bounded, "
+        f"Progressions, {len(PROGRAMS)} programs: of {len(varying)} accesses with several addresses, "
+        f"{bounded[0]} are bounded, "
         f"and {bounded[1]} by intervals alone; those sets are {factor:.1f} times smaller"
     )
 

@@ -10,7 +10,12 @@ CORES = {"cortex-m": ["cortex-m0", "cortex-m3", "cortex-m4"]}
 FAMILIES = ["avr", "cortex-m", "arm", "i386", "x86-64"]
 TYPES = ["uint8_t", "int8_t", "uint16_t", "int16_t", "uint32_t", "int32_t"]
 # The vector, and the register and the bit that enable it.
-AVR_SOURCES = [("INT0", "EIMSK", 1), ("TIMER1_OVF", "TIMSK1", 1), ("TIMER0_OVF", "TIMSK0", 1), ("USART_RX", "UCSR0B", 128)]
+AVR_SOURCES = [
+    ("INT0", "EIMSK", 1),
+    ("TIMER1_OVF", "TIMSK1", 1),
+    ("TIMER0_OVF", "TIMSK0", 1),
+    ("USART_RX", "UCSR0B", 128),
+]
 
 COMMON = """#include <stdarg.h>
 #include <stdint.h>
@@ -89,22 +94,27 @@ class Generator:
             f"for ({choice(TYPES)} i = 0; i < {choice(['3', '(x & 7)', '5'])}; i++) ring[i] = y += i;",
             f"y += fill(frame, {choice(['sizeof frame < 5 ? 1 : 4', '1', '(x & 1) + 1'])}) + frame[x & 1];",
             f"y += add_all({choice(['2, x, 7', '5, 1, x, 3, 4, 5'])});",
-            f"for (uint8_t i = {choice(['0', 'x & 3'])}; i < {choice(['20', '(INPUT & 15)'])}; i++) samples[i].{choice(['time', 'value'])} = y;",
+            f"for (uint8_t i = {choice(['0', 'x & 3'])}; i < {choice(['20', '(INPUT & 15)'])}; i++) "
+            f"samples[i].{choice(['time', 'value'])} = y;",
             f"y += halve(INPUT & {choice([3, 15, 63])});",
         ]
         if not self.functions:
             return choice(plain)
         entries = ", ".join(choice(self.functions[-4:]) for _ in range(4))
-        cases = " ".join(f"case {key}: {choice([f'y += {call()}', f'output = {key}', f'y ^= {key}'])}; break;" for key in range(8))
+        cases = " ".join(
+            f"case {key}: {choice([f'y += {call()}', f'output = {key}', f'y ^= {key}'])}; break;" for key in range(8)
+        )
         calling = [
             f"y += {call()};",
             f"if (INPUT & 1) y += {call()}; else output = y;",
             f"MASKED(y += {call()})",
             f"switch (INPUT & 7) {{ {cases} }}",
             f"{{ static action *const {name}[] PROGMEM = {{{entries}}}; y += TABLE({name}[INPUT & 3])(INPUT); }}",
-            f"{{ static action *volatile {name} = {choice(self.functions)}; action *now; MASKED(now = {name}) y += now(INPUT);"
+            f"{{ static action *volatile {name} = {choice(self.functions)}; action *now; MASKED(now = {name}) "
+            f"y += now(INPUT);"
             f" MASKED({name} = INPUT & 1 ? {choice(self.functions)} : {choice(self.functions)}) }}",
-            f"{{ volatile uint8_t *extra = __builtin_alloca((INPUT & 1) * 8 + 8); *extra = x; y += {call()} + *extra; }}",
+            f"{{ volatile uint8_t *extra = __builtin_alloca((INPUT & 1) * 8 + 8); *extra = x; y += "
+            f"{call()} + *extra; }}",
         ]
         return choice(choice([plain, calling]))
 
@@ -121,11 +131,13 @@ class Generator:
 
     def helpers(self) -> None:
         self.parts.append(
-            "static KEEP uint8_t fill(volatile uint8_t *bytes, uint8_t count) { while (count--) *bytes++ = INPUT; return 1; }\n"
+            "static KEEP uint8_t fill(volatile uint8_t *bytes, uint8_t count) { while (count--) *bytes++ = "
+            "INPUT; return 1; }\n"
             "static KEEP int add_all(int count, ...) {\n"
             "  va_list list; va_start(list, count); int sum = 0;\n"
             "  while (count--) sum += va_arg(list, int);\n  va_end(list); return sum;\n}\n"
-            "static KEEP uint8_t halve(uint8_t n) { volatile uint8_t kept = n; return n > 1 ? halve(n >> 1) + kept : kept; }\n"
+            "static KEEP uint8_t halve(uint8_t n) { volatile uint8_t kept = n; return n > 1 ? halve(n >> 1) "
+            "+ kept : kept; }\n"
         )
 
     def avr_handlers(self) -> str:
@@ -135,7 +147,10 @@ class Generator:
             # A handler that lets others in keeps out those before it, so that no two can take turns for ever.
             if self.random.random() < 0.5:
                 masked = sources[: index + 1]
-                save = "".join(f"uint8_t {name} = {mask}; {mask} = {name} & ~{bits}; " for name, mask, bits in ((f"was_{v}", r, b) for v, r, b in masked))
+                save = "".join(
+                    f"uint8_t {name} = {mask}; {mask} = {name} & ~{bits}; "
+                    for name, mask, bits in ((f"was_{v}", r, b) for v, r, b in masked)
+                )
                 restore = "".join(f"{mask} = was_{name}; " for name, mask, _ in masked)
                 work = f"{save}sei(); {work} cli(); {restore}"
             self.parts.append(f"ISR({vector}_vect) {{ {work} }} /* {register} & {bit} */\n")
@@ -144,12 +159,17 @@ class Generator:
     def cortex_handlers(self) -> tuple[str, str]:
         count = self.random.randint(1, 4)
         for line in range(count):
-            self.parts.append(f"static void line{line}(void) {{ output = {self.random.choice(self.functions[:3])}(INPUT); }}\n")
+            self.parts.append(
+                f"static void line{line}(void) {{ output = {self.random.choice(self.functions[:3])}(INPUT); }}\n"
+            )
         setup = " ".join(f"set_priority({line}, {self.random.choice([0, 0x40, 0x80, 0xC0])});" for line in range(count))
         if self.core != "cortex-m0":
             setup += f" REGISTER(0xD0C) = 0x05FA0000 | {self.random.choice([0, 5, 6])} << 8;"
         handlers = ", ".join(f"line{line}" for line in range(count))
-        table = f'__attribute__((section(".vectors"), used)) static void (*const vectors[])(void) = {{(void *)0x20004000, reset, [16] = {handlers}}};\n'
+        table = (
+            f'__attribute__((section(".vectors"), used)) static void (*const vectors[])(void) = '
+            f"{{(void *)0x20004000, reset, [16] = {handlers}}};\n"
+        )
         return f"{setup} REGISTER(0x100) = {self.random.randrange(1, 1 << count)};", table
 
     def program(self) -> Program:
@@ -158,7 +178,9 @@ class Generator:
             self.function()
         setup, table = self.cortex_handlers() if self.family == "cortex-m" else ("", "")
         setup = self.avr_handlers() if self.family == "avr" else setup
-        self.parts.append(f"KEEP int main(void) {{ {setup} for (;;) {{ uint8_t x = INPUT; output = {self.call()}; }} }}\n")
+        self.parts.append(
+            f"KEEP int main(void) {{ {setup} for (;;) {{ uint8_t x = INPUT; output = {self.call()}; }} }}\n"
+        )
         if self.family != "avr":
             self.parts += [STARTUP, table]
         return Program("".join(self.parts), [*self.compiler().split(), *self.level.split(), "-w", "-gdwarf-4"])
@@ -170,6 +192,8 @@ class Generator:
         if self.family == "cortex-m":
             return f"arm-none-eabi-gcc -mcpu={self.core} -mthumb {bare}"
         if self.family == "arm":
-            return f"arm-none-eabi-gcc -mcpu=arm7tdmi {self.random.choice(['-marm', '-mthumb'])} -mthumb-interwork {bare}"
+            return (
+                f"arm-none-eabi-gcc -mcpu=arm7tdmi {self.random.choice(['-marm', '-mthumb'])} -mthumb-interwork {bare}"
+            )
         width = "-m32" if self.family == "i386" else "-m64 -mno-red-zone"
         return f"gcc {width} -static -fno-pie -no-pie -fno-stack-protector -fno-asynchronous-unwind-tables -Wl,--build-id=none {bare}"

@@ -87,7 +87,7 @@ class Board:
         cpu = self.core.cpu
         cpu.mem_map(0, 0x21000000)
         with elf.open("rb") as stream:
-            file: Any = ELFFile(stream)  # type: ignore
+            file: Any = ELFFile(stream)
             self.entry: int = file["e_entry"]
             for segment in file.iter_segments("PT_LOAD"):
                 cpu.mem_write(segment["p_paddr"], segment.data())
@@ -131,7 +131,9 @@ class Board:
             self.priorities[running] & self.group_bits if self.levels else 256,
             cpu.reg_read(arm_const.UC_ARM_REG_BASEPRI) & self.group_bits or 256,
         )
-        lines = [line for line in range(8) if self.enabled >> line & 1 and self.priorities[line] & self.group_bits < level]
+        lines = [
+            line for line in range(8) if self.enabled >> line & 1 and self.priorities[line] & self.group_bits < level
+        ]
         key = (running, sum(1 << line for line in lines))
         self.records[key] = max(self.records.get(key, 0), base - pointer)
         if lines and self.random.randrange(3 if base - pointer == self.records[key] else 300) == 0:
