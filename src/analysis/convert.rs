@@ -13,6 +13,7 @@ pub fn width(ty: IntType) -> Width {
 #[inline]
 pub fn format(format: FloatFormat) -> Format {
     match format {
+        FloatFormat::Binary16 => Format::Binary16,
         FloatFormat::Binary32 => Format::Binary32,
         FloatFormat::Binary64 => Format::Binary64,
         FloatFormat::Extended80 => Format::Extended80,

@@ -1,5 +1,7 @@
 //! The kinds of fault that are checked.
 
+use bitan_frontend::ir::Fault;
+
 macro_rules! kinds {
     ($($variant:ident $name:literal,)*) => {
         #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -41,6 +43,7 @@ kinds! {
     FloatToInt "float-to-int",
     Assertion "assertion",
     DataRace "data-race",
+    Unsequenced "unsequenced",
     UnsignedWrap "unsigned-wrap",
     LossyConversion "lossy-conversion",
     MemoryLeak "memory-leak",
@@ -50,6 +53,13 @@ kinds! {
 impl AlarmKind {
     pub fn from_name(name: &str) -> Option<AlarmKind> {
         Self::ALL.iter().copied().find(|kind| kind.name() == name)
+    }
+
+    pub fn of_fault(fault: Fault) -> AlarmKind {
+        match fault {
+            Fault::Unsequenced => AlarmKind::Unsequenced,
+            Fault::Return => AlarmKind::InvalidCall,
+        }
     }
 
     pub fn is_on_by_default(self) -> bool {

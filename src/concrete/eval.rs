@@ -118,6 +118,9 @@ impl Machine<'_, '_> {
     fn wrap(&mut self, ty: IntType, origin: WrapOrigin, operand: &Expr, site: SiteId) -> Step<Value> {
         let value = self.eval(operand)?;
         let (result, changed) = integer::wrap(value, ty, &self.state.memory)?;
+        if changed && self.state.settings.is_audit {
+            self.environment.wrapped(self.site(site), ty);
+        }
         let kind = match origin {
             WrapOrigin::SignedArithmetic => AlarmKind::SignedOverflow,
             WrapOrigin::UnsignedArithmetic => AlarmKind::UnsignedWrap,
@@ -162,7 +165,11 @@ impl Machine<'_, '_> {
 
     #[inline]
     pub(super) fn offset(&self, pointer: Value, bytes: Value) -> Step<Value> {
+        let reach = limits(IntType { signed: true, ..self.state.program.target.size_type() });
         match (pointer.kind, bytes.kind) {
+            (Kind::Address(_), Kind::Int) if !(reach.0..=reach.1).contains(&bytes.bits) => {
+                Err(super::Stop::Inconclusive("a pointer wraps around the address space"))
+            }
             (Kind::Address(_) | Kind::Int, Kind::Int | Kind::Upper | Kind::Above | Kind::Below) => {
                 Ok(self.state.memory.moved(pointer, bytes.bits))
             }

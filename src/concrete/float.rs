@@ -1,4 +1,4 @@
-//! Floating point: the hardware for 32 and 64 bits, MPFR for the wider formats.
+//! Floating point: the hardware for 32 and 64 bits, MPFR for the other formats.
 
 use std::cmp::Ordering;
 
@@ -23,6 +23,7 @@ pub(super) struct Encoding {
 impl Encoding {
     pub fn of(format: FloatFormat) -> Step<Encoding> {
         let (precision, stored, bias) = match format {
+            FloatFormat::Binary16 => (11, 10, 15),
             FloatFormat::Binary32 => (24, 23, 127),
             FloatFormat::Binary64 => (53, 52, 1023),
             FloatFormat::Extended80 => (64, 64, 16383),

@@ -156,6 +156,12 @@ impl<'p, 'e> Machine<'p, 'e> {
                 }
                 assembly.inputs.iter().try_for_each(|input| self.operand(input, true).map(drop))?;
             }
+            StatementKind::Choose(choice) => *self.register(choice.register) = Value::int(0),
+            StatementKind::Fault(fault) => self.mild_fault(site, AlarmKind::of_fault(*fault))?,
+            StatementKind::Seal(local) => {
+                let block = self.live_local(*local)?;
+                self.state.memory.protect(block);
+            }
             StatementKind::Unsupported(_) => return Err(Stop::Inconclusive("code that was not translated")),
         }
         Ok(())

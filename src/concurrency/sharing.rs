@@ -74,7 +74,7 @@ impl Engine<'_> {
 
     /// The object that a block is, if another task may change it or see it change.
     pub(super) fn object_of(&self, state: &State, id: BlockId) -> Option<BlockId> {
-        let block = state.header(id).filter(|block| !block.is_read_only)?;
+        let block = state.header(id).filter(|block| !block.is_read_only || id.space() == Space::Stack)?;
         let is_shared =
             if id.space() == Space::Static { !self.is_private_static(id) } else { block.is_shared };
         is_shared.then(|| self.common_name(id))

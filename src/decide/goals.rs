@@ -100,8 +100,11 @@ fn is_checked(body: &Body, site: SiteId, kind: AlarmKind) -> bool {
                 StatementKind::EnterSized { .. }
                 | StatementKind::VaStart { .. }
                 | StatementKind::VaArg { .. }
+                | StatementKind::Fault(_)
                 | StatementKind::Unsupported(_) => is_raised_elsewhere |= is_here,
                 StatementKind::Assign { .. }
+                | StatementKind::Choose(_)
+                | StatementKind::Seal(_)
                 | StatementKind::Zero(_)
                 | StatementKind::Discard(_)
                 | StatementKind::Unset(_)

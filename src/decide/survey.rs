@@ -274,6 +274,9 @@ impl<'a> Survey<'a> {
                     }
                 }
                 StatementKind::Assign { .. }
+                | StatementKind::Choose(_)
+                | StatementKind::Fault(_)
+                | StatementKind::Seal(_)
                 | StatementKind::Unset(_)
                 | StatementKind::Discard(_)
                 | StatementKind::Leave(_)

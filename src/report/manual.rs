@@ -38,6 +38,7 @@ impl Page {
             AlarmKind::FloatToInt => page!("float-to-int", [681]),
             AlarmKind::Assertion => page!("assertion", [617]),
             AlarmKind::DataRace => page!("data-race", [362]),
+            AlarmKind::Unsequenced => page!("unsequenced", [758]),
             AlarmKind::UnsignedWrap => page!("unsigned-wrap", [190, 191]),
             AlarmKind::LossyConversion => page!("lossy-conversion", [197]),
             AlarmKind::MemoryLeak => page!("memory-leak", [401]),

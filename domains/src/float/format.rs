@@ -18,6 +18,7 @@ pub(super) fn with_sign(negative: bool, magnitude: Key) -> Key {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Format {
+    Binary16,
     Binary32,
     Binary64,
     /// The x87 format, whose encoding spells out the leading bit.
@@ -56,6 +57,7 @@ impl Format {
     /// The width of the encoding, without padding.
     pub const fn bits(self) -> u32 {
         match self {
+            Format::Binary16 => 16,
             Format::Binary32 => 32,
             Format::Binary64 => 64,
             Format::Extended80 => 80,
@@ -66,6 +68,7 @@ impl Format {
     /// The number of significant bits, the leading one included.
     pub const fn precision(self) -> u32 {
         match self {
+            Format::Binary16 => 11,
             Format::Binary32 => 24,
             Format::Binary64 => 53,
             Format::Extended80 => 64,
@@ -85,6 +88,7 @@ impl Format {
     /// The exponent of the greatest finite power of two.
     pub const fn max_exponent(self) -> i32 {
         match self {
+            Format::Binary16 => 15,
             Format::Binary32 => 127,
             Format::Binary64 | Format::DoubleDouble => 1023,
             Format::Extended80 | Format::Binary128 => 16383,

@@ -109,7 +109,7 @@ pub(super) fn apply(format: Format, op: FloatOp, a: Key, b: Key) -> Option<Range
             (!result.is_nan()).then_some(Range::point(key))
         }
         _ if format.is_special(a) || format.is_special(b) => special(format, op, a, b).map(Range::point),
-        Format::Extended80 => {
+        Format::Binary16 | Format::Extended80 => {
             let exact = on_words(op, format.value(a), format.value(b));
             Some(Range::point(format.round(exact, Rounding::Nearest)))
         }

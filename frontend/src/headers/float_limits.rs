@@ -14,6 +14,7 @@ pub struct FloatLimits {
 impl FloatLimits {
     pub fn of(format: FloatFormat) -> FloatLimits {
         let (mantissa_digits, min_exponent, max_exponent, max, epsilon) = match format {
+            FloatFormat::Binary16 => (11, -13, 16, "0x1.ffcp15", "0x1p-10"),
             FloatFormat::Binary32 => (24, -125, 128, "0x1.fffffep127", "0x1p-23"),
             FloatFormat::Binary64 => (53, -1021, 1024, "0x1.fffffffffffffp1023", "0x1p-52"),
             FloatFormat::Extended80 => (64, -16381, 16384, "0x1.fffffffffffffffep16383", "0x1p-63"),

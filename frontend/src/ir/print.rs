@@ -187,6 +187,9 @@ impl<'a> Printer<'a> {
                 separated(assembly.outputs.iter().map(|to| self.destination(*to))),
                 if assembly.clobbers_memory { " memory" } else { "" }
             ),
+            StatementKind::Choose(choice) => format!("{} = choose", self.register(choice.register)),
+            StatementKind::Fault(fault) => format!("fault {fault:?}").to_lowercase(),
+            StatementKind::Seal(local) => format!("seal {}", self.local(*local)),
             StatementKind::Unsupported(what) => format!("unsupported {what:?}"),
         }
     }

@@ -1,6 +1,8 @@
 //! Statements and the control-flow graph.
 
-use super::{Access, Expr, LocalId, NodeId, RegisterId, ScalarType, SiteId, ValueType};
+use std::ops::Range;
+
+use super::{Access, Expr, LocalId, NodeId, Pointee, RegisterId, ScalarType, SiteId, ValueType};
 
 /// A basic block.
 #[derive(Clone, Debug, PartialEq, Hash)]
@@ -64,8 +66,31 @@ pub enum StatementKind {
         to: Destination,
     },
     Assembly(Box<Assembly>),
+    /// Sets a register to 0 or 1, where C lets the compiler choose.
+    Choose(Box<Choice>),
+    /// Reaching it is a fault, after which a machine goes on.
+    Fault(Fault),
+    /// Makes a `const` local read-only for the rest of its life.
+    Seal(LocalId),
     /// Code that could not be translated. Reaching it makes the analysis incomplete.
     Unsupported(Box<str>),
+}
+
+#[derive(Clone, Debug, PartialEq, Hash)]
+pub struct Choice {
+    pub register: RegisterId,
+    /// For a choice of order, whose 0 is from left to right: for each operator that it decides, the sites of each of
+    /// its operands in that order.
+    pub groups: Vec<Vec<Range<u32>>>,
+    /// The sites of the code for the other order.
+    pub reversed: Range<u32>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Fault {
+    Unsequenced,
+    /// A return from a function that is declared not to.
+    Return,
 }
 
 /// An aggregate in memory.
@@ -106,6 +131,8 @@ pub struct Call {
     pub callee: Expr,
     /// Converted as the caller's declaration says, which the callee's definition may contradict.
     pub arguments: Vec<Operand>,
+    /// For a call through a pointer, what its type says that each parameter points to.
+    pub pointees: Vec<Option<Pointee>>,
     /// What the caller expects back, whether or not it uses it.
     pub result_type: Option<ValueType>,
     pub result: Option<Destination>,

@@ -11,6 +11,7 @@ pub struct IntType {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum FloatFormat {
+    Binary16,
     Binary32,
     Binary64,
     /// The x87 format: 80 bits at the start of its object, the rest padding.
@@ -24,6 +25,7 @@ impl FloatFormat {
     /// The width of the encoding, without padding.
     pub fn bits(self) -> u32 {
         match self {
+            FloatFormat::Binary16 => 16,
             FloatFormat::Binary32 => 32,
             FloatFormat::Binary64 => 64,
             FloatFormat::Extended80 => 80,
@@ -120,6 +122,8 @@ pub struct Pointee {
     pub is_void: bool,
     /// Neither `signed char` nor `unsigned char`.
     pub is_plain_char: bool,
+    /// The same for compatible types, whatever their qualifiers and units.
+    pub identity: u64,
     /// `None` for `void`, functions and incomplete types.
     pub size: Option<u64>,
     pub align: u32,

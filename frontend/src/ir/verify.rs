@@ -141,7 +141,9 @@ impl Checker<'_> {
             StatementKind::Copy { to, from } => {
                 self.region(to).and(self.region(from)).and(require(to.size == from.size, "sizes differ"))
             }
-            StatementKind::Zero(local) | StatementKind::Leave(local) => self.local(*local).map(drop),
+            StatementKind::Zero(local) | StatementKind::Seal(local) | StatementKind::Leave(local) => {
+                self.local(*local).map(drop)
+            }
             StatementKind::Enter(local) => {
                 require(self.local(*local)?.size.is_some(), "the local has no size")
             }
@@ -164,7 +166,8 @@ impl Checker<'_> {
                 assembly.inputs.iter().try_for_each(|input| self.operand(input))?;
                 assembly.outputs.iter().try_for_each(|to| self.destination(*to, None))
             }
-            StatementKind::Assert { .. } | StatementKind::Unsupported(_) => Ok(()),
+            StatementKind::Choose(choice) => self.register(choice.register).map(drop),
+            StatementKind::Assert { .. } | StatementKind::Fault(_) | StatementKind::Unsupported(_) => Ok(()),
         }
     }
 

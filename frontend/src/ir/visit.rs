@@ -88,6 +88,9 @@ macro_rules! traversals {
                     | StatementKind::Unset(_)
                     | StatementKind::Enter(_)
                     | StatementKind::Leave(_)
+                    | StatementKind::Choose(_)
+                    | StatementKind::Fault(_)
+                    | StatementKind::Seal(_)
                     | StatementKind::Assert { .. }
                     | StatementKind::Unsupported(_) => {}
                 }
@@ -113,6 +116,11 @@ traversals!(operands, walk, for_each_expr, expr);
 traversals!(operands_mut, walk_mut, for_each_expr_mut, expr_mut, mut);
 
 impl Expr {
+    /// The site of this operation, or else of the first one within it that has one.
+    pub fn first_site(&self) -> Option<super::SiteId> {
+        self.site().or_else(|| self.operands().iter().find_map(Expr::first_site))
+    }
+
     /// The site of this operation itself.
     pub fn site(&self) -> Option<super::SiteId> {
         match self {

@@ -1,8 +1,10 @@
 //! Joins the units of a program as a linker does, and drops what nothing needs.
 
 mod assembly;
+mod effects;
 mod layout;
 mod module;
+mod whole_program;
 
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -22,7 +24,7 @@ pub fn link(modules: Vec<Module>, target: &Target, diagnostics: &mut Vec<Diagnos
         layout.relocate(index, &mut module);
         layout.part(index, module.symbols, |symbol| symbol.item)
     });
-    layout.program(parts.collect(), target)
+    whole_program::finish(layout.program(parts.collect(), target))
 }
 
 /// As [`link`], but the modules can serve again. Programs share the bodies whose addresses have not changed.
@@ -36,7 +38,7 @@ pub fn link_and_keep(
         layout.relocate(index, module);
         layout.part(index, &module.symbols, |symbol| symbol.item.clone())
     });
-    layout.program(parts.collect(), target)
+    whole_program::finish(layout.program(parts.collect(), target))
 }
 
 fn lay_out(modules: Vec<&Module>, diagnostics: &mut Vec<Diagnostic>) -> Layout {

@@ -57,6 +57,7 @@ impl Lowerer<'_, '_> {
                 self.read(place, span)
             }
             ExprKind::Address(place) => self.pointer_to(place),
+            ExprKind::Choice => self.choice(span),
             ExprKind::Not(operand) => self.against_zero(CompareOp::Eq, operand, span),
             ExprKind::Sequence(operands) => {
                 let last = self.all_but_last(operands);
@@ -257,6 +258,8 @@ impl Lowerer<'_, '_> {
         let span = expr.span;
         match &expr.kind {
             ExprKind::Sequence(operands) => operands.iter().for_each(|operand| self.effect(operand)),
+            ExprKind::Unordered(operands) => self.unordered(operands, span),
+            ExprKind::Fault(fault) => self.emit(StatementKind::Fault(*fault), span),
             ExprKind::Pair(parts) => parts.iter().for_each(|part| self.effect(part)),
             ExprKind::Assign(operands) | ExprKind::Update { operands, .. } => self.assign(expr, operands),
             ExprKind::Call(callee, arguments) => self.call(callee, arguments, expr, None),
@@ -328,10 +331,16 @@ impl Lowerer<'_, '_> {
         call: &Expr,
         result: Option<Destination>,
     ) {
+        let is_direct =
+            matches!(&callee.kind, ExprKind::Address(it) if matches!(it.kind, ExprKind::Function(_)));
+        let pointees = if is_direct { Vec::new() } else { self.types.pointees_of_parameters(callee.ty) };
         let callee = self.value_before(callee, Effects::of(arguments));
         let arguments = self.operands(arguments.iter());
         let result_type = self.types.value_type(call.ty);
-        self.emit(StatementKind::Call(Box::new(Call { callee, arguments, result_type, result })), call.span);
+        self.emit(
+            StatementKind::Call(Box::new(Call { callee, arguments, pointees, result_type, result })),
+            call.span,
+        );
     }
 
     fn assembly(&mut self, assembly: &Assembly, span: Span) {

@@ -41,6 +41,14 @@ impl Graph {
         &mut self.nodes[node.index()]
     }
 
+    pub fn current_id(&self) -> NodeId {
+        self.current.expect("a node is open")
+    }
+
+    pub fn last_statement(&mut self, node: NodeId) -> Option<&mut StatementKind> {
+        self.nodes[node.index()].statements.last_mut().map(|statement| &mut statement.kind)
+    }
+
     pub fn push(&mut self, kind: StatementKind, site: SiteId) {
         self.current().statements.push(Statement { kind, site });
     }
@@ -114,7 +122,10 @@ impl Graph {
             let is_upkeep = |statement: &Statement| {
                 matches!(
                     statement.kind,
-                    StatementKind::Enter(_) | StatementKind::Leave(_) | StatementKind::Unset(_)
+                    StatementKind::Enter(_)
+                        | StatementKind::Seal(_)
+                        | StatementKind::Leave(_)
+                        | StatementKind::Unset(_)
                 )
             };
             let mut computes = false;
@@ -156,6 +167,11 @@ impl Graph {
             }
         }
     }
+}
+
+/// Removes the nodes that a change to a finished graph has left without a use.
+pub fn tidy(nodes: Vec<Node>) -> Vec<Node> {
+    Graph { order: (0..nodes.len() as u32).map(NodeId).collect(), nodes, current: None }.finish()
 }
 
 fn take(node: &mut Node) -> Node {

@@ -6,6 +6,7 @@
 mod bounds;
 mod expr;
 mod graph;
+mod order;
 mod place;
 mod scope;
 mod statement;
@@ -13,6 +14,8 @@ mod storage;
 mod unassigned;
 
 use self::graph::Graph;
+pub use self::graph::tidy;
+use self::order::Direction;
 use self::place::Place;
 use self::scope::Scopes;
 use self::storage::Storage;
@@ -32,8 +35,10 @@ pub fn function(function: &tree::Function, types: &mut Types, names: &Interner) 
         scopes: Scopes::new(function.label_count),
         sites: Vec::new(),
         updated: Vec::new(),
+        directions: Vec::new(),
     };
     let parameters = function.parameters.iter().map(|&variable| lowerer.home(variable)).collect();
+    function.parameters.iter().for_each(|&variable| lowerer.seal(variable, function.span));
     lowerer.statements(&function.body);
     lowerer.connect_jumps();
     let Lowerer { graph, storage, sites, .. } = lowerer;
@@ -59,6 +64,8 @@ struct Lowerer<'a, 'target> {
     sites: Vec<Span>,
     /// What `Current` stands for, innermost last.
     updated: Vec<Place>,
+    /// The choices of order around the code being lowered, innermost last.
+    directions: Vec<Direction>,
 }
 
 impl Lowerer<'_, '_> {

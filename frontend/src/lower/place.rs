@@ -85,6 +85,7 @@ impl Lowerer<'_, '_> {
                 self.pass_declaration(*variable, span);
                 self.declare(*variable);
                 self.effect(initializer);
+                self.seal(*variable, span);
                 self.memory(&Expr::variable(*variable, ty, span))
             }
             ExprKind::Load(place) => self.memory(place),

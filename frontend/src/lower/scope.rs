@@ -52,6 +52,11 @@ impl Scopes {
         Scopes { labels: vec![None; label_count], ..Scopes::default() }
     }
 
+    /// How many labels have been placed, and how many jumps wait.
+    pub fn mark(&self) -> (usize, usize) {
+        (self.time, self.jumps.len())
+    }
+
     /// The declarations left, innermost first, and those entered, outermost first.
     fn path(&self, mut from: Point, mut to: Point) -> (Vec<usize>, Vec<usize>) {
         let (mut left, mut entered) = (Vec::new(), Vec::new());
@@ -141,7 +146,20 @@ impl Lowerer<'_, '_> {
 
     /// Fills the nodes of `edge_to`, now that every label has its place.
     pub(super) fn connect_jumps(&mut self) {
-        for Jump { node, from, to, span } in std::mem::take(&mut self.scopes.jumps) {
+        let jumps = std::mem::take(&mut self.scopes.jumps);
+        self.connect(jumps);
+    }
+
+    /// The same for the jumps and the labels since a mark. No node may be open.
+    pub(super) fn connect_jumps_since(&mut self, (time, count): (usize, usize)) {
+        let Scopes { jumps, labels, .. } = &mut self.scopes;
+        let is_inside = |jump: &mut Jump| labels[jump.to.0].is_some_and(|label| label.time >= time);
+        let inside = jumps.extract_if(count.., is_inside).collect();
+        self.connect(inside);
+    }
+
+    fn connect(&mut self, jumps: Vec<Jump>) {
+        for Jump { node, from, to, span } in jumps {
             self.graph.resume(node);
             let Some(target) = self.scopes.labels[to.0] else {
                 self.emit(
@@ -160,7 +178,9 @@ impl Lowerer<'_, '_> {
                 self.leave(variable, is_sized || !stays_in_block, span);
             }
             for index in entered {
-                self.pass_declaration(self.scopes.declared[index].variable, span);
+                let variable = self.scopes.declared[index].variable;
+                self.pass_declaration(variable, span);
+                self.seal(variable, span);
             }
             self.end(Exit::Goto(target.node), span);
         }

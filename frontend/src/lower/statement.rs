@@ -73,6 +73,7 @@ impl Lowerer<'_, '_> {
         if let Some(initializer) = initializer {
             self.full_expression(span, |this| this.effect(initializer));
         }
+        self.seal(variable, span);
         self.declare(variable);
     }
 

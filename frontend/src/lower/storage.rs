@@ -32,6 +32,17 @@ impl Storage {
         self.busy.last() == Some(&(Destination::Local(local), None))
     }
 
+    pub fn mark(&self) -> usize {
+        self.busy.len()
+    }
+
+    /// The temporaries made since `mark` stay busy, but code that names them again gets new ones.
+    pub fn forget_homes_since(&mut self, mark: usize) {
+        for variable in self.busy[mark..].iter().filter_map(|&(_, variable)| variable) {
+            self.homes[variable.0] = None;
+        }
+    }
+
     fn add_register(&mut self, register: Register, owner: Option<VariableId>) -> RegisterId {
         self.registers.push(register);
         self.owners.push(owner);
@@ -72,6 +83,17 @@ impl Lowerer<'_, '_> {
         };
         self.storage.homes[id.0] = Some(home);
         home
+    }
+
+    /// Ends the initialisation of a variable. Only through its address could a `const` one be written after that.
+    pub(super) fn seal(&mut self, id: VariableId, span: Span) {
+        let variable = &self.function.variables[id.0];
+        if variable.is_addressed
+            && self.types.innermost(variable.ty).is_const
+            && let Destination::Local(local) = self.home(id)
+        {
+            self.emit(StatementKind::Seal(local), span);
+        }
     }
 
     /// The text that was lowered last.

@@ -19,6 +19,7 @@ fn require_size(key: &str, layout: Layout, allowed: &[u32]) -> Result<(), String
 
 fn sizes_of(format: FloatFormat) -> &'static [u32] {
     match format {
+        FloatFormat::Binary16 => &[2],
         FloatFormat::Binary32 => &[4],
         FloatFormat::Binary64 => &[8],
         FloatFormat::Extended80 => &[10, 12, 16],

@@ -1,8 +1,11 @@
 //! What the IR keeps of a type.
 
+use std::hash::BuildHasher;
 use std::sync::Arc;
 
-use super::{Class, FunctionType, Kind, Length, Type, Types};
+use rustc_hash::FxBuildHasher;
+
+use super::{Class, FunctionType, Kind, Length, Record, Type, Types};
 use crate::ir::{
     BitField, Field, IntType, Parameter, Pointee, Promise, ScalarType, Shape, Signature, ValueType,
 };
@@ -21,9 +24,33 @@ impl Types<'_> {
             is_function: self.as_function(to).is_some(),
             is_void: self.is_void(to),
             is_plain_char: matches!(self.kind(to), Kind::Int(_, Class::PlainChar)),
+            identity: FxBuildHasher.hash_one(self.identity(to)),
             size: self.size(to),
             align: self.access_align(to),
         })
+    }
+
+    /// A text that compatible types share. Integers count by their range, and functions all alike.
+    fn identity(&self, ty: Type) -> String {
+        match self.kind(ty) {
+            Kind::Pointer(to) => format!("*{}", self.identity(to)),
+            Kind::Array(element, _) => format!("[]{}", self.identity(element)),
+            Kind::Record(index) => match &self.records[index] {
+                Record { tag: Some(tag), .. } => format!("struct {tag}"),
+                Record { members, layout, .. } => {
+                    let places: Vec<_> =
+                        members.iter().map(|it| (it.bit_offset, self.scalar(it.ty))).collect();
+                    format!("{places:?} {layout:?}")
+                }
+            },
+            _ => format!("{:?}", self.value_type(ty)),
+        }
+    }
+
+    /// What the parameters of the function that `callee` points to point to.
+    pub fn pointees_of_parameters(&self, callee: Type) -> Vec<Option<Pointee>> {
+        let parameters = self.pointee(callee).and_then(|to| self.as_function(to)).map(|it| &it.parameters);
+        parameters.into_iter().flatten().map(|&ty| self.exported_pointee(self.passed_as(ty))).collect()
     }
 
     /// Adds to the signature of a function of type `ty` the shapes of what its pointers lead to.

@@ -33,6 +33,7 @@ impl Types<'_> {
     pub(super) fn float_layout(&self, kind: FloatKind) -> (FloatFormat, Layout) {
         let target = self.target;
         match kind {
+            FloatKind::Float16 => (FloatFormat::Binary16, target.short),
             FloatKind::Double => (target.double_format, target.double),
             FloatKind::LongDouble | FloatKind::Float64x => (target.long_double_format, target.long_double),
             FloatKind::Float64 | FloatKind::Float32x => {

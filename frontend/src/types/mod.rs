@@ -11,7 +11,7 @@ use rustc_hash::FxHashMap;
 pub use self::layout::{MemberSpec, RecordSpec};
 use crate::ir::AtomicOrder;
 use crate::ir::{FloatFormat, IntType, ScalarType, Shape};
-use crate::options::{Flags, Packing};
+use crate::options::{CompilerFamily, Flags, Packing};
 use crate::syntax::ast::FloatKind;
 use crate::target::{CInt, Layout, Rank, Target};
 use crate::token::Symbol;
@@ -25,7 +25,7 @@ pub struct Type {
     pub is_atomic: bool,
     /// Set only on the operand of an atomic builtin.
     pub order: AtomicOrder,
-    /// A floating value that is still in the format of `long double`.
+    /// A floating value that is still in a wider format: `long double` on x87, and else `float` for a `_Float16`.
     pub is_excess: bool,
     /// The logarithm of the alignment that an attribute gave.
     align_log: Option<u8>,
@@ -90,6 +90,8 @@ pub enum Class {
     /// Eight bits wide, or one in a bit-field.
     Bool,
     BitField,
+    /// What GCC computes in with a bit-field that is wider than `int`.
+    WideField,
     /// `_BitInt`.
     Precise,
     /// `__int128` and `__int24`.
@@ -148,9 +150,22 @@ pub struct Enum {
     pub is_complete: bool,
 }
 
+/// The type in which to compute with a bit-field that is wider than `int`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum WideFields {
+    /// As in GCC.
+    OwnWidth,
+    /// As in clang.
+    OfType,
+    /// The compiler is not known. This acts as `OfType`.
+    Open,
+}
+
 pub struct Types<'a> {
     pub target: &'a Target,
     packing: Packing,
+    pub wide_fields: WideFields,
+    pub has_promoted_wide_field: bool,
     kinds: Vec<Kind>,
     ids: FxHashMap<Kind, u32>,
     pub functions: Vec<FunctionType>,
@@ -172,6 +187,12 @@ impl<'a> Types<'a> {
         let mut types = Types {
             target,
             packing: flags.packing,
+            wide_fields: match flags.family {
+                Some(CompilerFamily::Gcc) => WideFields::OwnWidth,
+                Some(CompilerFamily::Clang) => WideFields::OfType,
+                None => WideFields::Open,
+            },
+            has_promoted_wide_field: false,
             kinds: vec![Kind::Void],
             ids: FxHashMap::from_iter([(Kind::Void, 0)]),
             functions: Vec::new(),
@@ -259,7 +280,6 @@ impl<'a> Types<'a> {
     pub fn float(&mut self, kind: FloatKind) -> Type {
         let opaque = |name, size| Kind::Opaque { name, size, align: size };
         self.intern(match kind {
-            FloatKind::Float16 => opaque("_Float16", 2),
             FloatKind::BFloat16 => opaque("__bf16", 2),
             FloatKind::Decimal(bits) => opaque("decimal floating", u32::from(bits) / 8),
             _ => Kind::Float(kind),
@@ -326,7 +346,11 @@ impl<'a> Types<'a> {
 
     pub fn format(&self, ty: Type) -> Option<FloatFormat> {
         let Kind::Float(kind) = self.kind(ty) else { return None };
-        Some(if ty.is_excess { self.target.long_double_format } else { self.float_layout(kind).0 })
+        Some(match ty.is_excess {
+            true if self.target.excess_precision => self.target.long_double_format,
+            true => FloatFormat::Binary32,
+            false => self.float_layout(kind).0,
+        })
     }
 
     pub fn scalar(&self, ty: Type) -> Option<ScalarType> {

@@ -1,6 +1,6 @@
 //! Compatible and composite types, promotions, and the usual arithmetic conversions.
 
-use super::{Class, FunctionType, Kind, Length, Type, Types, contains};
+use super::{Class, FunctionType, Kind, Length, Type, Types, WideFields, contains};
 use crate::ir::IntType;
 use crate::syntax::ast::FloatKind;
 use crate::target::{CInt, Rank};
@@ -72,19 +72,29 @@ impl Types<'_> {
         let Some((_, class)) = self.integer(ty) else { return ty };
         let int = self.int_type(ty);
         match class {
-            Class::Precise | Class::Extended | Class::Standard(Rank::Int | Rank::Long | Rank::LongLong) => {
-                self.intern(Kind::Int(int, class))
-            }
+            Class::WideField
+            | Class::Precise
+            | Class::Extended
+            | Class::Standard(Rank::Int | Rank::Long | Rank::LongLong) => self.intern(Kind::Int(int, class)),
             _ if contains(self.target.int_type(), int) => self.int,
-            _ => {
-                let mut wider = [Rank::Int, Rank::Long, Rank::LongLong]
-                    .into_iter()
-                    .map(|rank| CInt { rank, signed: int.signed });
-                match wider.find(|&ty| contains(self.target.int_type_of(ty), int)) {
-                    Some(ty) => self.standard(ty),
-                    None => self.intern(Kind::Int(IntType { bits: 128, ..int }, Class::Extended)),
+            Class::BitField if self.of_width(int).is_none_or(|ty| self.size(ty) == Some(3)) => {
+                self.has_promoted_wide_field = true;
+                match self.wide_fields {
+                    WideFields::OwnWidth => self.intern(Kind::Int(int, Class::WideField)),
+                    WideFields::OfType | WideFields::Open => self.holding(int),
                 }
             }
+            _ => self.holding(int),
+        }
+    }
+
+    /// The narrowest type from `int` up that has the sign and the values of `int`.
+    fn holding(&mut self, int: IntType) -> Type {
+        let mut wider =
+            [Rank::Int, Rank::Long, Rank::LongLong].into_iter().map(|rank| CInt { rank, signed: int.signed });
+        match wider.find(|&ty| contains(self.target.int_type_of(ty), int)) {
+            Some(ty) => self.standard(ty),
+            None => self.intern(Kind::Int(IntType { bits: 128, ..int }, Class::Extended)),
         }
     }
 
@@ -92,6 +102,9 @@ impl Types<'_> {
     pub fn argument_promoted(&mut self, ty: Type) -> Type {
         match self.kind(ty) {
             Kind::Float(FloatKind::Float) => self.float(FloatKind::Double),
+            Kind::Int(int, Class::BitField | Class::WideField) if !contains(self.target.int_type(), int) => {
+                self.holding(int)
+            }
             _ => self.promoted(ty).unqualified(),
         }
     }
@@ -100,7 +113,8 @@ impl Types<'_> {
     pub fn evaluated(&self, ty: Type) -> Type {
         let widest = self.target.long_double_format.bits();
         let is_narrow = self.format(ty.unqualified()).is_some_and(|format| format.bits() < widest);
-        ty.with_excess(self.target.excess_precision && is_narrow)
+        let is_half = self.kind(ty) == Kind::Float(FloatKind::Float16);
+        ty.with_excess(self.target.excess_precision && is_narrow || is_half)
     }
 
     /// The usual arithmetic conversions of two real types.
@@ -170,7 +184,7 @@ fn integer_name(IntType { bits, signed }: IntType, class: Class) -> String {
         Class::Bool => "_Bool".into(),
         Class::PlainChar => "char".into(),
         Class::Standard(rank) => CInt { rank, signed }.name().into(),
-        Class::BitField => format!("{sign}int:{bits}"),
+        Class::BitField | Class::WideField => format!("{sign}int:{bits}"),
         Class::Precise => format!("{sign}_BitInt({bits})"),
         Class::Extended => format!("{sign}__int{bits}"),
     }

@@ -60,6 +60,7 @@ impl Checker<'_> {
         use ast::ExprKind as Syntax;
         let span = expr.span;
         match &expr.kind {
+            _ if self.may_need_both_compilers(expr) => self.for_both_compilers(expr),
             Syntax::Name(symbol) => self.name(*symbol, span),
             Syntax::Integer(literal) => self.integer_literal(literal, span),
             Syntax::Float(literal) => self.float_literal(literal, span),

@@ -91,6 +91,7 @@ impl Checker<'_> {
             kind: StmtKind::Return(is_main.then(|| Box::new(Expr::int(0, ty.result, end)))),
             span: end,
         });
+        self.sequence(&mut body);
         let state = std::mem::take(&mut self.function);
         Ok((
             ty,

@@ -23,10 +23,12 @@ mod promises;
 mod prototypes;
 pub mod real;
 mod scope;
+mod sequencing;
 mod statement;
 mod storage;
 mod tags;
 pub mod tree;
+mod wide_fields;
 
 use rustc_hash::FxHashMap;
 

@@ -11,6 +11,7 @@ pub const WORKING_PRECISION: u32 = 256;
 /// The bits of the significand, and the exponent of the first power of two that overflows.
 fn parameters(format: FloatFormat) -> (i32, i32) {
     match format {
+        FloatFormat::Binary16 => (11, 16),
         FloatFormat::Binary32 => (24, 128),
         FloatFormat::Binary64 => (53, 1024),
         FloatFormat::Extended80 => (64, 16384),

@@ -86,6 +86,11 @@ pub enum ExprKind {
     Conditional(Box<[Expr; 3]>),
     /// The value is the last one's, unless the type is `void`.
     Sequence(Vec<Expr>),
+    /// Steps that run from first to last or from last to first. Each fills temporaries.
+    Unordered(Vec<Expr>),
+    /// 0 or 1, as the compiler likes.
+    Choice,
+    Fault(ir::Fault),
     Assign(Box<[Expr; 2]>),
     /// An assignment whose value may use `Current`.
     Update {
@@ -163,7 +168,7 @@ impl Expr {
             | And(operands)
             | Or(operands) => Effects::of(&**operands),
             Conditional(operands) => Effects::of(&**operands),
-            Sequence(operands) => Effects::of(operands),
+            Sequence(operands) | Unordered(operands) => Effects::of(operands),
             Assign(operands) | Update { operands, .. } => {
                 let variables = if let Variable(id) = operands[0].kind { 1 << (id.0 % 32) } else { 0 };
                 Effects::of(&**operands).join(Effects { any: true, variables })
@@ -172,7 +177,7 @@ impl Expr {
             Literal { initializer: operand, .. } | Assert(operand) | VaStart(operand) | VaArg(operand) => {
                 operand.effects.join(Effects::SOME)
             }
-            Zero(_) => Effects::SOME,
+            Zero(_) | Choice | Fault(_) => Effects::SOME,
             Block(..) | Assembly(_) => Effects::ALL,
         };
         Expr { kind, ty, span, effects, unfolded: None }

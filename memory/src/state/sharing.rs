@@ -41,6 +41,11 @@ impl Env {
 }
 
 impl State {
+    /// Makes a block that exists read-only, for every thread.
+    pub fn seal(&mut self, id: BlockId) {
+        self.write(id, |block, _| block.is_read_only = true);
+    }
+
     /// The block as it is now. While this is held, any change to it gives the state another one.
     pub fn version(&self, id: BlockId) -> Option<Rc<Block>> {
         self.note_use(id, false);

@@ -122,7 +122,7 @@ impl<'a> Merger<'a> {
         let terminator = merge_terminators([(left, self.left), (right, self.right)], self.widening.is_some());
         self.has_grown |= life != left.life || (left.terminator.is_some() && terminator != left.terminator);
         let segment = self.segments(left, right);
-        self.has_grown |= right.is_shared && !left.is_shared;
+        self.has_grown |= right.is_shared && !left.is_shared || right.is_read_only && !left.is_read_only;
         let (mut edits, first_cell) = (Vec::new(), self.differing.as_ref().map_or(0, Vec::len));
         self.doubtful.clear();
         for range in left.contents.unshared_ranges(&right.contents) {
@@ -159,6 +159,7 @@ impl<'a> Merger<'a> {
             marks: marks.unwrap_or_else(|| left.marks.clone()),
             stack_limit,
             is_shared: left.is_shared || right.is_shared,
+            is_read_only: left.is_read_only || right.is_read_only,
             ..left.clone()
         };
         apply(&mut merged, self.left, edits);
@@ -423,7 +424,6 @@ fn merge_terminators(sides: [(&Block, &Env); 2], must_settle: bool) -> Option<Te
 /// Whether `outer` covers `inner`.
 pub(crate) fn covers(outer: &Rc<Block>, outer_env: &Env, inner: &Rc<Block>, inner_env: &Env) -> bool {
     let mut probe = Merger { is_probe: true, ..Merger::new(outer_env, inner_env) };
-    let is_alike =
-        (outer.id, outer.is_read_only, outer.is_literal) == (inner.id, inner.is_read_only, inner.is_literal);
+    let is_alike = (outer.id, outer.is_literal) == (inner.id, inner.is_literal);
     is_alike && (Rc::ptr_eq(outer, inner) || (probe.block(outer, inner).is_none() && !probe.has_grown))
 }

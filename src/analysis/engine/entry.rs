@@ -65,7 +65,7 @@ impl Engine<'_> {
             format!("{:#x}-{:#x} is memory that reads as any value", range.start(), range.end())
         });
         let conventions = format!(
-            "operands are evaluated from left to right; floats are computed {floats}, rounded to nearest and never fused"
+            "the operands of an operator or a call are evaluated from the left or from the right; floats are computed {floats}, rounded to nearest and never fused"
         );
         for (index, message) in (0..).zip([conventions].into_iter().chain(volatile).chain(memory)) {
             self.journal.assume("convention", index, || Remark { message, span: None });

@@ -27,6 +27,7 @@ struct Usage {
 fn for_each_written(kind: &StatementKind, mut visit: impl FnMut(RegisterId)) {
     let destinations = match kind {
         StatementKind::Assign { register, .. } | StatementKind::Unset(register) => return visit(*register),
+        StatementKind::Choose(choice) => return visit(choice.register),
         StatementKind::Call(call) => call.result.as_slice(),
         StatementKind::VaArg { to, .. } => std::slice::from_ref(to),
         StatementKind::Assembly(assembly) => &assembly.outputs,

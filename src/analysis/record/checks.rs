@@ -49,9 +49,13 @@ pub fn unreachable(body: &Body, reached: &[bool]) -> Vec<Span> {
     for (node, reached) in nodes(body, reached) {
         for (index, &is_reached) in reached.iter().enumerate() {
             let (site, is_implied) = match node.statements.get(index) {
-                Some(Statement { kind, site }) => {
-                    (*site, matches!(kind, StatementKind::Leave(_) | StatementKind::Assert { .. }))
-                }
+                Some(Statement { kind, site }) => (
+                    *site,
+                    matches!(
+                        kind,
+                        StatementKind::Leave(_) | StatementKind::Assert { .. } | StatementKind::Fault(_)
+                    ),
+                ),
                 None => (node.exit_site, matches!(node.exit, Exit::Goto(_) | Exit::Return(None))),
             };
             match body.sites[site.index()] {
@@ -81,6 +85,7 @@ fn of_statement(statement: &Statement, visit: &mut Visit) {
             call.arguments.iter().for_each(|argument| of_operand(argument, visit));
         }
         StatementKind::EnterSized { .. } => visit(site, InvalidArgument),
+        StatementKind::Fault(fault) => visit(site, AlarmKind::of_fault(*fault)),
         StatementKind::Assert { .. } => visit(site, Assertion),
         _ => {}
     }

@@ -3,7 +3,7 @@
 //! An object is *exposed* if the program takes its address. A pointer of unknown origin may lead to any exposed object.
 
 use bitan_circuits::{Bit, Word};
-use bitan_frontend::ir::{Access, Expr, FunctionId, GlobalId, IntType, LocalId, Region, ScalarType};
+use bitan_frontend::ir::{Access, Expr, FunctionId, GlobalId, IntType, LocalId, Region, ScalarType, SiteId};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::contents::Contents;
@@ -56,17 +56,27 @@ impl Translator<'_> {
     }
 
     pub(super) fn place(&mut self, path: &mut Path, address: &Expr) -> Place {
+        self.place_for(path, address, None)
+    }
+
+    /// `access` is the site of the access that the address is for.
+    fn place_for(&mut self, path: &mut Path, address: &Expr, access: Option<SiteId>) -> Place {
         match address {
             Expr::Local(id) => self.local(*id),
             Expr::Global(id) => Object::Global(*id).into(),
             Expr::Function(id) => Object::Function(*id).into(),
             Expr::Bound { pointer, .. } => {
-                let place = self.place(path, pointer);
+                let place = self.place_for(path, pointer, access);
                 self.addresses.with_members.insert(place.object);
                 place
             }
             Expr::Offset(operands) => {
-                let (place, bytes) = (self.place(path, &operands[0]), self.eval(path, &operands[1]));
+                let (place, bytes) =
+                    (self.place_for(path, &operands[0], access), self.eval(path, &operands[1]));
+                let wraps = !self.circuit.fits(&bytes, self.offset_type().bits.into(), true);
+                for site in access.into_iter().chain(operands[1].first_site()) {
+                    self.check(path, site, AlarmKind::OutOfBounds, wraps);
+                }
                 Place {
                     offset: wrapped(&self.circuit.add(&place.offset, &bytes), self.offset_type()),
                     ..place
@@ -214,7 +224,7 @@ impl Translator<'_> {
 
     /// The place of an access, which is checked, and the number of its bytes.
     fn locate(&mut self, path: &mut Path, access: &Access) -> (Place, usize) {
-        let place = self.place(path, &access.address);
+        let place = self.place_for(path, &access.address, Some(access.site));
         let first = access.bit_field.map_or(0, |field| usize::from(field.offset));
         let size = (first + usize::from(self.int_type(access.ty).bits)).div_ceil(8);
         if self.goal(access.site, Event::Fault(AlarmKind::OutOfBounds)).is_some() {

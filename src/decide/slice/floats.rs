@@ -12,7 +12,7 @@ pub fn format_of(format: FloatFormat) -> Option<Format> {
         FloatFormat::Binary32 => Some(Format::BINARY32),
         FloatFormat::Binary64 => Some(Format::BINARY64),
         FloatFormat::Binary128 => Some(Format::BINARY128),
-        FloatFormat::Extended80 | FloatFormat::DoubleDouble => None,
+        FloatFormat::Binary16 | FloatFormat::Extended80 | FloatFormat::DoubleDouble => None,
     }
 }
 

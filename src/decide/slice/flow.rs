@@ -144,7 +144,10 @@ impl Translator<'_> {
             StatementKind::Enter(local) | StatementKind::Leave(local) => {
                 self.forget_destination(path, Destination::Local(*local));
             }
-            StatementKind::Assert { holds: true } => {}
+            StatementKind::Choose(choice) => {
+                self.forget_destination(path, Destination::Register(choice.register))
+            }
+            StatementKind::Assert { holds: true } | StatementKind::Fault(_) | StatementKind::Seal(_) => {}
             StatementKind::Assert { holds: false } => {
                 self.check(path, statement.site, AlarmKind::Assertion, Bit::TRUE);
                 // The analysis may go on past an assertion that always fails.

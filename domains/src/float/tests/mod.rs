@@ -15,7 +15,8 @@ use super::scalar::{Mpfr, Real, to_mpfr};
 use super::set::{Range, Set};
 use super::{Float, Format};
 
-const IEEE: [Format; 4] = [Format::Binary32, Format::Binary64, Format::Extended80, Format::Binary128];
+const IEEE: [Format; 5] =
+    [Format::Binary16, Format::Binary32, Format::Binary64, Format::Extended80, Format::Binary128];
 
 struct Sampler(TestRng);
 

@@ -187,6 +187,7 @@ impl<'a> Engine<'a> {
         site: SiteId,
     ) -> bool {
         let function = self.subject.function(callee);
+        self.check_pointees(callee, call, site);
         let Some(mismatch) = self.mismatch(&function.signature, call, is_direct) else { return true };
         self.alarm(site, AlarmKind::InvalidCall, is_only, |_| {
             ("the call may not match the function", format!("`{}` {mismatch}", function.name))

@@ -189,6 +189,7 @@ impl Engine<'_> {
         let Expr::Offset(operands) = address else { return self.eval(state, address) };
         let mut base = self.address(state, &operands[0], site)?;
         let bytes = self.eval(state, &operands[1])?;
+        self.require_no_wrap(state, &base, &bytes, || Some(site))?;
         if !matches!(base, Value::Set(Scalar::Address(..))) && !self.is_mapped(&Int::constant(0), 1) {
             self.require_not_null(state, &base, site)?;
             base = state.env.simplest(&base);

@@ -90,6 +90,7 @@ impl Engine<'_> {
                 if self.is_bare_metal() && !matches!(operands[0], Expr::Int(_)) {
                     self.check_moved_null(state, &pointer, &bytes);
                 }
+                self.require_no_wrap(state, &pointer, &bytes, || operands[1].first_site())?;
                 state.env.offset(&pointer, &bytes)
             }
             Expr::Bound { pointer, extent } => {

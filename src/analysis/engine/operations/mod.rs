@@ -11,4 +11,5 @@ pub mod member;
 pub mod place;
 pub mod resume;
 pub mod statement;
+mod undefined;
 pub mod variadic;

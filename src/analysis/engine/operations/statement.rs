@@ -83,6 +83,11 @@ impl Engine<'_> {
             StatementKind::VaArg { list, to } => self.next_argument(state, list, *to, site)?,
             StatementKind::Assembly(assembly) if self.visit_probe(state, assembly) => {}
             StatementKind::Assembly(assembly) => self.assembly(state, assembly)?,
+            StatementKind::Choose(choice) => {
+                state.set_register(choice.register.0, state.env.fresh_int(Int::range(0, 1)))
+            }
+            StatementKind::Fault(fault) => self.undefined(*fault, site),
+            StatementKind::Seal(local) => state.seal(self.local_block(*local)),
             StatementKind::Unsupported(reason) => {
                 self.give_up(reason);
                 return None;
