@@ -70,11 +70,12 @@ impl<'a> Installed<'a> {
     fn folders(&self, command: &str, arguments: &[String], platform: &Platform) -> Vec<PathBuf> {
         let written = Some(Path::new(command)).filter(|path| path.is_absolute() && self.exists(path));
         let name = command.rsplit('/').next().unwrap_or(command);
-        let Some(program) = written.map(Path::to_owned).or_else(|| self.find(name)) else {
-            return Vec::new();
+        let of = |program: PathBuf| {
+            let asked = self.may_run(&program).then(|| ask(&program, arguments)).flatten();
+            Some(asked.unwrap_or_else(|| self.beside(&program, platform)))
+                .filter(|folders| !folders.is_empty())
         };
-        let asked = self.may_run(&program).then(|| ask(&program, arguments)).flatten();
-        asked.unwrap_or_else(|| self.beside(&program, platform))
+        written.map(Path::to_owned).and_then(of).or_else(|| self.find(name).and_then(of)).unwrap_or_default()
     }
 
     fn exists(&self, path: &Path) -> bool {
