@@ -33,7 +33,12 @@ def parse_arguments() -> argparse.Namespace:
     parser.add_argument("--time-limit", type=float, default=3, metavar="SECONDS", help="for refining one program")
     parser.add_argument("--no-shrink", action="store_true", help="save each failure as it is")
     arguments = parser.parse_args()
-    tools = [str(arguments.bitan.resolve()), "csmith", "clang", *(c[0] for c in [*COMPILERS.values(), *EMULATORS.values()])]
+    tools = [
+        str(arguments.bitan.resolve()),
+        "csmith",
+        "clang",
+        *(c[0] for c in [*COMPILERS.values(), *EMULATORS.values()]),
+    ]
     if missing := [tool for tool in tools if shutil.which(tool) is None]:
         parser.error(f"cannot run {', '.join(missing)}")
     return arguments

@@ -92,14 +92,18 @@ class Program:
         parameters = f"{e.pick(*TYPES)} a, {e.pick(*TYPES)} b, s32 *p"
         if function < self.callees:
             return f"static {e.pick(*TYPES)} func_{function}({parameters}, int depth)"
-        return f"int func_{function}({parameters})" if self.shape == "library" else "int main(void)"
+        return f"int func_{function}({parameters}, u32 count)" if self.shape == "library" else "int main(void)"
 
     def define_caller(self, entries: range) -> None:
-        """It calls the entries in a random order, with memory of its own that is large enough."""
-        cases = " ".join(f"case {entry}: func_{entry}(a, b, own); break;" for entry in entries)
-        choice = f"u64 a = input(), b = input(); switch ({entries.start} + input() % {len(entries)}) {{ {cases} }}"
-        main = f"int main(void) {{ static s32 own[8]; for (int k = 0; k < 8; k++) {{ *own = input(); {choice} }} exit(0); }}"
-        self.lines += ["#ifndef __BITAN__", main, "#endif"]
+        """It calls the entries in a random order, each with a new block of `count` elements."""
+        cases = " ".join(f"case {entry}: func_{entry}(a, b, own, count); break;" for entry in entries)
+        self.lines += [
+            "#ifndef __BITAN__",
+            "int main(void) { for (int k = 0; k < 8; k++) { u64 a = input(), b = input(); u32 count = 1 + input() % 4; "
+            "s32 *own = calloc(count, 4); *own = input(); "
+            f"switch ({entries.start} + input() % {len(entries)}) {{ {cases} }} }} exit(0); }}",
+            "#endif",
+        ]
 
     def line(self, text: str) -> None:
         self.lines.append("  " * self.indent + text)
@@ -165,8 +169,8 @@ class Program:
                 "if (setjmp(g_jump)) { if (input() & 1) return g_a + g_b; a = b = c = d = cell = 1; p = g_cells; }"
             )
             self.declare(("struct", "item = g_items; copy = g_items[0];"), ("float", "x = y = 2;"))
-        if self.shape == "library" and self.is_main and e.chance(0.3):
-            self.line("atexit(func_last);")
+        if self.shape == "library" and self.is_main:
+            self.emit(e.pick("atexit(func_last);", f"if ((u8)a {self.scenarios.below()} count) c = p[(u8)a];", ";"))
         while self.statements_left > 0:
             self.statement()
         if self.shape in ("deep", "mutual"):

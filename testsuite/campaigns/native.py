@@ -53,7 +53,13 @@ class Build:
             return []
         (folder / "batch.c").write_text(batch_text(sources))
         microseconds = 400_000 if self.target in EMULATORS else 100_000
-        command = [*(self.compiler or COMPILERS[self.target]), *FLAGS, *HEADER_FLAGS, *self.flags, f"-DRUNS={self.runs}"]
+        command = [
+            *(self.compiler or COMPILERS[self.target]),
+            *FLAGS,
+            *HEADER_FLAGS,
+            *self.flags,
+            f"-DRUNS={self.runs}",
+        ]
         command += [f"-DMICROSECONDS={microseconds}", "batch.c", "-o", "batch"]
         compiled = subprocess.run(command, cwd=folder, capture_output=True, text=True, check=False)
         if compiled.returncode != 0:

@@ -79,7 +79,8 @@ class Scenarios:
         return e.pick(
             f"{{ s32 *block = FAILS(0, malloc(8)); if ({guard('block')}) {{ block[1] = 3; "
             f"if (block[{int(not e.slips())}] > 2) c ^= 1; }} free(block); }}",
-            f'{{ char *copy = FAILS(0, strdup("abc")); if ({guard("copy")}) {name} = copy[{e.index(4)}]; free(copy); }}',
+            f'{{ char *copy = FAILS(0, strdup("abc")); if ({guard("copy")}) {name} = copy[{e.index(4)}]; '
+            "free(copy); }",
             "{ s32 *block = calloc(1, 4), *more = FAILS(0, realloc(block, 8)); "
             f"if (more) {{ {'' if e.slips() else 'block = more;'} }} if (block) {name} = *block; free(block); }}",
             f'{{ int number, got = scanf("%d", &number); if ({e.pick("got", "1") if e.slips() else "got == 1"}) '
@@ -160,7 +161,8 @@ class Scenarios:
             f"{text} {name} = func_word(text);",
             f"{text} char small[5]; {name} = func_copy(small, sizeof small, text);",
             f'{name} = func_copy((char *)bytes, size, "a longer text");',
-            f"{text} char *twin = malloc(strlen(text) + {int(not e.slips())}); if (twin) strcpy(twin, text); free(twin);",
+            f"{text} char *twin = malloc(strlen(text) + {int(not e.slips())}); "
+            "if (twin) strcpy(twin, text); free(twin);",
             f"u32 at = (u32){e.leaf()}; if (at {self.below()} size) {name} = bytes[at];",
             f"u32 left = size; for (u8 *at = bytes; left >= {2 - e.slips()}; at += 2, left -= 2) {name} = at[1];",
             f"memmove(bytes, bytes + 1, size - {int(not e.slips())});",
