@@ -96,3 +96,25 @@ fn assumptions_of_one_kind_are_one_line() {
     assert_eq!(registers.len(), 1);
     assert_eq!(registers[0]["members"].as_array().unwrap().len(), 40);
 }
+
+#[test]
+fn the_verdict_names_the_causes_of_many_alarms() {
+    let source = "volatile unsigned sensor, sink;
+unsigned stored(void);
+static int table[8];
+int main(void) {
+  unsigned sample = sensor;
+  sink = 1 / (sample & 1);
+  sink = 1 / (sample & 2);
+  sink = 1 / (sample & 4);
+  sink = 1 / (sample & 8);
+  sink = table[stored()];
+  sink = table[stored()];
+}";
+    let report = check(source, "--effort quick").exits(1).json();
+    let causes = report["causes"].as_array().unwrap();
+    assert_eq!(causes.len(), 2, "{report}");
+    assert_eq!(causes[0]["line"], 5);
+    assert!(causes[0]["message"].as_str().unwrap().starts_with("4 lines: a volatile read"));
+    assert!(causes[1]["message"].as_str().unwrap().starts_with("2 lines: `stored` has no body"));
+}

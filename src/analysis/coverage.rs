@@ -164,6 +164,24 @@ pub fn unreached_from<'p>(
     functions
 }
 
+/// The callees of calls that run, where their bodies do not.
+pub fn called_in_vain<'p>(program: &'p Program, outcome: &Outcome) -> Vec<&'p Expr> {
+    let dead: FxHashSet<Span> = outcome.unreachable.iter().copied().collect();
+    let reached = (0..).map(FunctionId).zip(&program.functions).filter(|(id, _)| is_reached(outcome, *id));
+    let mut callees = Vec::new();
+    for body in reached.filter_map(|(_, function)| function.body.as_deref()) {
+        for statement in body.nodes.iter().flat_map(|node| &node.statements) {
+            if let StatementKind::Call(call) = &statement.kind
+                && callee(&statement.kind).is_some_and(|id| !is_reached(outcome, id))
+                && !dead.contains(&body.sites[statement.site.index()])
+            {
+                callees.push(&call.callee);
+            }
+        }
+    }
+    callees
+}
+
 /// The functions that some code or initialiser names.
 pub fn named_functions(program: &Program) -> FxHashSet<FunctionId> {
     let mut named = FxHashSet::default();

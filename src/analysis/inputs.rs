@@ -9,6 +9,9 @@ use super::convert::unknown;
 use super::subject::{find_function, suggestion};
 use super::{Bound, Failure, Input, InputRange, Remark, Settings};
 
+/// The note on an alarm whose values come from a volatile object.
+pub const VOLATILE_CAUSE: &str = "a volatile read may give any value; `bitan.toml` can give it a range";
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Source {
     Variable(GlobalId),

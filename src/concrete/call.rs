@@ -14,6 +14,7 @@ use super::state::{Argument, Continuation, Extra, Frame};
 use super::value::{ADDRESS_MATTERS, Kind, Value};
 use super::{Machine, Number, Step, Stop, float, integer};
 use crate::analysis::AlarmKind;
+use crate::analysis::convert::may_be_fixed_address;
 
 const MOST_FRAMES: usize = 20_000;
 pub(super) const MISMATCH: Stop = Stop::Inconclusive("a call and its function disagree on a type");
@@ -44,6 +45,9 @@ impl<'p> Machine<'p, '_> {
                 Some(Role::Function(_) | Role::Extern(_)) => Err(ADDRESS_MATTERS),
                 _ => Err(self.fault(site, AlarmKind::InvalidCall)),
             },
+            Kind::Int if may_be_fixed_address(&self.state.program.target, pointer.bits) => {
+                Err(ADDRESS_MATTERS)
+            }
             Kind::Int => Err(self.fault(site, AlarmKind::InvalidCall)),
             _ => Err(ADDRESS_MATTERS),
         }

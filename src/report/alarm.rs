@@ -17,6 +17,8 @@ pub struct Alarm {
     /// The values that fail; may be empty.
     pub detail: String,
     pub notes: Vec<Note>,
+    /// Where its values became unknown. Those of a possible alarm are among its notes too.
+    pub origins: Vec<Note>,
     /// The place and the kind of an earlier alarm whose result this one is about.
     pub follows: Option<(Place, AlarmKind)>,
     /// The callers, innermost first, each with the place of its call.
@@ -126,6 +128,7 @@ fn resolve(session: &Session, alarm: &analysis::Alarm, fingerprinter: &mut Finge
         message: alarm.message.clone(),
         detail: alarm.detail.clone(),
         follows: None,
+        origins: alarm.notes.iter().map(|note| Note::new(session.sources, note)).collect(),
         notes: expansion
             .into_iter()
             .chain(

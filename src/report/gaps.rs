@@ -35,6 +35,11 @@ pub fn explain(session: &Session, outcome: &Outcome, summary: &Summary) -> Vec<N
     let named = coverage::named_functions(program);
     let may_run = all().filter(|id| function(id).is_external || named.contains(id));
     let mut open: BTreeSet<_> = may_run.map(|id| key(&id)).filter(|key| !reached.contains(key)).collect();
+    // A model stands for these, and for all that only they call.
+    let modelled = coverage::called_in_vain(program, outcome);
+    for id in coverage::unreached_from(program, outcome, modelled) {
+        open.remove(&key(&id));
+    }
     let unreached = open.len();
     let keys = |ids: BTreeSet<FunctionId>| ids.iter().map(key).collect::<BTreeSet<_>>();
 

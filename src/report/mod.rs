@@ -5,6 +5,7 @@ mod alarm;
 mod assumptions;
 pub mod audit;
 mod baseline;
+mod causes;
 mod comments;
 mod fingerprint;
 pub mod format;
@@ -127,6 +128,11 @@ impl Report {
         report.gaps = gaps::explain(session, outcome, &report.summary);
         suppressions::apply(&mut report, session, settings.checks);
         report
+    }
+
+    /// Of the alarms that are left after comments and the baseline.
+    pub fn causes(&self) -> Vec<Note> {
+        causes::explain(&self.alarms)
     }
 
     pub fn is_complete(&self) -> bool {

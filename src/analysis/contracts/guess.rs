@@ -11,7 +11,30 @@ const LENGTH_WORDS: [&str; 17] = [
     "len", "length", "size", "sz", "count", "cnt", "n", "num", "nb", "nmemb", "nbytes", "bytes", "cap",
     "capacity", "max", "avail", "room",
 ];
-const POSITION_WORDS: [&str; 9] = ["i", "j", "k", "idx", "index", "offset", "off", "pos", "position"];
+/// What a wide unsigned integer is when it is no length.
+const OTHER_WORDS: [&str; 21] = [
+    "i",
+    "j",
+    "k",
+    "idx",
+    "index",
+    "offset",
+    "off",
+    "pos",
+    "position",
+    "seed",
+    "hash",
+    "key",
+    "id",
+    "value",
+    "val",
+    "flags",
+    "mask",
+    "time",
+    "now",
+    "timestamp",
+    "address",
+];
 const MAKING_WORDS: [&str; 7] = ["init", "initialize", "initialise", "create", "new", "open", "setup"];
 const ENDING_WORDS: [&str; 9] =
     ["deinit", "uninit", "destroy", "free", "close", "fini", "release", "delete", "cleanup"];
@@ -110,8 +133,8 @@ fn length_of(program: &Program, function: &Function, index: usize) -> Option<(us
         // Where `size_t` is `unsigned int`, its type says little.
         let is_size = all[*at].ty == size_type && program.target.pointer.size > program.target.int.size;
         holds_a_count(function, *at, false)
-            && !has_word(name(&all[*at]), &POSITION_WORDS)
-            && (is_size || names_a_length(name(&all[*at])))
+            && !has_word(name(&all[*at]), &OTHER_WORDS)
+            && (is_size && *at > index || names_a_length(name(&all[*at])))
     };
     let belongs_to =
         |length: usize, pointer: usize| names_the_length_of(name(&all[length]), name(&all[pointer]));

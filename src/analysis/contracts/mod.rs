@@ -42,9 +42,9 @@ pub struct Interface {
 }
 
 impl Interface {
-    /// The entries that have run before this one can.
-    pub fn prerequisites(&self) -> impl Iterator<Item = FunctionId> + '_ {
-        self.parameters.iter().flatten().filter_map(|object| object.maker).chain(self.after)
+    /// The entries that make the contexts which this one takes.
+    pub fn makers(&self) -> impl Iterator<Item = FunctionId> + '_ {
+        self.parameters.iter().flatten().filter_map(|object| object.maker)
     }
 }
 

@@ -5,9 +5,10 @@ use std::hash::BuildHasher;
 use bitan_domains::{Int, Num};
 use bitan_frontend::ir::{Expr, FunctionId, Global, GlobalId, InitialValue};
 use bitan_frontend::source::Span;
-use bitan_memory::{Block, BlockId, Cell, CellType, Env, Scalar, Space, State, Value};
+use bitan_memory::{Block, BlockId, Cell, CellType, Env, Place, Scalar, Space, State, Value};
 
 use super::Engine;
+use super::operations::devices::raw_byte;
 use super::operations::expr::float_constant;
 use crate::analysis::Remark;
 use crate::analysis::convert::cell_type;
@@ -190,7 +191,14 @@ impl Engine<'_> {
             {
                 state.escaped.insert(block.id);
             }
+            let (block_id, bytes) = (block.id, Int::constant((block.extent() / 8).into()));
             state.insert(block);
+            // What start-up code leaves as it was holds raw bytes after power-up.
+            if global.initializer.is_none()
+                && global.section.as_ref().is_some_and(|name| name.contains("noinit"))
+            {
+                state.fill(&Place::at(block_id, 0), &raw_byte(), &bytes);
+            }
         }
         let target = &self.subject.program.target;
         for (which, size) in [

@@ -19,8 +19,9 @@ const MAX_STEPS: usize = 12;
 pub(super) const MAX_ITEMS: usize = 20;
 
 pub fn report(out: &mut dyn WriteColor, report: &Report, sources: &SourceMap) -> io::Result<()> {
-    let (confirmed, others): (Vec<_>, Vec<_>) =
+    let (confirmed, mut others): (Vec<_>, Vec<_>) =
         report.alarms.iter().partition(|alarm| matches!(alarm.certainty, Certainty::Confirmed(_)));
+    others.sort_by_key(|alarm| alarm.needs_bad_hardware());
     let mut followers: BTreeMap<_, Vec<&Alarm>> = report
         .alarms
         .iter()
@@ -136,6 +137,10 @@ fn verdict(out: &mut dyn WriteColor, report: &Report) -> io::Result<()> {
     };
     heading(out, Some(color), &headline(report))?;
     report.gaps.iter().try_for_each(|gap| writeln!(out, "  not reached  {}", printable(&gap.to_string())))?;
+    report
+        .causes()
+        .iter()
+        .try_for_each(|cause| writeln!(out, "  cause        {}", printable(&cause.to_string())))?;
     let summary = &report.summary;
     if report.is_complete() {
         let parts = [

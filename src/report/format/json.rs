@@ -26,6 +26,7 @@ struct JsonReport<'a> {
     warnings: Vec<JsonNote<'a>>,
     unreached_functions: &'a [InFunction],
     gaps: Vec<JsonNote<'a>>,
+    causes: Vec<JsonNote<'a>>,
     unreachable_code: &'a [Place],
     dead_ends: Vec<JsonNote<'a>>,
     printed: Vec<JsonNote<'a>>,
@@ -80,6 +81,7 @@ struct JsonValues<'a> {
 }
 
 pub fn report(out: &mut dyn Write, report: &Report, with_stats: bool) -> io::Result<()> {
+    let causes = report.causes();
     let json = JsonReport {
         version: JSON_VERSION,
         complete: report.is_complete(),
@@ -91,6 +93,7 @@ pub fn report(out: &mut dyn Write, report: &Report, with_stats: bool) -> io::Res
         warnings: notes(&report.warnings),
         unreached_functions: &report.unreached_functions,
         gaps: notes(&report.gaps),
+        causes: notes(&causes),
         unreachable_code: &report.unreachable_code,
         dead_ends: notes(&report.dead_ends),
         printed: notes(&report.printed),

@@ -131,7 +131,8 @@ fn sections(listings: &mut Listings, report: &Report) -> Vec<Section> {
     let mut sections = Section::caveats(listings, incomplete, assumptions, warnings, unreached_functions);
     let gaps =
         ("Not reached", "What kept the analysis from much of the program.", listings.items(&report.gaps));
-    sections.splice(0..0, Section::unless_empty(gaps));
+    let causes = ("Causes", "What explains the most lines with an alarm.", listings.items(&report.causes()));
+    sections.splice(0..0, [gaps, causes].into_iter().filter_map(Section::unless_empty));
     let others = [
         (
             "Dead ends",

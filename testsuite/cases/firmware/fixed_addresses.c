@@ -21,5 +21,6 @@ int main(void) {
   int *last = &maybe->last; if (STATUS) sink = *last; // ALARM null-dereference
   if (STATUS) sink = *(int *)8; // ALARM null-dereference
   if (STATUS) sink = *(int *)-4; // ALARM invalid-pointer
+  ((void (*)(void))0x1FFFF001)();
   for (;;) {}
 }

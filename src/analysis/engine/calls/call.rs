@@ -8,7 +8,7 @@ use bitan_memory::{BlockId, Registers, Scalar, Space, State, Value, View};
 use smallvec::SmallVec;
 
 use crate::analysis::AlarmKind;
-use crate::analysis::convert::cell_type;
+use crate::analysis::convert::{cell_type, may_be_fixed_address};
 use crate::analysis::engine::control::partition::{Paths, Tag};
 use crate::analysis::engine::{Engine, Mode, Path};
 use crate::audit::Use;
@@ -159,12 +159,15 @@ impl<'a> Engine<'a> {
                 _ => is_invalid = true,
             }
         }
-        // An arbitrary number may happen to be the address of some function.
-        if !set.number.is_empty() && set.number.values(16).is_none() && !callees.contains(&None) {
+        // A fixed address is that of a boot loader or of a routine in ROM. An arbitrary number may be any function's.
+        let is_fixed =
+            set.number.as_i128().is_some_and(|at| may_be_fixed_address(&self.subject.program.target, at));
+        if (is_fixed || !set.number.is_empty() && set.number.values(16).is_none()) && !callees.contains(&None)
+        {
             callees.push(None);
         }
         let detail = |this: &Self| format!("it is {}", this.describe_pointer(state, pointer));
-        if is_invalid || !set.number.is_empty() {
+        if is_invalid || !set.number.is_empty() && !is_fixed {
             self.alarm(site, AlarmKind::InvalidCall, callees.is_empty(), |this| {
                 ("the pointer may not be a function", detail(this))
             });

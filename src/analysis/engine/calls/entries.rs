@@ -27,28 +27,55 @@ fn reachable(state: &State, mut pending: Vec<BlockId>) -> FxHashSet<BlockId> {
 }
 
 impl Engine<'_> {
-    fn prerequisites(&self, entry: FunctionId) -> Vec<FunctionId> {
-        self.subject.contracts.of(entry).map_or(Vec::new(), |interface| interface.prerequisites().collect())
+    fn makers_for(&self, entry: FunctionId) -> Vec<FunctionId> {
+        self.subject.contracts.of(entry).map_or(Vec::new(), |interface| interface.makers().collect())
     }
 
     /// A state that covers any sequence of calls of the entries.
     pub fn run_entries(&mut self, state: State, entries: &[FunctionId]) -> State {
+        self.run_in_order(state, entries, &[])
+    }
+
+    /// Runs what may come before an entry that others are called after, then that entry, then all of them.
+    fn run_in_order(&mut self, state: State, entries: &[FunctionId], called: &[FunctionId]) -> State {
+        let contracts = &self.subject.contracts;
+        let awaited =
+            |entry: &FunctionId| contracts.of(*entry)?.after.filter(|other| !called.contains(other));
+        let without = |is_left_out: &dyn Fn(&FunctionId) -> bool| -> Vec<FunctionId> {
+            entries.iter().copied().filter(|entry| !is_left_out(entry)).collect()
+        };
+        let next =
+            entries.iter().filter_map(awaited).find(|next| entries.contains(next) && awaited(next).is_none());
+        let Some(next) = next else {
+            return self.run_with_contexts(state, &without(&|entry| awaited(entry).is_some()));
+        };
+        let mut before = self.run_in_order(state, &without(&|entry| awaited(entry) == Some(next)), called);
+        if let Some(after) = self.call_first_time(before.fork(), next, &[]) {
+            let after = self.run_in_order(after, entries, &[called, &[next]].concat());
+            self.join_into(&mut before, &after, NO_REGISTERS);
+        }
+        before
+    }
+
+    /// Runs the entries that take no context, then each maker once, then all of them.
+    fn run_with_contexts(&mut self, mut state: State, entries: &[FunctionId]) -> State {
+        let word = self.context.machine.pointer_cell();
+        let size = Value::int((self.subject.entries.len() as u64 * word.bits() / 8).into());
+        state.insert(Block::new(self.reserved(Reserved::Contexts), size, Value::int(0), &state.env));
         let (free, mut waiting): (Vec<_>, Vec<_>) =
-            entries.iter().partition(|&&entry| self.prerequisites(entry).is_empty());
+            entries.iter().partition(|&&entry| self.makers_for(entry).is_empty());
         let before = self.repeat(state, &free, |this, state, &entry| this.call_entry(state, entry, &[]));
         let (mut state, mut ready, mut done) = (before.clone(), free, Vec::new());
-        let word = self.context.machine.pointer_cell();
-        let size = Value::int((entries.len() as u64 * word.bits() / 8).into());
-        state.insert(Block::new(self.reserved(Reserved::Contexts), size, Value::int(0), &state.env));
         let mut tried = FxHashSet::default();
         while let Some(&next) = ready.iter().find(|entry| {
-            !tried.contains(*entry) && waiting.iter().any(|&other| self.prerequisites(other).contains(entry))
+            !tried.contains(*entry) && waiting.iter().any(|&other| self.makers_for(other).contains(entry))
         }) {
             tried.insert(next);
             let Some(mut after) = self.call_first_time(state.fork(), next, &done) else { continue };
-            if !entries.iter().all(|entry| {
-                self.prerequisites(*entry).is_empty() || self.prerequisites(*entry).contains(&next)
-            }) {
+            if !entries
+                .iter()
+                .all(|entry| self.makers_for(*entry).is_empty() || self.makers_for(*entry).contains(&next))
+            {
                 // Entries that do not wait for this one may run before it, too.
                 let list = after.block(self.reserved(Reserved::Contexts)).cloned();
                 self.join_into(&mut after, &state, NO_REGISTERS);
@@ -56,11 +83,10 @@ impl Engine<'_> {
             }
             state = after;
             done.push(next);
-            ready.extend(
-                waiting.extract_if(.., |entry| {
-                    self.prerequisites(*entry).iter().all(|other| done.contains(other))
-                }),
-            );
+            ready
+                .extend(waiting.extract_if(.., |entry| {
+                    self.makers_for(*entry).iter().all(|other| done.contains(other))
+                }));
         }
         if done.is_empty() {
             return before;

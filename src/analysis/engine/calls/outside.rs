@@ -2,7 +2,7 @@
 
 use bitan_domains::{Int, IntOp};
 use bitan_frontend::ir::{Count, Field, FunctionId, Parameter, Pointee, ScalarType, Shape, ValueType};
-use bitan_memory::{BlockId, CellType, Place, Scalar, State, Value};
+use bitan_memory::{Block, BlockId, CellType, Place, Scalar, State, Value};
 
 use crate::analysis::Remark;
 use crate::analysis::contracts::{Extent, Object, member_extent};
@@ -94,7 +94,8 @@ impl Engine<'_> {
             }
         };
         let block = self.outside_block(state, slot, 0, pointee, size);
-        if object.extent == Extent::String {
+        // Characters of which there are enough may well be a string.
+        if object.extent == Extent::String || object.extent == Extent::Enough && pointee.size == Some(1) {
             let size = state.size_of(block);
             let last = state
                 .env
@@ -156,8 +157,8 @@ impl Engine<'_> {
         size: Value,
     ) -> BlockId {
         self.journal.assume("outside objects", 0, || Remark {
-            message: "the objects that come from outside overlap neither each other nor what the pointers in them lead \
-                      to, and those pointers are null or valid"
+            message: "the objects that come from outside stay valid unless the program frees them, and overlap neither \
+                      each other nor what the pointers in them lead to; those pointers are null or valid"
                 .into(),
             span: None,
         });
@@ -166,6 +167,11 @@ impl Engine<'_> {
             self.context.align_site(site, pointee.align);
         }
         state.allocate(site, size, Value::Unknown)
+    }
+
+    /// Whether a block is an outside object of which only the start is known.
+    pub fn is_large_enough(&self, block: &Block) -> bool {
+        block.size.as_i128() == Some(self.context.machine.largest_object()) && self.is_from_outside(block.id)
     }
 
     /// One struct, with the arrays that its members count.

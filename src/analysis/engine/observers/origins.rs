@@ -8,6 +8,7 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use crate::analysis::engine::Engine;
+use crate::analysis::inputs::VOLATILE_CAUSE;
 use crate::analysis::{AlarmKind, Remark, Site};
 
 const MOST_NOTES: usize = 3;
@@ -128,7 +129,7 @@ impl Engine<'_> {
 
     fn unknown_source(&self, root: &Root) -> String {
         match (self.origins.inputs.get(&root.place), root.location) {
-            (Some(Some(Input::Volatile)), _) => "a volatile read may give any value; `bitan.toml` can give it a range".into(),
+            (Some(Some(Input::Volatile)), _) => VOLATILE_CAUSE.into(),
             (Some(Some(Input::Bodiless(function))), _) => {
                 format!("`{}` has no body and may give any value; add its file, or a range or a stub in `bitan.toml`", self.subject.function(*function).name)
             }

@@ -2,7 +2,7 @@
 
 use bitan_domains::{Comparison, Int};
 use bitan_frontend::ir::{Case, CompareKind, Expr, NodeId, SiteId};
-use bitan_memory::{BlockId, PointerPair, Scalar, State, Truth, Value, View};
+use bitan_memory::{Binary, BlockId, Def, PointerPair, Scalar, State, Truth, Unary, Value, View};
 
 use crate::analysis::AlarmKind;
 use crate::analysis::convert::comparison;
@@ -83,7 +83,7 @@ impl Engine<'_> {
         let bits = self.context.machine.pointer_bits;
         let below = 1i128 << (bits / 2).min(16);
         let above = if bits > 32 { 1 << 62 } else { below };
-        let is_far = |state: &State| {
+        let is_far = |state: &State, pointer: &Value| {
             let set = state.env.set(pointer).to_pointer();
             let is_near = |(block, offsets): &(BlockId, Int)| {
                 let sizes = state.header(*block).and_then(|block| state.env.int(&block.size).bounds());
@@ -91,12 +91,13 @@ impl Engine<'_> {
             };
             set.view != View::Garbled && !set.targets.iter().all(is_near)
         };
-        let is_within_margin = |set: &Scalar| matches!(set, Scalar::Address(_, offset) if i128::from(offset.abs_diff(0)) <= below);
-        if !is_within_margin(state.env.set(pointer))
-            && is_far(state)
-            && state.env.tighten(pointer)
-            && is_far(state)
-        {
+        // Where the offsets were lost before this arithmetic, the accesses have their alarms.
+        let mut steps = std::iter::successors(Some(pointer), |moved| match &moved.as_term()?.def {
+            Def::Binary(Binary::Advance, base, _) | Def::Unary(Unary::Wrap(_), base) => Some(base),
+            _ => None,
+        });
+        let has_jumped = is_far(state, pointer) && steps.any(|base| base.may_point() && !is_far(state, base));
+        if has_jumped && state.env.tighten(pointer) && is_far(state, pointer) {
             self.suspect(&[pointer]);
             self.alarm(site, AlarmKind::PointerComparison, false, |this| {
                 let detail = format!(

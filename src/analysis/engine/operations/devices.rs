@@ -6,7 +6,7 @@
 use std::ops::RangeInclusive;
 
 use bitan_domains::{Comparison, Int};
-use bitan_frontend::ir::{ScalarType, Shape};
+use bitan_frontend::ir::{Global, ScalarType, Shape};
 use bitan_memory::{BlockId, CellType, Place, Pointer, Scalar, Space, State, Value, View};
 use rustc_hash::FxHashSet;
 
@@ -105,12 +105,13 @@ impl Engine<'_> {
 
     /// Whether a block is a device register that the linker places, with the next registers beside it.
     pub(super) fn is_register_symbol(&self, block: BlockId) -> bool {
-        let global = self.subject.program.globals.get(block.index() as usize);
         self.is_bare_metal()
-            && block.space() == Space::Static
-            && global.is_some_and(|global| {
-                global.initializer.is_none() && matches!(*global.shape, Shape::Scalar(_))
-            })
+            && self.undefined_global(block).is_some_and(|global| matches!(*global.shape, Shape::Scalar(_)))
+    }
+
+    fn undefined_global(&self, block: BlockId) -> Option<&Global> {
+        let global = self.subject.program.globals.get(block.index() as usize);
+        global.filter(|global| block.space() == Space::Static && global.initializer.is_none())
     }
 
     /// The fixed addresses at which a checked access may be.
@@ -138,8 +139,10 @@ impl Engine<'_> {
         if place.may_be_elsewhere {
             self.escape(state, written.iter().flat_map(Scalar::blocks).collect());
         }
-        let is_register =
-            is_volatile && place.targets.iter().any(|(block, _)| self.is_register_symbol(*block));
+        let is_foreign =
+            |block: BlockId| self.is_from_outside(block) || self.undefined_global(block).is_some();
+        let is_register = is_volatile
+            && (place.may_be_elsewhere || place.targets.iter().any(|(block, _)| is_foreign(*block)));
         if self.is_bare_metal()
             && (fixed.is_some() || is_register || self.is_written_by_device(state, &place.pointer, 1))
         {
