@@ -127,6 +127,7 @@ impl Engine<'_> {
                 fault(AlarmKind::UseAfterFree, Some(*id));
             }
             let (smallest, largest) = state.env.int(&block.size).bounds().unwrap_or((0, 0));
+            let smallest = if self.is_large_enough(block) { i128::MAX } else { smallest };
             if !offsets.bounds().is_some_and(|(low, high)| low >= 0 && high.saturating_add(most) <= smallest)
             {
                 match need.is_volatile && self.is_register_symbol(*id) {
