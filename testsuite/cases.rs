@@ -37,7 +37,7 @@ fn marks(text: &str) -> BTreeMap<u64, Vec<&str>> {
 }
 
 /// How the report on a case differs from its marks.
-fn mismatches(path: &Path) -> Vec<String> {
+fn mismatches(path: &Path, more_options: &[&str]) -> Vec<String> {
     let text = fs::read_to_string(path).unwrap();
     let name = path.strip_prefix(folder()).unwrap().to_str().unwrap();
     let options = text
@@ -47,7 +47,10 @@ fn mismatches(path: &Path) -> Vec<String> {
     let (command, list, field) =
         if text.contains("// WRAP ") { ("audit", "sites", "verdict") } else { ("check", "alarms", "kind") };
     let common = [command, "--no-config", "--format", "json", "-I", ".", name].map(String::from);
-    let run = run_in(&folder(), common.into_iter().chain(options));
+    let run = run_in(
+        &folder(),
+        common.into_iter().chain(options).chain(more_options.iter().map(|&option| option.into())),
+    );
     if !matches!(run.status, 0 | 1) {
         return vec![format!("{name}: exit {}: {}", run.status, run.stderr.trim())];
     }
@@ -66,18 +69,33 @@ fn mismatches(path: &Path) -> Vec<String> {
     let marks = marks(&text);
     let missed =
         marks.iter().filter(|(line, kinds)| !kinds.iter().any(|kind| found.contains(&(**line, kind))));
-    let missed = missed.map(|(line, kinds)| format!("{name}:{line}: MISSED {}", kinds.join("|")));
+    let missed = missed.map(|(line, kinds)| {
+        let word = if found.iter().any(|(other, _)| other == line) { "RENAMED" } else { "MISSED" };
+        format!("{name}:{line}: {word} {}", kinds.join("|"))
+    });
     let unmarked = found.iter().filter(|(line, _)| !marks.contains_key(line));
     missed.chain(unmarked.map(|(line, kind)| format!("{name}:{line}: FALSE {kind}"))).collect()
 }
 
-#[test]
-fn alarms_stand_on_the_marked_lines_and_no_others() {
+fn all_mismatches(more_options: &[&str]) -> Vec<String> {
     let mut cases = Vec::new();
     collect(&folder(), &mut cases);
     cases.retain(|path| is_selected(path));
     cases.sort();
     assert!(!cases.is_empty());
-    let mismatches: Vec<_> = cases.par_iter().flat_map(|path| mismatches(path)).collect();
-    assert!(mismatches.is_empty(), "in {} cases:\n{}", cases.len(), mismatches.join("\n"));
+    cases.par_iter().flat_map(|path| mismatches(path, more_options)).collect()
+}
+
+#[test]
+fn alarms_stand_on_the_marked_lines_and_no_others() {
+    let mismatches = all_mismatches(&[]);
+    assert!(mismatches.is_empty(), "\n{}", mismatches.join("\n"));
+}
+
+/// With less known of an address, its fault may have another name; with less known of a wrap, a worse verdict.
+#[test]
+fn the_coarsest_contexts_leave_no_marked_line_out() {
+    let mut mismatches = all_mismatches(&["--coarsest-contexts", "--effort=quick"]);
+    mismatches.retain(|mismatch| !mismatch.contains(": FALSE ") && !mismatch.contains(": RENAMED "));
+    assert!(mismatches.is_empty(), "\n{}", mismatches.join("\n"));
 }

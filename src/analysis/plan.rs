@@ -1,9 +1,7 @@
-//! How much a pass may spend, and on what. Budgets count work, never time, so a report is the same on
-//! every machine. A unit of work is about one statement on constants, or one operation on sets.
+//! How much a pass may spend, and on what.
 
 use super::subject::Subject;
-
-const WORK_PER_CELL: u64 = 2;
+use super::tuning::{BUDGET_PER_STATEMENT, WORK_PER_CELL};
 
 #[derive(Clone, Debug)]
 pub struct Plan {
@@ -58,7 +56,7 @@ impl Plan {
 
     /// All the runs of one stage, which has `size` statements and can reach so many `cells`.
     pub fn stage(size: u64, cells: u64) -> Plan {
-        let budget = 2_000 + 100 * size + WORK_PER_CELL * cells;
+        let budget = 2_000 + BUDGET_PER_STATEMENT * size + WORK_PER_CELL * cells;
         Plan { grant: budget, limit: 2_000_000 + 3 * budget, deep_nest: 2, ..Plan::quick() }
     }
 

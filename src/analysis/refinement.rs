@@ -7,24 +7,13 @@ use bitan_frontend::ir::Program;
 use super::engine::{Counters, Engine, Solutions, Stop};
 use super::plan::Plan;
 use super::record::{Checks, Findings, check_of};
-use super::solver::Costs;
+use super::solver::{Account, Costs};
 use super::subject::Subject;
+use super::tuning::{
+    EXACT_RUN_FACTOR, HUGE, LARGE, RELATIONAL_BUDGET, SMALL_PROGRAM, TOTAL_BUDGET,
+    TOTAL_BUDGET_PER_STATEMENT, UNROLLING_BUDGET,
+};
 use super::{Alarm, Certainty, Cost, Effort, Failure, Monitor, Outcome, Settings, Watch};
-
-/// What unrolling may cost at `auto`.
-const UNROLLING_BUDGET: u64 = 5_000_000;
-/// What one relational pass may cost at `auto`, beyond a multiple of the first pass.
-const RELATIONAL_BUDGET: u64 = 1_000_000;
-/// A program of fewer statements that reads no input gets this many times the budget for unrolling.
-const SMALL_PROGRAM: u64 = 2_000;
-const EXACT_RUN_FACTOR: u64 = 10;
-/// No relational pass starts that would take the whole run past this, at `auto`.
-const TOTAL_BUDGET: u64 = 20_000_000;
-const TOTAL_BUDGET_PER_STATEMENT: u64 = 500;
-/// A program whose first pass costs more is refined only where its alarms are.
-const LARGE: u64 = 200_000;
-/// If it costs more, no pass could afford its main loop as a whole, so refinement goes by stages too.
-const HUGE: u64 = 2_500_000;
 
 /// Looks for inputs that trigger the alarms of an outcome, and marks those. It is told whether this is
 /// its last chance, and so worth its whole budget.
@@ -121,7 +110,7 @@ fn run_pass(subject: &Subject, plan: Plan, solutions: &mut Solutions, open: &Che
 /// The functions that have taken the most work.
 fn dearest(subject: &Subject, costs: Costs) -> Vec<Cost> {
     const LISTED: usize = 12;
-    let cost = |(index, account): (usize, crate::analysis::solver::Account)| Cost {
+    let cost = |(index, account): (usize, Account)| Cost {
         function: subject.program.functions[index].name.clone(),
         work: account.spent,
         contexts: account.contexts,

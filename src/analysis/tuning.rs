@@ -3,6 +3,8 @@
 //! Budgets count work, never time, so a report is the same on every machine. A unit of work is about one statement on
 //! constants, or one operation on sets.
 
+// Functions.
+
 /// The budget of any function: enough to unroll a loop that fills a small table.
 pub const BUDGET_PER_FUNCTION: u64 = 6_000;
 /// More for each of its statements, so that the whole pass stays in proportion to the program.
@@ -14,8 +16,21 @@ pub const CAREFUL_BUDGETS: u64 = 4;
 /// Past this many, it gives up precision wherever that saves work.
 pub const FRUGAL_BUDGETS: u64 = 12;
 
+// Calls.
+
 /// A call that has never cost more than this runs in place: finding its context would cost as much.
 pub const CHEAP_CALL: u64 = 200;
+
+/// One that has cost less than this runs on each path by itself: joining the paths would cost as much.
+pub const TRIVIAL_CALL: u64 = 40;
+/// A function of at most so many statements gets relations whenever its caller does.
+pub const SMALL_FUNCTION: u32 = 24;
+/// Work that unrolling a recursion may take even if it shows no progress.
+pub const SMALL_RECURSION: u64 = 1_000;
+/// Calls in progress beyond which nothing is unrolled. It bounds the analyzer's own stack.
+pub const DEEPEST_UNROLLING: usize = 10_000;
+/// The same for calls of one function whose tests could go either way: enough to walk the bits of a word.
+pub const DEEPEST_UNDECIDED: u32 = 64;
 
 /// How a function's callers are told apart, from the finest level to the coarsest.
 pub struct Level {
@@ -47,6 +62,42 @@ pub const CALLS_PER_ALLOCATION_SITE: usize = 6;
 /// The same in a recursion, where each further site would make every pointer larger.
 pub const CALLS_PER_MERGED_SITE: usize = 2;
 
+// Loops and paths.
+
+/// Work that unrolling a loop may always take: about what widening it would.
+pub const SMALL_LOOP: u64 = 300;
+/// How many searches for a fixpoint may enclose one that still takes its time, in a frugal function and in any. Each
+/// multiplies the cost of those within it.
+pub const PATIENT_DEPTHS: (u32, u32) = (1, 3);
+/// A loop that has cost more, and that nothing follows, is narrowed only for the sake of its own alarms.
+pub const DEAR_SEARCH: u64 = 100_000;
+/// For how many tests the ways out of a call stay apart: enough for the caller to look at the result.
+pub const TESTS_AFTER_A_CALL: u8 = 4;
+/// How many results of calls, or values of one variable, keep paths apart at one point.
+pub const MOST_TAGS: usize = 8;
+/// How many heads the loop of a state machine may have.
+pub const MOST_MODES: usize = 12;
+/// More paths than this are joined in pairs, so that no join visits the changes of all the others.
+pub const MOST_JOINED_IN_A_ROW: usize = 32;
+/// What each cell that a stage can reach adds to its budget, since a read at an unknown index visits them.
+pub const WORK_PER_CELL: u64 = 2;
+
+// Refinement, at `auto`.
+
+/// What the pass that unrolls may cost: about a second.
+pub const UNROLLING_BUDGET: u64 = 5_000_000;
+/// A program of fewer statements that reads no input gets so many times that, for its exact exit status.
+pub const SMALL_PROGRAM: u64 = 2_000;
+pub const EXACT_RUN_FACTOR: u64 = 10;
+/// The grant of a relational pass, beyond a multiple of the first pass.
+pub const RELATIONAL_BUDGET: u64 = 1_000_000;
+/// No relational pass starts that would take the whole run past this, and so much for each statement.
+pub const TOTAL_BUDGET: u64 = 20_000_000;
+pub const TOTAL_BUDGET_PER_STATEMENT: u64 = 500;
+/// A program whose first pass costs more is refined only where its alarms are.
+pub const LARGE: u64 = 200_000;
+/// If it costs more, no pass could afford its main loop as a whole, so refinement goes by stages too.
+pub const HUGE: u64 = 2_500_000;
 /// A job may take this many times what its call took in the pass before, as it keeps more paths apart.
 pub const JOB_COST_FACTOR: u64 = 8;
 /// All the jobs that start in one function may take so many of its budgets.

@@ -102,6 +102,7 @@ impl Engine<'_> {
             let log = self.run_task(next);
             if self.world().must_start_over {
                 self.world_mut().start_over();
+                self.drop_contexts();
             } else {
                 self.gather(next, &log);
                 self.settle_interference();
@@ -138,6 +139,7 @@ impl Engine<'_> {
     /// Replaces the widened values by those that the last runs wrote. Whether that is stable is checked
     /// as before, so it need not be.
     fn restart_from_logs(&mut self) {
+        self.drop_contexts();
         let world = self.world_mut();
         for write in &mut world.interference.writes {
             write.values_mut().for_each(|value| *value = Growing::default());

@@ -14,6 +14,7 @@ pub mod html;
 pub mod manual;
 mod marks;
 mod place;
+mod run;
 mod suppressions;
 mod values;
 

@@ -1,4 +1,4 @@
-//! One run, from a project to a report. It does no I/O beyond the [`FileSystem`] that it is given, so the
+//! One run, from a project to an outcome. It does no I/O beyond the [`FileSystem`] that it is given, so the
 //! command line and the language server share it.
 
 mod stubs;
@@ -17,13 +17,11 @@ use bitan_frontend::source::{FileSystem, SourceMap};
 pub use threads::{heap_room, thread_pool};
 
 use crate::analysis::coverage::past_certain_faults;
-use crate::analysis::{self, Failure, KindSet, Monitor, Outcome, Remark, Settings};
+use crate::analysis::{self, Failure, Monitor, Outcome, Remark, Settings};
 use crate::confirm::confirm;
 use crate::decide::decide;
 use crate::linker::{self, Script};
 use crate::project::Project;
-use crate::report::Report;
-use crate::report::audit::AuditReport;
 
 /// Why a run has no result.
 #[derive(Debug)]
@@ -111,12 +109,6 @@ impl<'a> Session<'a> {
         Ok(Outcome { incomplete: vec![reason], ..Outcome::default() })
     }
 
-    /// Analyses the program and reports the alarms that no comment allows.
-    pub fn check(&self, settings: &Settings, monitor: &Monitor) -> Result<(Report, Outcome), Stop> {
-        let outcome = self.analyse_and_confirm(settings, monitor)?;
-        Ok((Report::new(self, settings, &outcome), outcome))
-    }
-
     pub fn analyse_and_confirm(&self, settings: &Settings, monitor: &Monitor) -> Result<Outcome, Stop> {
         let analyse = |settings: &Settings| {
             let mut search =
@@ -134,15 +126,13 @@ impl<'a> Session<'a> {
         })
     }
 
-    /// Classifies every place where an integer can wrap. `monitor` cancels it, as it does a check.
-    pub fn audit(&self, settings: &Settings, monitor: &Monitor) -> Result<AuditReport, Stop> {
-        let settings = Settings { is_audit: true, checks: KindSet::NONE, ..settings.clone() };
-        let outcome = Self::outcome_of(monitor, || {
-            let mut outcome = analysis::analyse(&self.program, &settings, monitor)?;
-            decide(&self.program, &settings, &mut outcome, monitor)?;
+    /// As `analyse`, and then decides exactly what it can of the findings.
+    pub fn analyse_and_decide(&self, settings: &Settings, monitor: &Monitor) -> Result<Outcome, Stop> {
+        Self::outcome_of(monitor, || {
+            let mut outcome = analysis::analyse(&self.program, settings, monitor)?;
+            decide(&self.program, settings, &mut outcome, monitor)?;
             Ok(outcome)
-        })?;
-        Ok(AuditReport::new(self, &settings, &outcome))
+        })
     }
 }
 

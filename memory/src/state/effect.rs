@@ -102,6 +102,12 @@ impl Homecoming<'_> {
         blocks
     }
 
+    fn keeps_name(&self, id: BlockId) -> bool {
+        self.caller.peek(id).is_some()
+            && !self.renaming.has_moved(id)
+            && self.renaming.members(id).next().is_none()
+    }
+
     fn arrival(&self, id: BlockId) -> Option<BlockId> {
         self.arrivals.iter().find(|(own, _)| *own == id).map(|(_, name)| *name)
     }
@@ -111,6 +117,7 @@ impl Homecoming<'_> {
         let names = match id.space() {
             Space::Static | Space::Function | Space::Special => return None,
             Space::Stack => smallvec![self.renaming.members(id).next()?],
+            Space::Heap | Space::Summary if self.keeps_name(id) => return None,
             Space::Heap | Space::Summary => self.blocks(id).into_iter().chain(self.arrival(id)).collect(),
         };
         (names[..] != [id]).then_some(names)

@@ -29,6 +29,8 @@ pub struct Reach {
 #[derive(Debug, Default)]
 pub struct Renaming {
     moves: SmallVec<[(BlockId, Option<BlockId>); 8]>,
+    /// Each new name with a block that has been given it. Both lists are sorted.
+    members: SmallVec<[(BlockId, BlockId); 8]>,
     holders: SmallVec<[BlockId; 8]>,
 }
 
@@ -37,6 +39,8 @@ impl Renaming {
         self.moves.extend(reach.reached.iter().enumerate().map(|(rank, &id)| (id, Some(name(rank, id)))));
         self.moves.extend(reach.others.iter().map(|&id| (id, None)));
         self.moves.sort_unstable();
+        self.members = self.moves.iter().filter_map(|&(id, name)| Some((name?, id))).collect();
+        self.members.sort_unstable();
         self.holders.extend_from_slice(&reach.holders);
     }
 
@@ -67,8 +71,8 @@ impl Renaming {
 
     /// The blocks of the caller that have been given this name.
     pub(super) fn members(&self, name: BlockId) -> impl Iterator<Item = BlockId> + Clone + '_ {
-        let moves = if name.space() == Space::Static { &[][..] } else { &self.moves };
-        moves.iter().filter(move |(_, given)| *given == Some(name)).map(|(id, _)| *id)
+        let later = &self.members[self.members.partition_point(|(given, _)| *given < name)..];
+        later.iter().take_while(move |(given, _)| *given == name).map(|(_, id)| *id)
     }
 }
 

@@ -1,6 +1,6 @@
 //! What running several tasks in one pass needs of the engine; see [`crate::concurrency`].
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::calls::Calls;
 use super::{Activation, Engine};
@@ -11,6 +11,8 @@ use crate::analysis::{Remark, Site};
 #[derive(Debug, Default)]
 pub(super) struct OtherCalls {
     latest: FxHashMap<u32, Calls>,
+    /// The tasks whose contexts hold values that the others no longer write.
+    outgrown: FxHashSet<u32>,
     /// Those of the runs that have ended.
     costs: Costs,
 }
@@ -21,10 +23,16 @@ impl Engine<'_> {
         self.put_calls_aside();
         if let Some(earlier) = self.other_calls.latest.remove(&stack_base) {
             self.other_calls.costs.add(&earlier.ledger);
-            self.calls = earlier.renewed();
+            self.calls = earlier.renewed(!self.other_calls.outgrown.remove(&stack_base));
         }
         self.loops.exhausted.clear();
         self.switch_to(stack_base);
+    }
+
+    /// Lets every task start without contexts, as what the others write may have shrunk.
+    pub fn drop_contexts(&mut self) {
+        let OtherCalls { latest, outgrown, .. } = &mut self.other_calls;
+        outgrown.extend(latest.keys().chain([&self.stack_base]));
     }
 
     /// Goes back to the latest run of a task, once all the tasks are stable.

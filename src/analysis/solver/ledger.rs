@@ -93,10 +93,11 @@ impl Ledger {
     }
 
     /// With all that has been learned of the functions, but nothing spent.
-    pub fn renewed(&self) -> Ledger {
+    pub fn renewed(&self, keeps_contexts: bool) -> Ledger {
         let mut renewed = Ledger { booked: self.booked, ..Ledger::default() };
         for (index, account) in self.accounts.iter().filter(|(_, account)| account.runs > 0) {
-            *renewed.account_mut(index) = Account { spent: 0, contexts: [0; 4], ..*account };
+            let contexts = if keeps_contexts { account.contexts } else { [0; 4] };
+            *renewed.account_mut(index) = Account { spent: 0, contexts, ..*account };
         }
         renewed
     }

@@ -88,6 +88,14 @@ impl<K: Eq + Hash, U> Solver<K, U> {
         id
     }
 
+    /// Keeps the unknowns, but trusts none of their results. None of them is running.
+    pub fn invalidate(&mut self, mut reset: impl FnMut(&mut U)) {
+        for slot in &mut self.slots {
+            (slot.status, slot.is_guessed) = (Status::Stale, false);
+            reset(&mut slot.unknown);
+        }
+    }
+
     pub fn is_in_cycle(&self) -> bool {
         self.cycle.is_some()
     }

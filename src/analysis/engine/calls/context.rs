@@ -98,7 +98,9 @@ impl Engine<'_> {
             };
             if is_served {
                 if account.is_recursive || index == COARSEST {
-                    self.merge_heap(entry, &locals, index == COARSEST, &mut view.renaming);
+                    // In a recursion every block that stays apart makes each pointer larger.
+                    let merges_all = index == COARSEST || (account.is_recursive && index >= WITHOUT_OBJECTS);
+                    self.merge_heap(entry, &locals, merges_all, &mut view.renaming);
                 }
                 return view;
             }

@@ -8,18 +8,9 @@ use bitan_memory::{Scalar, State};
 use super::call::Arguments;
 use crate::analysis::engine::{Argument, Engine, Path, Returns};
 use crate::analysis::solver::Grade;
-use crate::analysis::tuning::CHEAP_CALL;
-
-/// Calls in progress beyond which nothing is unrolled.
-const DEEPEST_UNROLLING: usize = 10_000;
-/// The same for calls of one function, when some of its tests could go either way.
-const DEEPEST_UNDECIDED: u32 = 64;
-/// Work that unrolling a recursion may always take.
-const SMALL_RECURSION: u64 = 1_000;
-/// In statements.
-const SMALL_FUNCTION: u32 = 24;
-/// A call that has cost less is run on each path by itself.
-const TRIVIAL_CALL: u64 = 40;
+use crate::analysis::tuning::{
+    CHEAP_CALL, DEEPEST_UNDECIDED, DEEPEST_UNROLLING, SMALL_FUNCTION, SMALL_RECURSION, TRIVIAL_CALL,
+};
 
 impl Engine<'_> {
     /// Calls a function that has a body.

@@ -50,6 +50,11 @@ impl Summary {
         Summary { rank, inputs: Some(inputs), exits, interface, links, log, widening, exit_widening }
     }
 
+    pub fn forget_result(&mut self) {
+        [self.widening, self.exit_widening] = [(); 2].map(|()| Widening::for_context());
+        (self.exits, self.links, self.log) = Default::default();
+    }
+
     fn inputs(&mut self) -> &mut Inputs {
         self.inputs.as_mut().expect("the inputs are not lent")
     }

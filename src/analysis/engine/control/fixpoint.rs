@@ -7,11 +7,7 @@ use rustc_hash::FxBuildHasher;
 
 use crate::analysis::engine::Engine;
 use crate::analysis::solver::Grade;
-
-/// How many searches may enclose one that still takes its time, in a frugal pass and in any.
-const PATIENT_DEPTHS: (u32, u32) = (1, 3);
-
-const DEAR_SEARCH: u64 = 100_000;
+use crate::analysis::tuning::{DEAR_SEARCH, PATIENT_DEPTHS};
 
 impl Engine<'_> {
     /// Each search multiplies the cost of those within it.

@@ -11,11 +11,7 @@ use super::partition::{Paths, Trace};
 use crate::analysis::engine::Engine;
 use crate::analysis::engine::observers::leaks::Moment;
 use crate::analysis::engine::operations::condition::Test;
-
-/// Work that unrolling a loop may always take, even in a frugal pass.
-const SMALL_LOOP: u64 = 300;
-/// How many exits an unrolled loop gathers before it merges them.
-const GATHERED_EXITS: usize = 32;
+use crate::analysis::tuning::{MOST_JOINED_IN_A_ROW, SMALL_LOOP};
 
 /// The tests by which the running iteration of the innermost loop has decided to stay in it.
 #[derive(Clone, Debug, Default)]
@@ -111,7 +107,7 @@ impl<'a> Engine<'a> {
         for iteration in 1u32.. {
             let forks = self.counters.forks + self.stages.counters.forks;
             let (mut back, digest) = self.iterate(code, head, entries, out);
-            if out.len() > GATHERED_EXITS.max(2 * self.plan.partitions) && iteration.is_multiple_of(8) {
+            if out.len() > MOST_JOINED_IN_A_ROW.max(2 * self.plan.partitions) && iteration.is_multiple_of(8) {
                 self.merge_edges(code, out);
             }
             if back.is_empty() {

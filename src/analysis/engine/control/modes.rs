@@ -8,8 +8,7 @@ use smallvec::smallvec;
 use super::flow::{Code, Edge, Edges};
 use super::partition::Trace;
 use crate::analysis::engine::Engine;
-
-const MOST_MODES: usize = 12;
+use crate::analysis::tuning::MOST_MODES;
 
 /// A variable with few values that code has branched on.
 #[derive(Clone, Debug)]

@@ -9,12 +9,7 @@ use bitan_memory::{Frame, Scalar, State, Value};
 use smallvec::SmallVec;
 
 use crate::analysis::engine::Engine;
-
-/// For how many tests the ways out of a call stay apart.
-const TESTS_AFTER_A_CALL: u8 = 4;
-const MOST_TAGS: usize = 8;
-const MOST_JOINED_IN_A_ROW: usize = 32;
-const MOST_SPLIT_VALUES: usize = 8;
+use crate::analysis::tuning::{MOST_JOINED_IN_A_ROW, MOST_TAGS, TESTS_AFTER_A_CALL};
 
 #[derive(Clone, Debug)]
 pub struct Trace {
@@ -141,7 +136,7 @@ impl Engine<'_> {
             let value = path.state.register(register);
             let few = value.as_term().and_then(|_| {
                 if let Scalar::Int(set) = path.state.env.set(&value) {
-                    set.values(room.min(MOST_SPLIT_VALUES))
+                    set.values(room.min(MOST_TAGS))
                 } else {
                     None
                 }
