@@ -74,11 +74,22 @@ fn witnesses(source: &str, arguments: &str) -> Vec<Vec<String>> {
 #[test]
 fn most_marked_faults_are_confirmed_and_nothing_else() {
     let paths = glob::glob(folder().join("*/*.c").to_str().unwrap()).unwrap().map(Result::unwrap);
-    // These are mostly about threads and about library functions that the interpreter cannot run.
-    let is_runnable = |path: &PathBuf| {
-        ["concurrency", "library", "regressions"].iter().all(|name| !path.starts_with(folder().join(name)))
-    };
-    let paths: Vec<_> = paths.filter(is_runnable).collect();
+    // The others are mostly about tasks, devices and library functions that the interpreter cannot run.
+    let runnable = [
+        "audit",
+        "basic",
+        "bits",
+        "floatbits",
+        "language",
+        "pitfalls",
+        "precision",
+        "punning",
+        "relations",
+        "targets",
+        "wrap",
+    ];
+    let paths: Vec<_> =
+        paths.filter(|path| runnable.iter().any(|name| path.starts_with(folder().join(name)))).collect();
     let counts = paths.par_iter().map(|path| {
         let text = std::fs::read_to_string(path).unwrap();
         let marked: Vec<u64> = (1..)

@@ -72,7 +72,7 @@ fn calls_that_double_at_each_level_cost_in_step_with_the_levels() {
 #[test]
 fn the_statistics_name_the_dearest_functions_and_their_contexts() {
     let source = format!("volatile char in;\n{}int main(void) {{ work12(1); }}", expensive(12));
-    check(&source, "--effort quick --stats").exits(0).complains("work in `work0`; contexts: ");
+    check(&source, "--effort quick --stats").exits(0).complains("work in `work1`; contexts: ");
 }
 
 #[test]
@@ -97,11 +97,12 @@ fn callers_at_different_depths_share_a_context_and_keep_their_own_variables() {
     let mut source = String::from(
         "volatile int in;
          static void get(int *out) { int s = 0; for (int i = 0; i < 300; i++) s = in & 3; *out = s + 1; }
+         static void (*const fetch)(int *) = get;
          static int at0(void) { return 0; }\n",
     );
     for depth in 1..=40 {
         let below = depth - 1;
-        writeln!(source, "static int at{depth}(void) {{ int x; get(&x); return at{below}() + 12 / x; }}")
+        writeln!(source, "static int at{depth}(void) {{ int x; fetch(&x); return at{below}() + 12 / x; }}")
             .unwrap();
     }
     let report =

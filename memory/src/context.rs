@@ -109,6 +109,9 @@ pub struct Context {
     heap: RefCell<HeapNames>,
 }
 
+/// Takes the place of the ordinal in the name of a summary of locals.
+const LOCALS: u32 = u32::MAX - 1;
+
 #[derive(Debug, Default)]
 struct HeapNames {
     ids: FxHashMap<(u32, u32), BlockId>,
@@ -177,6 +180,19 @@ impl Context {
 
     pub fn aligned_summary_block(&self, site: u32, align: u32) -> BlockId {
         self.heap_name((site, u32::MAX), Space::Summary, align)
+    }
+
+    /// The summary of the locals that one declaration makes.
+    pub fn summary_of_locals(&self, site: u32, align: u32) -> BlockId {
+        self.heap_name((site, LOCALS), Space::Summary, align)
+    }
+
+    /// Whether the program has declared the objects of a block, so that each has the size of its type.
+    pub fn is_declared(&self, block: BlockId) -> bool {
+        match block.space() {
+            Space::Heap | Space::Summary => self.heap_key(block).1 == LOCALS,
+            _ => block.has_contents(),
+        }
     }
 
     fn heap_name(&self, key: (u32, u32), space: Space, align: u32) -> BlockId {

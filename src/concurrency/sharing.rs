@@ -141,6 +141,7 @@ impl Engine<'_> {
                     self.give_up("the address of a thread-local object is given to another thread");
                 }
             } else if seen.insert(id) && state.block(id).is_some() {
+                self.unrepeatable += u64::from(self.stands_for_callers_blocks(id));
                 if state.share(id) {
                     self.note_first_sharing(id);
                 }

@@ -5,7 +5,7 @@
 use std::rc::Rc;
 
 use bitan_frontend::ir::{Access, Body, Destination, Expr, FunctionId, RegisterId, SiteId, StatementKind};
-use bitan_memory::{State, Value};
+use bitan_memory::{BlockId, State, Value};
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
@@ -75,6 +75,17 @@ impl Engine<'_> {
         }
     }
 
+    /// The shared objects that a value has been computed from. Only its term tells, and a context does not keep that.
+    pub fn shared_sources(&self, value: &Value) -> Vec<BlockId> {
+        let Some(world) = self.world.as_deref().filter(|world| !world.reads.places.is_empty()) else {
+            return Vec::new();
+        };
+        let mut origins = FxHashSet::default();
+        add_terms(value, &mut origins);
+        let reads = origins.iter().filter_map(|origin| world.reads.places.get(origin)).flatten();
+        reads.map(|(bytes, _)| bytes.object).collect()
+    }
+
     pub(super) fn usage_of_store(
         &mut self,
         state: &State,
@@ -92,11 +103,7 @@ impl Engine<'_> {
             sources(body, outlines.entry(site.function).or_insert_with(|| Outline::of(body)), site.id)
         });
         let mut origins: FxHashSet<_> = sources.iter().map(|&id| Origin::Load(Site { id, ..site })).collect();
-        let mut pending: Vec<&Value> = value.initialized().into_iter().collect();
-        while let Some(value) = pending.pop() {
-            let new = value.as_term().filter(|term| origins.insert(Origin::Term(term.id)));
-            pending.extend(new.into_iter().flat_map(|term| term.def.operands()));
-        }
+        add_terms(value, &mut origins);
         let reads = origins.iter().filter_map(|origin| self.world().reads.places.get(origin)).flatten();
         let earliest = reads.filter(|(read, _)| read.overlap(bytes)).map(|(_, time)| *time).min();
         // The processor writes a bit-field by reading the bytes around it.
@@ -110,6 +117,15 @@ impl Engine<'_> {
         Use::Update {
             unbroken: holds.filter(|(_, hold)| !has_gap(hold.lock)).map(|(index, _)| 1 << index).sum(),
         }
+    }
+}
+
+/// Adds the terms that a value has been computed from.
+fn add_terms(value: &Value, origins: &mut FxHashSet<Origin>) {
+    let mut pending: Vec<&Value> = value.initialized().into_iter().collect();
+    while let Some(value) = pending.pop() {
+        let new = value.as_term().filter(|term| origins.insert(Origin::Term(term.id)));
+        pending.extend(new.into_iter().flat_map(|term| term.def.operands()));
     }
 }
 

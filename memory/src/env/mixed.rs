@@ -4,7 +4,7 @@
 use bitan_domains::{Comparison, Int, IntOp, Width};
 
 use super::Env;
-use crate::store::{BlockId, Space};
+use crate::store::BlockId;
 use crate::value::{Binary, Def, Extent, Pointer, Scalar, Unary, Value, View};
 
 impl Env {
@@ -48,14 +48,11 @@ impl Env {
     }
 
     pub(super) fn bounded_set(&self, set: &Scalar, extent: Extent) -> Scalar {
-        let is_allocated = |block: BlockId| matches!(block.space(), Space::Heap | Space::Summary);
         let pointer = set.to_pointer();
         Scalar::from(match extent {
             Extent::Object => pointer.at_member(0, |_| false),
             Extent::Array(length) => pointer.at_member(length, BlockId::has_contents),
-            Extent::Trailing(length) => {
-                pointer.at_member(length, |block| block.has_contents() && !is_allocated(block))
-            }
+            Extent::Trailing(length) => pointer.at_member(length, |block| self.context.is_declared(block)),
         })
     }
 

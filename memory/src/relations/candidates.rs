@@ -342,8 +342,8 @@ impl Sides<'_> {
                     .states
                     .each_ref()
                     .map(|state| state.env.box_bound(anchor).filter(|(low, high)| low == high));
-                if let (Some(step @ (..0 | 1..)), [Some((left, _)), Some((right, _))]) = (step, values)
-                    && let Some(rise @ (..0 | 1..)) = right.checked_sub(left)
+                if let (Some(step @ (..=-1 | 1..)), [Some((left, _)), Some((right, _))]) = (step, values)
+                    && let Some(rise @ (..=-1 | 1..)) = right.checked_sub(left)
                 {
                     let divisor = gcd(step, rise);
                     candidates.add(&[(first, rise / divisor)], anchor.times(-step / divisor), None);
@@ -624,7 +624,7 @@ impl Candidates {
         let lead =
             |change: &Linear| change.terms.first().map_or(change.constant, |(_, coefficient)| *coefficient);
         let changes = [first.change()?, second.change()?];
-        let [a @ (..0 | 1..), b @ (..0 | 1..)] = changes.each_ref().map(lead) else { return None };
+        let [a @ (..=-1 | 1..), b @ (..=-1 | 1..)] = changes.each_ref().map(lead) else { return None };
         let (a, b) = (a / gcd(a, b), b / gcd(a, b));
         let is_equation = changes[0].times(b)? == changes[1].times(a)?;
         let is_plausible = a.unsigned_abs().max(b.unsigned_abs()) <= GREATEST_RATIO

@@ -106,6 +106,13 @@ impl Inputs {
         self.blocks.binary_search_by_key(&id, |input| input.id).ok().map(|index| &self.blocks[index])
     }
 
+    /// A block that is not static may be one of an object that has another name.
+    pub fn may_write(&self, object: BlockId) -> bool {
+        let is_object =
+            |id: BlockId| id == object || (id.space() != Space::Static && object.space() != Space::Static);
+        self.blocks.iter().any(|input| !input.touch.written.is_empty() && is_object(input.id))
+    }
+
     /// Makes the inputs cover a state. Returns whether they have grown.
     pub fn absorb(
         &mut self,
@@ -191,6 +198,27 @@ impl Inputs {
 }
 
 impl State {
+    /// Drops the names in a long array of like values that a call reads, which makes it a few runs. Otherwise
+    /// every later call would compare it cell by cell.
+    pub fn condense(&mut self, inputs: &Inputs) {
+        const FEWEST_CELLS: usize = 64;
+        if self.env.is_relational() {
+            return;
+        }
+        for Input { id, block: input, .. } in
+            inputs.blocks.iter().filter(|input| input.id.space() != Space::Stack)
+        {
+            let cells = self.peek(*id).map_or(0, |block| block.contents.len());
+            let is_short = |block: &Rc<Block>| 4 * block.contents.len() <= cells;
+            if cells >= FEWEST_CELLS
+                && input.as_ref().is_some_and(is_short)
+                && let Some(block) = self.anonymous_block(*id).filter(is_short)
+            {
+                *self.slot(*id) = Some(block);
+            }
+        }
+    }
+
     /// Takes the values of inputs that have absorbed this state.
     pub fn adopt(&mut self, inputs: &Inputs) {
         (0..).zip(&inputs.arguments).for_each(|(index, value)| self.set_register(index, value.clone()));

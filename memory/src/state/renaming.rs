@@ -53,6 +53,14 @@ impl Renaming {
         self.find(id).unwrap_or(Some(id))
     }
 
+    /// The summaries that blocks have joined.
+    pub fn summaries(&self) -> impl Iterator<Item = BlockId> + '_ {
+        self.members
+            .chunk_by(|a, b| a.0 == b.0)
+            .map(|members| members[0].0)
+            .filter(|name| name.space() == Space::Summary)
+    }
+
     /// The caller's name for a single block of the callee.
     pub fn original(&self, name: BlockId) -> Option<BlockId> {
         self.members(name).next().or(Some(name).filter(|&name| !self.has_moved(name)))

@@ -173,7 +173,7 @@ impl Engine<'_> {
             self.owner(block).expect("a live local belongs to a running call");
         let scope = Scope { stack_base: self.stack_base, context: None, align: None };
         let site = self.allocation_sites.number_in(Origin::Local(function, local), scope);
-        self.context.aligned_summary_block(site, block.align())
+        self.context.summary_of_locals(site, block.align())
     }
 }
 

@@ -42,6 +42,8 @@ pub(in crate::analysis::engine) struct Boundary {
     /// The index of the first of the callers' locals.
     first_local: u32,
     locals: SmallVec<[Owner; 4]>,
+    /// The summaries that blocks of the callers have joined.
+    summaries: SmallVec<[BlockId; 2]>,
     /// The running `setjmp` calls outside, each with a block that its buffer may be in.
     pub resumptions: Vec<(i128, Option<BlockId>)>,
 }
@@ -76,6 +78,11 @@ const WITHOUT_OBJECTS: usize = 2;
 const COARSEST: usize = LEVELS.len() - 1;
 
 impl Engine<'_> {
+    /// Whether a summary stands for blocks that callers know by other names.
+    pub fn stands_for_callers_blocks(&self, block: BlockId) -> bool {
+        self.calls.boundaries.iter().any(|boundary| boundary.summaries.contains(&block))
+    }
+
     /// The finest view for which the function has a context in use, or can afford one. The registers of `entry` hold
     /// the arguments.
     pub(super) fn choose_view(&mut self, entry: &State, function: FunctionId, arguments: &Arguments) -> View {
@@ -91,17 +98,12 @@ impl Engine<'_> {
             if !may_solve && free == 0 {
                 continue;
             }
-            let mut view = self.view_at(index, entry, function, arguments, &locals);
+            let view = self.view_at(index, entry, function, arguments, &locals);
             let is_served = match self.calls.solver.find(&view.key) {
                 Some(id) => may_solve || self.calls.solver[id].rank < free,
                 None => may_add || account.contexts[index] < free,
             };
             if is_served {
-                if account.is_recursive || index == COARSEST {
-                    // In a recursion every block that stays apart makes each pointer larger.
-                    let merges_all = index == COARSEST || (account.is_recursive && index >= WITHOUT_OBJECTS);
-                    self.merge_heap(entry, &locals, merges_all, &mut view.renaming);
-                }
                 return view;
             }
         }
@@ -153,6 +155,10 @@ impl Engine<'_> {
             locals.push(owner);
             name
         });
+        if self.merges_allocations(function, level) {
+            // In a recursion every block that stays apart makes each pointer larger.
+            self.merge_heap(entry, reach, level >= WITHOUT_OBJECTS, &mut renaming);
+        }
         for argument in arguments {
             traits.push(Trait::Argument(argument.ty));
             let Some(set) = argument.value.loose_set() else { continue };
@@ -184,7 +190,14 @@ impl Engine<'_> {
         traits.extend(resumptions.iter().map(|&(token, buffer)| Trait::Resumption(token, buffer)));
         traits.extend(self.is_in_callback.then_some(Trait::InCallback));
         traits.extend(self.is_exiting.then_some(Trait::Exiting));
-        let boundary = Boundary { function, depth: self.activations.len(), first_local, locals, resumptions };
+        let boundary = Boundary {
+            function,
+            depth: self.activations.len(),
+            first_local,
+            locals,
+            summaries: renaming.summaries().collect(),
+            resumptions,
+        };
         View { key: Key { function, level, traits }, renaming, boundary }
     }
 }

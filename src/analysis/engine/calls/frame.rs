@@ -10,6 +10,7 @@ use crate::analysis::engine::control::flow::Code;
 use crate::analysis::engine::observers::leaks::Moment;
 use crate::analysis::engine::{Activation, Engine, Mode, Path};
 use crate::analysis::graph::RETURN;
+use crate::analysis::tuning::CHEAP_CALL;
 
 /// Variable arguments lie in a block of their own, each in a multiple of this many bytes.
 pub const VARIADIC_SLOT: u64 = 16;
@@ -72,6 +73,10 @@ impl Engine<'_> {
         let cost = self.work() - started;
         self.calls.ledger.account_mut(function.index()).end_call(cost);
         self.activations.pop();
+        // Nothing else would stop a caller that makes a cheap call over and over.
+        if let Some(caller) = self.activations.last().filter(|_| cost < CHEAP_CALL && self.grant() == 0) {
+            self.calls.ledger.account_mut(caller.function.index()).spent += cost;
+        }
         returns
     }
 

@@ -30,6 +30,8 @@ pub(in crate::analysis::engine) struct Summary {
     interface: Interface,
     links: BTreeMap<Way, Links>,
     log: Option<Rc<Log>>,
+    /// Whether its result is an integer that has been computed from a read of shared memory.
+    returns_shared_value: bool,
     widening: Widening,
     exit_widening: Widening,
 }
@@ -46,8 +48,18 @@ enum Way {
 impl Summary {
     fn new(rank: u16, inputs: Inputs, interface: Interface) -> Summary {
         let [widening, exit_widening] = [(); 2].map(|()| Widening::for_context());
-        let (exits, links, log) = Default::default();
-        Summary { rank, inputs: Some(inputs), exits, interface, links, log, widening, exit_widening }
+        let (exits, links, log, returns_shared_value) = Default::default();
+        Summary {
+            rank,
+            inputs: Some(inputs),
+            exits,
+            interface,
+            links,
+            log,
+            returns_shared_value,
+            widening,
+            exit_widening,
+        }
     }
 
     pub fn forget_result(&mut self) {
@@ -109,7 +121,18 @@ impl Engine<'_> {
             return self.run_body(path, function, arguments);
         }
         self.context.place.set(place);
+        if self.active_calls(function) == 0 && self.hides_update(id, &arguments) {
+            return self.run_body(path, function, arguments);
+        }
         self.take_summary(id, path.state, &renaming, (function, level))
+    }
+
+    /// Whether the summary would hide that a value goes from a read of shared memory to a write of the same object.
+    fn hides_update(&self, id: Id, arguments: &Arguments) -> bool {
+        let mut sources = arguments.iter().flat_map(|argument| self.shared_sources(&argument.value));
+        let Summary { inputs, returns_shared_value, .. } = &self.calls.solver[id];
+        *returns_shared_value
+            || sources.any(|object| inputs.as_ref().is_some_and(|inputs| inputs.may_write(object)))
     }
 
     /// Where each argument is at the entry, with its type.
@@ -135,6 +158,10 @@ impl Engine<'_> {
             let before = self.calls.solver[id].interface.enter(&mut start);
             let exits = self.run_context(start, boundary, arguments.clone());
             let has_new_links = self.keep_links(id, boundary.function, &exits, &before);
+            let results = exits.iter().filter_map(|(_, exit)| exit.registers.values().into_iter().next());
+            self.calls.solver[id].returns_shared_value = results
+                .filter(|result| !result.may_point())
+                .any(|result| !self.shared_sources(&result).is_empty());
             let is_unrepeatable = self.unrepeatable != unrepeatable;
             let must_run_in_place = is_unrepeatable && self.active_calls(boundary.function) == 0;
             if is_unrepeatable && !must_run_in_place {
@@ -274,6 +301,7 @@ impl Engine<'_> {
         let before = summary.interface.values_in(&mut state, renaming);
         state.registers = Registers::default();
         state.note_inputs(&inputs, renaming);
+        state.condense(&inputs);
         let (is_merged, mut returns) = (self.merges_allocations(function, level), Returns::new());
         self.counters.forks += exits.len().saturating_sub(1) as u64;
         for ((way, effect), mut state) in exits.iter().zip(std::iter::repeat_n(state.fork(), exits.len())) {

@@ -17,7 +17,8 @@ impl Engine<'_> {
     }
 
     pub fn widening(&self) -> Widening {
-        if self.is_hasty() { Widening::hasty() } else { Widening::new(self.plan.patience) }
+        let patience = if self.loops.nest.depth > 0 && self.grant() == 0 { 0 } else { self.plan.patience };
+        if self.is_hasty() { Widening::hasty() } else { Widening::new(patience) }
     }
 
     fn calling_context(&self) -> u64 {
