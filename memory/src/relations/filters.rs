@@ -169,7 +169,8 @@ impl Env {
             };
             found.push((is_known, ellipse));
         }
-        found.sort_by_key(|(is_known, _)| !is_known);
+        // Feed-forward terms can look like feedback too. The true pair leaves the least to count as input.
+        found.sort_by(|a, b| b.0.cmp(&a.0).then(a.1.steady.total_cmp(&b.1.steady)));
         let is_filter = !found.is_empty();
         found.into_iter().take(3).for_each(|(_, ellipse)| self.add_ellipse(ellipse));
         is_filter
