@@ -238,7 +238,7 @@ fn arguments_and_failed_allocations_are_inputs() {
 fn what_no_run_can_show_stays_unconfirmed() {
     let after_unknown_code = "void fill(int *); int main(void) { int x = 0; fill(&x); return 1 / x; }";
     assert!(witnesses(after_unknown_code, "").is_empty());
-    let behind_a_fault = "int main(void) { int x = 2147483647;\n x++;\n return 1 / (x - x); }";
+    let behind_a_fault = "int main(void) { int x = 40;\n x = 1 << x;\n return 1 / (x - x); }";
     assert_eq!(witnesses(behind_a_fault, "").len(), 1);
 }
 
@@ -260,4 +260,58 @@ fn a_run_that_contradicts_the_analysis_withdraws_the_proof() {
     let missed = objection(|outcome| outcome.alarms.retain(|alarm| alarm.kind.name() == "division-by-zero"));
     assert!(missed.contains("out-of-bounds") && missed.contains("`sensor` = 2"), "{missed}");
     assert!(objection(|outcome| outcome.exit_status = Some((0, 2))).contains("status 3"));
+}
+
+const HASHED: &str = "#include <bitan.h>
+    int table[4];
+    int main(void) {
+      unsigned x = bitan_unsigned(0, -1u), mixed = (x ^ x >> 13) * 0x5bd1e995u;
+      if (mixed != 0x7ffffffe) return 0;
+      int sum = (int)mixed + 6;
+      return table[sum & 7];
+    }";
+
+#[test]
+fn the_solver_finds_inputs_that_the_search_does_not() {
+    let searched = check(HASHED, "--disable-domain solver").exits(1).json();
+    assert!(confirmed(&searched).is_empty());
+    let alarms = &check(HASHED, "").exits(1).json()["alarms"];
+    assert_eq!([&alarms[0]["certainty"], &alarms[1]["certainty"]], ["confirmed"; 2]);
+    let x: u32 = input_values(&alarms[0])[0].parse().unwrap();
+    assert_eq!((x ^ x >> 13).wrapping_mul(0x5bd1e995), 0x7ffffffe);
+    let says_so = |alarm: &Value| alarm.to_string().contains("gone on past a signed-overflow");
+    assert!(!says_so(&alarms[0]) && says_so(&alarms[1]), "{alarms}");
+}
+
+#[test]
+fn the_solver_costs_nothing_unless_an_alarm_is_open() {
+    let work = |body: &str| {
+        let source =
+            format!("volatile unsigned in; int main(void) {{ unsigned x = in | 1; return {body}; }}");
+        check(&source, "--stats").json()["stats"]["solver work"].as_u64()
+    };
+    assert_eq!([work("9 / x"), work("9 / (x - 1)")], [None; 2]);
+    assert!(work("9 / (x << __builtin_clz(x) >> 31)").is_some_and(|work| work < 100_000));
+    let source = "volatile unsigned in; int main(void) { unsigned x = in | 1; return 9 / (x << __builtin_clz(x) >> 31); }";
+    assert_eq!(check(source, "").exits(0).json()["summary"]["proved_by_solver"], 1);
+}
+
+#[test]
+fn an_audit_gives_inputs_and_shows_customary_wraps_last() {
+    let source = "#include <ctype.h>
+        volatile unsigned in, out;
+        volatile signed char letter;
+        static unsigned hash(unsigned x) { return (x ^ x >> 15) * 0x2c1b3c6du; }
+        static int is_digit(void) { return isdigit((unsigned char)letter); }
+        static unsigned scale(unsigned x) { return x <= 1000 ? x * 4299268u / 7 : 0; }
+        int main(void) { out = hash(in); out = is_digit() != 0; out = scale(in % 2000); }";
+    let report = Sandbox::new().with("main.c", source).run("audit --format json main.c").exits(1).json();
+    let chains = report["chains"].as_array().unwrap();
+    let line = |chain: &Value| report["sites"][chain["sites"][0].as_u64().unwrap() as usize]["line"].clone();
+    assert_eq!(Vec::from_iter(chains.iter().map(line)), [6, 4, 5]);
+    let last = chains[0]["inputs"].as_array().unwrap().last().unwrap().as_str().unwrap();
+    assert!(
+        [999, 1000].contains(&(last.strip_prefix("in = ").unwrap().parse::<u32>().unwrap() % 2000)),
+        "{last}"
+    );
 }

@@ -2,11 +2,13 @@
 //! passes have seen of each. The engine applies the rules; see `docs/audit.md`.
 
 mod catalog;
+mod customs;
 mod findings;
 mod rules;
 mod uses;
 
 pub use catalog::{Catalog, Operation};
+pub use customs::is_customary;
 pub use findings::{Bounds, End, Fate, Sighting, WrapFinding, WrapFindings};
 pub use rules::Followed;
 pub use uses::{Use, Users};

@@ -27,7 +27,7 @@ use crate::analysis::{Effort, Failure, Monitor, Outcome, Settings};
 use crate::confirm::replay;
 
 /// The name of the count of checks that this step has proved, among [`Outcome::stats`].
-pub const CHECKS_DECIDED: &str = "checks proved by the solver";
+const CHECKS_DECIDED: &str = "checks proved by the solver";
 
 /// What the step may cost in any program, for each unit of the analysis' work, and for each goal that it settles.
 const LEAST_ALLOWANCE: u64 = 16_000_000;
@@ -100,8 +100,13 @@ pub fn decide(
     Ok(())
 }
 
+/// How many of an outcome's checks this step has proved.
+pub fn checks_proved(outcome: &Outcome) -> u64 {
+    stat(outcome, CHECKS_DECIDED)
+}
+
 /// A count among [`Outcome::stats`].
-pub fn stat(outcome: &Outcome, name: &str) -> u64 {
+fn stat(outcome: &Outcome, name: &str) -> u64 {
     outcome.stats.iter().find(|(other, _)| *other == name).map_or(0, |&(_, count)| count)
 }
 

@@ -73,6 +73,8 @@ pub struct Summary {
     /// Those with a body outside system headers.
     pub functions: usize,
     pub functions_reached: usize,
+    /// Those among the proved checks that took the solver.
+    pub proved_by_solver: u64,
     pub exit_status: Option<(i64, i64)>,
 }
 
@@ -111,6 +113,7 @@ impl Report {
                 alarms: alarms.len(),
                 functions: functions.len(),
                 functions_reached: functions.iter().filter(|(_, reached)| *reached).count(),
+                proved_by_solver: crate::decide::checks_proved(outcome),
                 exit_status: outcome.exit_status,
                 ..Summary::default()
             },

@@ -8,7 +8,7 @@ from pathlib import Path
 
 HERE = Path(__file__).resolve().parent
 ROOT = HERE.parents[1]
-CRATE_ROOTS = ["domains/src/lib.rs", "frontend/src/lib.rs", "memory/src/lib.rs", "src/lib.rs"]
+CRATE_ROOTS = [f"{folder}src/lib.rs" for folder in ("circuits/", "domains/", "frontend/", "memory/", "")]
 
 
 class SetupError(Exception):

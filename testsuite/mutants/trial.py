@@ -34,7 +34,7 @@ class Test:
     def order(self) -> tuple[int, int, str]:
         """The likeliest to fail come first, and among C files the shortest."""
         if self.c_file is None:
-            return {"domains": 0, "memory": 3, "frontend": 4}.get(self.crate.name, 6), 0, self.name
+            return {"circuits": 0, "domains": 0, "memory": 3, "frontend": 4}.get(self.crate.name, 6), 0, self.name
         stage = {"regressions": 1, "programs": 5}.get(self.c_file.parent.name, 2)
         return stage, self.c_file.stat().st_size, self.name
 
@@ -68,7 +68,7 @@ class Test:
 
     def is_linked_with(self, mutant: Mutant) -> bool:
         crate = self.crate.name
-        return crate not in ("domains", "frontend", "memory") or mutant.file.startswith(f"{crate}/")
+        return crate not in ("circuits", "domains", "frontend", "memory") or mutant.file.startswith(f"{crate}/")
 
 
 def build(cargo: str, tree: Path, target: Path) -> list[Test]:

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::{Chain, Located, Verdict, true_range, type_name};
 use crate::analysis::convert::width;
-use crate::audit::{Bounds, End, Fate};
+use crate::audit::{Bounds, End, Fate, is_customary};
 use crate::report::fingerprint::{Fingerprint, Fingerprinter};
 use crate::report::marks::{self, Mark};
 use crate::report::{Note, Place};
@@ -39,8 +39,15 @@ pub(super) fn build(session: &Session, sites: &mut [Located]) -> (Vec<Chain>, Ve
         let culprit = members.iter().position(|&member| is_too_narrow(&sites[member])).unwrap_or(0);
         members[..=culprit].rotate_right(1);
     }
-    groups.sort_by_key(|(mark, members)| {
-        (sites[members[0]].site.verdict != Verdict::Escapes, mark.is_some(), members[0])
+    groups.sort_by_cached_key(|(mark, members)| {
+        let Located { site, finding, .. } = &sites[members[0]];
+        let escapes = site.verdict == Verdict::Escapes;
+        (
+            !escapes,
+            mark.is_some(),
+            escapes && mark.is_none() && is_customary(&session.program, &finding.operation),
+            members[0],
+        )
     });
 
     let mut fingerprinter = Fingerprinter::new(session.sources);

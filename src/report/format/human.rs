@@ -143,8 +143,12 @@ fn verdict(out: &mut dyn WriteColor, report: &Report) -> io::Result<()> {
         .try_for_each(|cause| writeln!(out, "  cause        {}", printable(&cause.to_string())))?;
     let summary = &report.summary;
     if report.is_complete() {
+        let proved = match summary.proved_by_solver {
+            0 => "proved".to_owned(),
+            count => format!("proved ({count} by the solver)"),
+        };
         let parts = [
-            (summary.proved, "proved"),
+            (summary.proved, proved.as_str()),
             (summary.unreachable, "unreachable"),
             (summary.alarms, "with an alarm"),
             (summary.suppressed, "allowed by comments"),

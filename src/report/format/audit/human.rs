@@ -11,7 +11,7 @@ use crate::report::format::human::{MAX_ITEMS, at_most, heading, list, notes};
 use crate::report::format::snippet::Snippet;
 use crate::report::format::{counted, printable};
 
-/// How many further wraps of one chain are named.
+/// How many further wraps of one chain are named, and how many inputs.
 const MAX_LINKS: usize = 4;
 
 /// `shown` is the best verdict that is listed.
@@ -108,6 +108,14 @@ fn escape(
                 .into()
         }
     });
+    match chain.inputs.as_deref() {
+        None => {}
+        Some([]) => snippet.note("it wraps in a run that reads no input"),
+        Some(inputs) => {
+            let shown = Vec::from_iter(at_most(MAX_LINKS, inputs.iter().cloned())).join(", ");
+            snippet.note(&format!("it wraps in a run that reads {}", printable(&shown)));
+        }
+    }
     snippet.note(&format!("in `{}`", start.function));
     snippet.write(out)
 }

@@ -52,6 +52,7 @@ struct JsonChain<'a> {
     end: Option<JsonNote<'a>>,
     true_range: [Value; 2],
     narrowest_type: Option<&'a str>,
+    inputs: Option<&'a [String]>,
     on_purpose: Option<JsonNote<'a>>,
     fingerprint: &'a Fingerprint,
 }
@@ -95,6 +96,7 @@ fn chain(chain: &Chain) -> JsonChain<'_> {
         end: chain.end.as_ref().map(note),
         true_range: range(&chain.true_range),
         narrowest_type: chain.narrowest_type.as_deref(),
+        inputs: chain.inputs.as_deref(),
         on_purpose: chain.on_purpose.as_ref().map(note),
         fingerprint: &chain.fingerprint,
     }
