@@ -77,11 +77,10 @@ impl LibraryCall<'_, '_> {
 
     /// A string of any length that the program must not free. Like those of `argv`, it may be any other of them.
     pub fn library_string(&mut self) -> Value {
-        let (strings, largest) =
-            (self.engine.argument_strings(), self.engine.context.machine.largest_object());
+        let strings = self.engine.argument_strings();
         let state = self.state();
         if state.header(strings).is_none() {
-            state.insert(Block::new(strings, Int::range(1, largest).into(), Value::Unknown, &state.env));
+            state.insert(Block::strings(strings, &state.env));
         }
         state.env.fresh(Scalar::Address(strings, 0))
     }
@@ -102,7 +101,9 @@ impl LibraryCall<'_, '_> {
     /// As [`LibraryCall::library_string`], in a buffer that an earlier call may have returned too.
     pub fn rewritten_string(&mut self) -> Value {
         let (string, strings) = (self.library_string(), self.engine.argument_strings());
-        self.state().scramble(strings, false);
+        let state = self.state();
+        state.scramble(strings, false);
+        state.end_strings(strings);
         string
     }
 
