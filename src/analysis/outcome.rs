@@ -46,6 +46,8 @@ pub struct Outcome {
     pub values: Vec<WatchedValue>,
     /// By the number of the probe; none for one that is never reached.
     pub snapshots: std::collections::BTreeMap<usize, super::Snapshot>,
+    /// What each call through a pointer may reach; `None` for a function outside the program.
+    pub callees: std::collections::BTreeSet<(Site, Option<FunctionId>)>,
     /// In an audit: one for each place where an integer can wrap.
     pub wraps: Vec<WrapFinding>,
     /// Counts of work, by name.

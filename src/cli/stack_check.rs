@@ -2,12 +2,12 @@
 
 use bitan_frontend::ir::{FunctionId, SiteId};
 use bitan_frontend::source::Span;
-use bitan_machine::{Annotations, Frame, Image, Settings, Stack};
+use bitan_machine::{Annotations, Frame, Image, Proved, Settings, Stack};
 
 use crate::analysis::{
     self, Alarm, AlarmKind, Certainty, Check, CheckStatus, Monitor, Outcome, Remark, Site,
 };
-use crate::report::Report;
+use crate::report::{Place, Report};
 use crate::session::{Session, Stop};
 
 /// As [`Session::check`], with the verdict on each stack of `image`.
@@ -29,7 +29,7 @@ fn add(
     annotations: Annotations,
     outcome: &mut Outcome,
 ) -> Result<(), Stop> {
-    let settings = Settings { annotations, ..Settings::default() };
+    let settings = Settings { annotations, proved: proved(session, outcome), ..Settings::default() };
     let report = bitan_machine::stack(image, &settings).map_err(Stop::bad_input)?;
     let remark = |message: String| Remark { message, span: None };
     for gap in &report.unresolved {
@@ -64,6 +64,18 @@ fn add(
         }
     }
     Ok(())
+}
+
+/// Where the calls through pointers in each function go.
+fn proved(session: &Session, outcome: &Outcome) -> Vec<Proved> {
+    let function = |id: FunctionId| &session.program.functions[id.index()];
+    let callees: Vec<_> = outcome.callees.iter().filter(|_| outcome.incomplete.is_empty()).collect();
+    let of_function = |calls: &[&(Site, Option<FunctionId>)]| {
+        let place = Place::new(session.sources, function(calls[0].0.function).body.as_ref()?.span);
+        let targets = calls.iter().map(|(_, callee)| Some(function((*callee)?).name.clone())).collect();
+        Some(Proved { file: place.file, lines: place.line.into()..=place.end_line.into(), targets })
+    };
+    callees.chunk_by(|a, b| a.0.function == b.0.function).filter_map(of_function).collect()
 }
 
 /// The function of the sources that a frame belongs to. Compilers add suffixes such as `.part.0`.

@@ -76,6 +76,7 @@ fn spans(outcome: &mut Outcome) -> impl Iterator<Item = &mut Span> {
         snapshots: _,
         wraps: _,
         costs: _,
+        callees: _,
     } = outcome;
     let remarks = [assumptions, incomplete, dead_ends, printed].into_iter().flatten();
     (alarms.iter_mut().flat_map(spans_of_alarm))

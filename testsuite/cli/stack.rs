@@ -76,3 +76,19 @@ fn the_manual_page_shows_an_overflow_and_a_fix_for_it() {
     });
     assert_eq!(alarms.collect::<Vec<_>>(), [&["4 stack-overflow"][..], &[]]);
 }
+
+#[test]
+fn the_sources_tell_where_a_pointer_on_the_heap_leads() {
+    let source = "#include <stdlib.h>
+static int wide(void) { volatile char frame[300]; return frame[0] = 0; }
+int main(void) {
+  int (**slot)(void) = malloc(sizeof *slot);
+  if (!slot) return 1;
+  *slot = wide;
+  return (*slot)();
+}
+";
+    let sandbox = built(source, &[]).with("bitan.toml", "version = 1\nstack.limit = 300\n");
+    sandbox.run("stack main.elf").exits(3).prints("[stack.calls]");
+    sandbox.run("check main.c --elf main.elf").exits(1).prints("stack-overflow").prints("wide 3");
+}

@@ -196,4 +196,5 @@ class Generator:
                 f"arm-none-eabi-gcc -mcpu=arm7tdmi {self.random.choice(['-marm', '-mthumb'])} -mthumb-interwork {bare}"
             )
         width = "-m32" if self.family == "i386" else "-m64 -mno-red-zone"
-        return f"gcc {width} -static -fno-pie -no-pie -fno-stack-protector -fno-asynchronous-unwind-tables -Wl,--build-id=none {bare}"
+        plain = "-fno-pie -no-pie -fno-stack-protector -fno-asynchronous-unwind-tables -Wl,--build-id=none"
+        return f"gcc {width} -static {plain} {bare}"

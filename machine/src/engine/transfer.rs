@@ -55,9 +55,9 @@ impl Run<'_> {
         if let Target::Computed(_) = target {
             self.watch_targets(instruction.pc.address, &targets);
         }
-        for (pc, state) in targets.iter().zip(std::iter::repeat_n(state, targets.len())) {
+        for (pc, mut state) in targets.iter().zip(std::iter::repeat_n(state, targets.len())) {
             if self.engine.task_creators.contains(&pc.address) {
-                self.create_task(&state, instruction.pc.address);
+                self.create_task(&mut state, instruction.pc.address);
             }
             let is_apart =
                 !self.engine.is_inlined(*pc) && (is_call || self.is_tail_call(instruction, *pc, &state));
@@ -292,8 +292,9 @@ impl Run<'_> {
     }
 
     /// `xTaskCreate(function, name, words, argument, ...)`.
-    fn create_task(&mut self, state: &State, address: u64) {
+    fn create_task(&mut self, state: &mut State, address: u64) {
         let (engine, isa) = (self.engine, self.engine.algebra.isa);
+        state.exposed = state.exposed | self.terms.frames(state.get(3));
         let argument = |register| self.terms.value(state.get(register));
         let Some(functions) = argument(0).likely().filter(|functions| {
             functions.iter().all(|&function| function == 0 || engine.algebra.is_function(function))
@@ -307,10 +308,7 @@ impl Run<'_> {
         if argument(3).is_number() {
             registers[0] = argument(3).clone().with_frames(Frames::NONE);
         }
-        let (words, exposed) = (
-            engine.algebra.numbers(argument(2)).bounds().map_or(0, |(least, _)| least as u64),
-            argument(3).frames,
-        );
+        let words = engine.algebra.numbers(argument(2)).bounds().map_or(0, |(least, _)| least as u64);
         for &function in functions.iter().filter(|&&function| function != 0) {
             let start = Start {
                 pc: isa.destination(function),
@@ -322,9 +320,6 @@ impl Run<'_> {
             if !self.record.starts.contains(&start) {
                 self.record.starts.push(start);
             }
-        }
-        if exposed != Frames::NONE {
-            engine.memory.borrow_mut().blur(0..u64::MAX);
         }
     }
 }

@@ -9,7 +9,7 @@ use super::{VERSION, some_of};
 use crate::chip::MasksId;
 use crate::depth::{CONTEXT, Cycle, Depth, Depths, handler_entry};
 use crate::engine::{Engine, Program, Thread};
-use crate::image::{Image, Processor, SourceLine};
+use crate::image::{Content, Image, Processor, SourceLine};
 use crate::ir::{Control, Space};
 use crate::settings::Settings;
 
@@ -303,12 +303,10 @@ fn room_below(engine: &Engine, top: u64) -> Option<u64> {
     let base = isa.base(Space::Data);
     let end = base + top + u64::from(isa.is_avr());
     let last = end.checked_sub(1)?;
-    if let Some(own) = image
-        .object_at(last)
-        .map(|object| &object.range)
-        .or(image.section(last).map(|section| &section.range))
-    {
-        return Some(end - own.start);
+    if let Some(section) = image.section(last) {
+        // Among other data, only a symbol can tell where the stack ends.
+        let own = matches!(section.content, Content::Unknown).then_some(&section.range);
+        return Some(end - image.object_at(last).map(|object| &object.range).or(own)?.start);
     }
     let data = image
         .sections

@@ -8,6 +8,7 @@ use std::any::Any;
 use std::rc::Rc;
 
 use bitan_domains::Int;
+use bitan_frontend::ir::FunctionId;
 use bitan_frontend::source::Span;
 use rustc_hash::FxHashMap;
 
@@ -33,6 +34,8 @@ pub enum Event {
     Alarm(Box<Alarm>),
     Assumption(Box<(Topic, Remark)>),
     Incomplete(Box<Remark>),
+    /// A call through a pointer may reach this function; `None` stands for one outside the program.
+    Callee(Site, Option<FunctionId>),
     Exit(Int),
     Printed(Box<Observed>),
     Value(Box<Observed>),
@@ -58,6 +61,7 @@ enum Key {
     Remark(&'static str, u64),
     Value(bool, Span, String),
     Snapshot(usize),
+    Callee(Site, Option<FunctionId>),
     Wrap(Fate, Site),
     Effect(usize),
     Call(*const Log, u64),
@@ -142,6 +146,10 @@ impl Journal {
 
     pub fn died(&mut self, point: u32, span: Span) {
         self.push_once(Key::Died(point), || Event::Died(point, span));
+    }
+
+    pub fn callee(&mut self, site: Site, callee: Option<FunctionId>) {
+        self.push_once(Key::Callee(site, callee), || Event::Callee(site, callee));
     }
 
     pub fn ended(&mut self, point: u32) {

@@ -1,7 +1,7 @@
 //! From journals to an outcome. Each pass is sound by itself, so a check that any pass proves is proved,
 //! and a statement that any pass finds unreachable is.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use bitan_domains::{Int, Integers};
 use bitan_frontend::ir::{Function, FunctionId, StatementKind};
@@ -45,6 +45,7 @@ pub struct Findings {
     printed: Vec<Observed>,
     values: Vec<Observed>,
     snapshots: BTreeMap<usize, Snapshot>,
+    callees: BTreeSet<(Site, Option<FunctionId>)>,
 }
 
 /// Values by place and name, in the order of their first appearance.
@@ -78,6 +79,7 @@ impl Findings {
         let (mut failures, mut deaths) = (FxHashMap::<u32, FxHashSet<_>>::default(), BTreeMap::new());
         let (mut assumptions, mut incomplete, mut exit_status) = (Vec::new(), Vec::new(), Int::EMPTY);
         let (mut printed, mut values) = (Values::default(), Values::default());
+        let mut callees = BTreeSet::new();
         let mut snapshots = BTreeMap::<usize, Snapshot>::new();
         let mut wraps = WrapFindings::new(&subject.wrap_sites);
         log.for_each(&mut |event| match event {
@@ -100,6 +102,7 @@ impl Findings {
             }
             Event::Assumption(assumption) => assumptions.push(assumption.1.clone()),
             Event::Incomplete(remark) => incomplete.push(Remark::clone(remark)),
+            Event::Callee(site, callee) => _ = callees.insert((*site, *callee)),
             Event::Exit(status) => exit_status = Integers::ALL.join(&exit_status, status),
             Event::Printed(observed) => printed.add(observed),
             // Values are most of the work here, and `into_outcome` gives none after a cancellation.
@@ -141,6 +144,7 @@ impl Findings {
             printed: printed.all,
             values: values.all,
             snapshots,
+            callees,
             alarms,
             exit_status,
             wraps,
@@ -287,6 +291,7 @@ impl Findings {
             exit_status,
             values,
             snapshots: self.snapshots,
+            callees: self.callees,
             wraps: self.wraps.0,
             ..outcome
         }

@@ -57,6 +57,8 @@ impl<'a> Engine<'a> {
         }
         if let Some(pointer) = &pointer {
             callees = self.callees(&path.state, pointer, site);
+            let here = self.here();
+            callees.iter().for_each(|&callee| self.journal.callee(here, callee));
         }
         let is_garbled = pointer
             .as_ref()

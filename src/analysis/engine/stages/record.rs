@@ -23,6 +23,7 @@ enum Note {
     Failed(Point, Site, AlarmKind),
     Died(Point, Span),
     Ended(Point),
+    Callee(Site, Option<FunctionId>),
     /// Its call stack ends within the stage.
     Alarm(Box<Alarm>),
     Assumption(Topic, Remark),
@@ -47,6 +48,7 @@ impl Record {
                 Event::Failed(point, site, kind) => Some(Note::Failed(local(*point), *site, *kind)),
                 Event::Died(point, span) => Some(Note::Died(local(*point), *span)),
                 Event::Ended(point) => Some(Note::Ended(local(*point))),
+                Event::Callee(site, callee) => Some(Note::Callee(*site, *callee)),
                 Event::Alarm(alarm) => {
                     let mut alarm = alarm.clone();
                     alarm.call_stack.pop().map(|_| Note::Alarm(alarm))
@@ -75,6 +77,10 @@ impl Record {
                 Note::Failed(at, site, kind) => Note::Failed(point(at)?, map.site(*site)?, *kind),
                 Note::Died(at, span) => Note::Died(point(at)?, *span),
                 Note::Ended(at) => Note::Ended(point(at)?),
+                Note::Callee(site, None) => Note::Callee(map.site(*site)?, None),
+                Note::Callee(site, Some(callee)) => {
+                    Note::Callee(map.site(*site)?, Some(map.function(*callee)?))
+                }
                 Note::Alarm(alarm) => Note::Alarm(Box::new(renumbered(alarm, map)?)),
                 // What it is about may be the number of a function or of a global.
                 Note::Assumption(..) => return None,
@@ -107,6 +113,7 @@ impl Engine<'_> {
                 Note::Failed(at, site, kind) => journal.failed(point(at), *site, *kind),
                 Note::Died(at, span) => journal.died(point(at), *span),
                 Note::Ended(at) => journal.ended(point(at)),
+                Note::Callee(site, callee) => journal.callee(*site, *callee),
                 Note::Alarm(alarm) => {
                     let (mut alarm, is_certain) =
                         (Alarm::clone(alarm), alarm.certainty == Certainty::Definite);
