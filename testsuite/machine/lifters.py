@@ -96,6 +96,16 @@ def arm_case(generator: random.Random, kind: str) -> Case:
         halves[1] = generator.choice(
             [halves[1], halves[1] | 0xF000, halves[1] & 0xFF0F, halves[1] & 0x0F1F | 0xF000, halves[1] | 0xF0F0]
         )
+    if kind == "cortex-m" and bits(3) == 0:
+        # Encodings with many fixed bits: fields, tests, and the floating-point unit.
+        halves = generator.choice(
+            [
+                [0xF340 | bits(8) & 0xAF, bits(15) & 0x3FCF],
+                [0xEA90 | bits(4), 0x0F00 | bits(8)],
+                [0xEC00 | bits(9), 0x0A00 | bits(16) & 0x7107],
+                [0xEE00 | bits(5), 0x0A10 | bits(3) << 12],
+            ]
+        )
     if kind == "cortex-m" and bits(3) == 0 and halves[0] >> 8 != 0xBF:
         halves, count = [0xBF08 | generator.randrange(14) << 4, *halves], 2
     n, z, c, v = (bits(1) for _ in range(4))

@@ -230,7 +230,8 @@ impl Exploration<'_> {
         let sources = chip.takeable(masks, None);
         let is_open =
             if is_cortex { sources.len() > 1 } else { chip.control(masks, Control::Enabled).greatest() != 0 };
-        self.program.lacks_vector_table |= is_open && chip.vector_table.is_none();
+        let is_hosted = matches!(engine.algebra.isa.processor, Processor::X86 { .. });
+        self.program.lacks_vector_table |= is_open && !is_hosted && chip.vector_table.is_none();
         for (source, _) in sources {
             let entering = chip.entering(masks, source.vector);
             if self.program.handlers.contains_key(&(source.vector, entering)) {

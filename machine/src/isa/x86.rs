@@ -58,9 +58,10 @@ pub fn isa(bits: u8) -> Isa {
 pub fn decode(bytes: &[u8], pc: Pc, bits: u8) -> Option<Instruction> {
     let code = Decoder::try_with_ip(bits.into(), bytes, pc.address, DecoderOptions::NONE).ok()?.decode();
     // Processors differ in what a prefix for 16 bits does to a jump.
-    let prefixes = bytes
-        .iter()
-        .take_while(|byte| matches!(byte, 0x26 | 0x2e | 0x36 | 0x3e | 0x64..=0x67 | 0xf0 | 0xf2 | 0xf3));
+    let prefixes = bytes.iter().take_while(|byte| {
+        matches!(byte, 0x26 | 0x2e | 0x36 | 0x3e | 0x64..=0x67 | 0xf0 | 0xf2 | 0xf3)
+            || bits == 64 && **byte >> 4 == 4
+    });
     if code.is_invalid()
         || code.flow_control() != FlowControl::Next && prefixes.into_iter().any(|&byte| byte == 0x66)
     {
