@@ -224,7 +224,8 @@ impl State {
         let none = if set.number.is_empty() { Int::EMPTY } else { Int::constant(0) };
         let sizes =
             set.targets.iter().filter_map(|(id, _)| self.header(*id)).map(|block| self.env.int(&block.size));
-        sizes.fold(none, |all, size| self.env.z().join(&all, &size))
+        let all = sizes.fold(none, |all, size| self.env.z().join(&all, &size));
+        self.env.z().clamp(&all, 0, self.env.context.machine.largest_object())
     }
 
     fn set_aspects(&mut self, pointer: &Value, aspects: [Option<Value>; 3]) -> Option<()> {
