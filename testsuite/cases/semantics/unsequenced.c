@@ -8,6 +8,10 @@ static int both(int *p, int *q) { return (*p)++ + *q; } // ALARM unsequenced
 static int apart(int *p, int *q) { return (*p)++ + *q; }
 static void push(struct queue *q) { q->bytes[q->length++] = q->head++ + q->tail++; }
 
+struct total { int sum; };
+struct part { int count; };
+static int add(struct total *total, struct part *part) { return total->sum + part->count++; }
+
 int main(void) {
   int i = 0, j = 1, *p = row;
   struct queue queue = {0};
@@ -30,5 +34,6 @@ int main(void) {
   row[0] = row[1]++ + row[i + 1]++;
   global = bump() + global;
   push(&queue);
+  add(&(struct total){0}, &(struct part){0});
   return apart(&row[0], &row[1]);
 }

@@ -67,13 +67,16 @@ pub struct Location {
     offset: Option<i128>,
     /// Each record on the way, with the offset of the member that is taken.
     members: Vec<(Type, u64)>,
+    /// None of those records is a union.
+    is_in_structs: bool,
 }
 
 impl Location {
     /// `None` for what cannot be used in an unsequenced way: a temporary, an atomic object or an aggregate.
     pub fn of(place: &Expr, types: &Types, variables: &[Variable]) -> Option<Location> {
         let ty = types.scalar(place.ty).filter(|_| !place.ty.is_atomic)?;
-        let mut location = Location { ty, base: Base::Unknown, offset: Some(0), members: Vec::new() };
+        let mut location =
+            Location { ty, base: Base::Unknown, offset: Some(0), members: Vec::new(), is_in_structs: true };
         let mut part = place;
         loop {
             let (inner, step) = match &part.kind {
@@ -85,6 +88,7 @@ impl Location {
                 ExprKind::Global(id) => return Some(Location { base: Base::Global(*id), ..location }),
                 ExprKind::Member { object, bit_offset, .. } => {
                     location.members.push((object.ty, *bit_offset));
+                    location.is_in_structs &= types.as_record(object.ty).is_some_and(|it| !it.is_union);
                     (&**object, Some(i128::from(*bit_offset)))
                 }
                 ExprKind::Deref { pointer, .. } => match &pointer.kind {
@@ -114,6 +118,9 @@ impl Location {
             (Base::Unknown, _) => is_within_reach(other, self),
             (a, b) => a == b && self.offset.zip(other.offset).is_none_or(|(a, b)| a == b),
         };
-        self.ty == other.ty && bases_agree && !self.members.iter().any(part_ways)
+        let owners = self.members.first().zip(other.members.first());
+        let have_other_owners =
+            self.is_in_structs && other.is_in_structs && owners.is_some_and(|(a, b)| !a.0.is(b.0));
+        self.ty == other.ty && bases_agree && !have_other_owners && !self.members.iter().any(part_ways)
     }
 }
