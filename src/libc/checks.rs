@@ -24,6 +24,21 @@ impl LibraryCall<'_, '_> {
             .assume(message, u64::from(here.function.0) << 32 | u64::from(here.id.0), || message.into());
     }
 
+    /// Whether a pointer leads to no object of the program's, so that an assumption is all there can be.
+    pub fn leads_outside(&self, pointer: &Value) -> bool {
+        let mut blocks = self.path.state.env.set(pointer).blocks();
+        blocks.all(|block| block == bitan_memory::BlockId::UNKNOWN || self.engine.is_from_outside(block))
+    }
+
+    /// Lists `assumption` about an object from outside the program. Of the program's own, raises an alarm instead.
+    pub fn trust_outside(&mut self, pointer: &Value, assumption: &'static str, doubt: &'static str) {
+        if self.leads_outside(pointer) {
+            self.assume_here(assumption);
+        } else {
+            self.fault(AlarmKind::InvalidArgument, false, doubt, pointer);
+        }
+    }
+
     /// Checks a precondition, and goes on where it holds.
     pub fn require(
         &mut self,

@@ -137,6 +137,8 @@ impl Conversion<'_> {
 pub struct Arguments {
     /// `None` when they are not known. An aggregate has the type `Fill`.
     known: Option<Vec<(CellType, Value)>>,
+    /// They are the program's own, but have been merged with others.
+    is_lost: bool,
     next: usize,
 }
 
@@ -144,10 +146,13 @@ impl Arguments {
     /// Those that follow the format at `index`.
     pub fn after(call: &mut LibraryCall, index: usize) -> Option<Arguments> {
         let target = &call.engine.subject.program.target;
+        let mut is_lost = false;
         let known = if call.name.starts_with('v') && index + 1 < call.arguments.len() {
             let list = call.value(index + 1);
             let cursor = call.engine.use_up_arguments(&mut call.path.state, list, call.site)?;
-            listed(call, &cursor)
+            let known = listed(call, &cursor);
+            is_lost = known.is_none() && !call.leads_outside(&cursor);
+            known
         } else {
             let typed = call.arguments[index + 1..].iter().map(|argument| match argument.ty {
                 ValueType::Scalar(ty) => (cell_type(ty, target), argument.value.clone()),
@@ -155,10 +160,10 @@ impl Arguments {
             });
             Some(typed.collect())
         };
-        if known.is_none() {
+        if known.is_none() && !is_lost {
             call.assume_here("the arguments in this `va_list` are valid for the format");
         }
-        Some(Arguments { known, next: 0 })
+        Some(Arguments { known, is_lost, next: 0 })
     }
 
     pub fn seek(&mut self, position: Option<usize>) {
@@ -192,6 +197,9 @@ impl Arguments {
                 self.complain(call, "an argument does not have the type that the format asks for")
             }
             Some(None) => self.complain(call, "the format asks for more arguments than there are"),
+            None if self.is_lost => {
+                self.complain(call, "the arguments in the `va_list` may not match the format")
+            }
             None => {}
         }
         call.path.state.env.fresh(scalar)

@@ -79,9 +79,8 @@ impl LibraryCall<'_, '_> {
     pub fn library_string(&mut self) -> Value {
         let strings = self.engine.argument_strings();
         let state = self.state();
-        if state.header(strings).is_none() {
-            state.insert(Block::strings(strings, &state.env));
-        }
+        // It is added even if it is there, since the result of this call may be reused where it is not.
+        state.add(Block::strings(strings, &state.env));
         state.env.fresh(Scalar::Address(strings, 0))
     }
 

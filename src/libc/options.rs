@@ -148,7 +148,11 @@ fn long_option(call: &mut LibraryCall, word: &Value) -> Option<Value> {
         Some(())
     })?;
     let Some(rows) = rows else {
-        call.assume_here("the table of long options ends with a row of zeros");
+        call.trust_outside(
+            call.value(3),
+            "the table of long options ends with a row of zeros",
+            "the table of long options may have no end",
+        );
         scatter(call, call.value(3));
         return call.fresh(call.any_int());
     };

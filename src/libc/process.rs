@@ -50,8 +50,12 @@ fn check_vector(call: &mut LibraryCall, vector: &Value) -> Option<()> {
     let longest = extents.max().unwrap_or(0);
     /// Longer arrays are not walked.
     const MOST_WORDS: u64 = 1024;
-    if longest > MOST_WORDS || first.may_be_elsewhere {
-        call.assume_here("the array that this call is given holds strings, and then a null pointer");
+    if longest > MOST_WORDS || first.may_be_elsewhere || call.leads_outside(vector) {
+        call.trust_outside(
+            vector,
+            "the array that this call is given holds strings, and then a null pointer",
+            "the array of strings may have no end",
+        );
         return Some(());
     }
     call.branch(|call| {

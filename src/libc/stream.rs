@@ -125,7 +125,7 @@ fn may_suit(call: &LibraryCall, block: BlockId) -> bool {
             .globals
             .get(block.index() as usize)
             .is_none_or(|it| it.initializer.is_none()),
-        (None, Space::Stack) => false,
+        (None, _) if call.engine.context.is_declared(block) => false,
         (None, _) => call.engine.is_from_outside(block) || !call.engine.is_allocated(block),
     }
 }
