@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use bitan_domains::Integers;
 
 use crate::image::{Image, Processor};
-use crate::ir::{Control, Flow, Op, Pc, Space, Target};
+use crate::ir::{Binary, Control, Flow, Op, Pc, Space, Target};
 use crate::isa::Isa;
 use crate::term::{Input, Outside, Term, Terms};
 use crate::value::{Algebra, Value};
@@ -29,16 +29,14 @@ pub struct Outcome {
 }
 
 /// Inputs that are evaluated only when asked for, as they are in an analysis.
-struct Given<'a>(&'a [Value]);
+struct Given<'a>(&'a [Value], &'a Algebra<'a>);
 
 impl Outside for Given<'_> {
     fn input(&self, input: Input) -> Value {
         match input {
             Input::Register(register) => self.0[usize::from(register)].clone(),
             Input::Pair(low) => {
-                let byte = |index: u8| self.0[usize::from(low + index)].as_constant();
-                let any = || Value::number(bitan_domains::Int::range(0, 0xffff), 16);
-                byte(0).zip(byte(1)).map_or_else(any, |(low, high)| Value::constant(high << 8 | low, 16))
+                self.1.binary(Binary::Concat, &self.0[usize::from(low) + 1], &self.0[usize::from(low)])
             }
             _ => unreachable!("a probe has no stack of its own"),
         }
@@ -86,7 +84,10 @@ impl Probe {
                 .zip(widths)
                 .map(|(&(ones, unknown), bits)| algebra.with_bits(ones, unknown, bits))
                 .collect();
-            outcome(&state, self.run_from(&Terms::new(&algebra, &Given(&given)), &given, count, memory));
+            outcome(
+                &state,
+                self.run_from(&Terms::new(&algebra, &Given(&given, &algebra)), &given, count, memory),
+            );
         }
     }
 

@@ -149,7 +149,13 @@ impl Run<'_> {
         let (terms, address) = (self.terms, instruction.pc.address);
         for &Step { op, bits } in steps {
             let result = match op {
-                Op::Get(register) => Some(state.get(register).clone()),
+                Op::Get(register) => {
+                    // A flag that is decided for now folds into a constant, and its limit would be lost.
+                    if bits == 1 && instruction.guard.is_some() {
+                        terms.limits(state.get(register), &mut self.limits);
+                    }
+                    Some(state.get(register).clone())
+                }
                 Op::Load(space, from) => Some(self.load(state, space, &temps[from], bits / 8, instruction)),
                 Op::ReadControl(control) => Some(self.read_control(state, control, bits)),
                 Op::Set(register, value) => {
