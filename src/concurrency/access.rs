@@ -297,7 +297,7 @@ impl Engine<'_> {
                 pointer: Value::address(block, 0),
             };
             self.note_write(state, &target, None, &Value::Uninit);
-            if block.space() != Space::Stack {
+            if matches!(block.space(), Space::Heap | Space::Summary) {
                 self.note_access(state, &target, self.here().id, Use::Free, None);
             }
         }

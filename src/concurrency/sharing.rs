@@ -64,7 +64,58 @@ impl Engine<'_> {
         )
     }
 
+    /// What others call a thread-local object of the running task, once its address has been given away.
+    fn lent_name(&self, block: BlockId) -> Option<BlockId> {
+        self.world().lent.get(&(block, self.world().current)).copied()
+    }
+
+    fn is_thread_local(&self, block: BlockId) -> bool {
+        block.space() == Space::Static
+            && (block.index() as usize) < self.subject.program.globals.len()
+            && self.is_private_static(block)
+    }
+
+    fn lend(&mut self, block: BlockId) {
+        if self.lent_name(block).is_none() && self.is_running() {
+            let site = self.allocation_site();
+            let name = self.context.aligned_summary_block(site, block.align());
+            if self.world().lent.values().any(|&other| other == name) {
+                return self
+                    .give_up("this gives the addresses of several thread-local objects to another thread");
+            }
+            let world = self.world_mut();
+            world.lent.insert((block, world.current), name);
+            world.must_start_over = true;
+        }
+    }
+
+    pub(super) fn end_thread_locals(&mut self, state: &mut State) {
+        let world = self.world();
+        let mut own: Vec<_> =
+            world.lent.keys().filter(|(_, task)| *task == world.current).map(|(block, _)| *block).collect();
+        own.sort_unstable();
+        own.into_iter().for_each(|block| self.note_end_of_life(state, block));
+    }
+
+    /// The state as a task that starts from it sees it.
+    pub(super) fn image_for_others(&self, state: &State) -> State {
+        let (world, mut image) = (self.world(), state.snapshot(&self.world().empty));
+        if world.lent.keys().any(|(_, task)| *task == world.current) {
+            let lent = |block| vec![self.lent_name(block).unwrap_or(block)];
+            for block in image.variables().into_iter().chain(image.heap_blocks()) {
+                let mut copy =
+                    image.exported(&block, lent(block.id)[0], |value| retargeted(value, lent, self));
+                copy.is_shared |= copy.id != block.id;
+                if copy.id == block.id { image.insert(copy) } else { image.add(copy) }
+            }
+        }
+        image
+    }
+
     pub(super) fn common_name(&self, block: BlockId) -> BlockId {
+        if block.space() == Space::Static {
+            return self.lent_name(block).unwrap_or(block);
+        }
         let site = matches!(block.space(), Space::Heap).then(|| self.context.heap_site(block));
         match site.filter(|site| self.world().blurred.contains(site)) {
             Some(site) => self.context.aligned_summary_block(site, block.align()),
@@ -75,8 +126,11 @@ impl Engine<'_> {
     /// The object that a block is, if another task may change it or see it change.
     pub(super) fn object_of(&self, state: &State, id: BlockId) -> Option<BlockId> {
         let block = state.header(id).filter(|block| !block.is_read_only || id.space() == Space::Stack)?;
-        let is_shared =
-            if id.space() == Space::Static { !self.is_private_static(id) } else { block.is_shared };
+        let is_shared = if id.space() == Space::Static {
+            !self.is_private_static(id) || self.lent_name(id).is_some()
+        } else {
+            block.is_shared
+        };
         is_shared.then(|| self.common_name(id))
     }
 
@@ -98,6 +152,14 @@ impl Engine<'_> {
     fn aliases(&self, state: &State, object: BlockId) -> Vec<BlockId> {
         let mut all = vec![object];
         if object.space() == Space::Summary {
+            let world = self.world();
+            all.extend(
+                world
+                    .lent
+                    .iter()
+                    .filter(|&(key, &name)| name == object && key.1 == world.current)
+                    .map(|(key, _)| key.0),
+            );
             let heap = state.heap_blocks();
             let singles = heap.iter().filter(|block| block.is_shared && block.id != object);
             all.extend(singles.map(|block| block.id).filter(|&id| self.common_name(id) == object));
@@ -124,7 +186,7 @@ impl Engine<'_> {
             .map(|id| self.global_block(bitan_frontend::ir::GlobalId(id)));
         let used = statics.filter(|&id| self.world().is_of_interest(id) && !self.is_private_static(id));
         let reached = used.filter_map(|id| state.block(id)).flat_map(pointees);
-        let reached = reached.filter(|id| id.space() != Space::Static).collect();
+        let reached = reached.filter(|&id| id.space() != Space::Static || self.is_thread_local(id)).collect();
         self.share(state, reached, None);
     }
 
@@ -135,14 +197,14 @@ impl Engine<'_> {
             if moved.take() != Some(id) {
                 self.world_mut().keep_shared(id);
             }
-            if id.space() == Space::Static {
-                let global = self.subject.program.globals.get(id.index() as usize);
-                if global.is_some() && self.is_private_static(id) && self.is_running() {
-                    self.give_up("the address of a thread-local object is given to another thread");
-                }
-            } else if seen.insert(id) && state.block(id).is_some() {
+            if (id.space() != Space::Static || self.is_thread_local(id))
+                && seen.insert(id)
+                && state.block(id).is_some()
+            {
                 self.unrepeatable += u64::from(self.stands_for_callers_blocks(id));
-                if state.share(id) {
+                if id.space() == Space::Static {
+                    self.lend(id);
+                } else if state.share(id) {
                     self.note_first_sharing(id);
                 }
                 pending.extend(state.block(id).into_iter().flat_map(pointees));

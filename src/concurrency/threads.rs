@@ -48,7 +48,7 @@ impl Engine<'_> {
         let lines = tasks.iter().filter_map(|&id| self.world().tasks[id].handler()?.line);
         lines.collect::<Vec<_>>().into_iter().for_each(|line| self.processor(state).publish_priority(line));
         tasks.iter().for_each(|&id| self.set_slot(state, Slot::Running(id), Value::int(1)));
-        let (image, guard) = (state.snapshot(&self.world().empty), self.guard(state));
+        let (image, guard) = (self.image_for_others(state), self.guard(state));
         tasks.iter().for_each(|&id| self.record(Effect::Start(id, image.clone(), guard.clone())));
     }
 
@@ -197,6 +197,7 @@ impl Engine<'_> {
 
     pub(super) fn end_task(&mut self, state: &mut State, result: &Value) {
         self.unrepeatable += 1;
+        self.end_thread_locals(state);
         self.hand_over(state, Handover::End, |_| true);
         let world = self.world();
         if matches!(world.tasks[world.current].kind, Kind::Thread { .. }) {

@@ -11,7 +11,9 @@
 //! Soundness contract: unless it has failed, the run covers every execution, and `conflicts` has every access
 //! that a handler can split. It relies on the separate runs for which objects each handler uses.
 
-use std::collections::{BTreeMap, BTreeSet};
+mod explore;
+
+use std::collections::BTreeSet;
 
 use bitan_domains::{Comparison, Int, IntOp};
 use bitan_memory::{BlockId, CellType, PointerPair, Scalar, Space, State, Value};
@@ -23,9 +25,8 @@ use super::world::World;
 use crate::analysis::Site;
 use crate::analysis::engine::{Engine, Mode};
 
-/// How many values a variable may have where it tells states apart, and how many states there may be.
-const MOST_VALUES: usize = 64;
-const MOST_STATES: usize = 1100;
+/// The most places at which an access is tried one by one.
+const MOST_PLACES: usize = 256;
 const MOST_VARIABLES: usize = 24;
 
 /// A scalar at a fixed place.
@@ -73,6 +74,8 @@ pub(super) struct Simulation {
     /// What handlers have done to the latest access, and how many accesses its statement has made.
     latest: Option<Pending>,
     statement: Option<(Site, u32)>,
+    /// The address of its latest access.
+    address: Value,
     /// By cluster and depth.
     tables: FxHashMap<(usize, usize), Table>,
     is_silent: bool,
@@ -86,9 +89,6 @@ pub(super) struct Conflicts {
     pub torn: FxHashSet<Site>,
     pub lost: FxHashSet<Site>,
 }
-
-/// For each variable that tells states apart, its value if that is known.
-type Key = Vec<Option<(Option<BlockId>, i128)>>;
 
 impl Simulation {
     /// `None` unless all other tasks are handlers that only the main program enables, and share only globals.
@@ -173,7 +173,7 @@ impl Interrupter<'_, '_> {
         if clusters.is_empty() {
             return;
         }
-        let here = self.0.here();
+        let (here, earlier) = (self.0.here(), self.simulation().address.clone());
         let count =
             self.simulation().statement.filter(|(site, _)| *site == here).map_or(0, |(_, count)| count);
         let mut access =
@@ -189,8 +189,14 @@ impl Interrupter<'_, '_> {
                 (outer.is_split, outer.is_overwritten) = (true, outer.is_overwritten || mode == Mode::Write);
             }
         }
-        // A read must be the statement's first access for a write to be its second.
-        let count = count + if (count == 0) == (mode == Mode::Read) { 1 } else { 3 };
+        // The count is two only after a read, and then a write at the same address.
+        let is_in_step = if count == 0 {
+            mode == Mode::Read
+        } else {
+            mode == Mode::Write && earlier.is_identical(pointer)
+        };
+        let count = count + if is_in_step { 1 } else { 3 };
+        simulation.address = pointer.clone();
         (simulation.latest, simulation.statement) = (Some(access), Some((here, count)));
     }
 
@@ -348,94 +354,6 @@ impl Interrupter<'_, '_> {
         state.registers = registers;
         Some(state)
     }
-
-    /// Runs the handlers from each state that they can lead to from `start`, all of which `closure` covers.
-    /// Returns what the variables hold in each, unless there are too many to tell apart.
-    fn explore(
-        &mut self,
-        start: &mut State,
-        closure: &mut State,
-        cluster: usize,
-        handlers: &[TaskId],
-    ) -> Option<Vec<Vec<Option<Scalar>>>> {
-        loop {
-            let mark = self.0.journal.mark();
-            let found = self.visit_all(start, closure, cluster, handlers);
-            let keys = match found {
-                Ok(rows) => {
-                    self.0.journal.commit(mark);
-                    return (!self.simulation().has_failed).then_some(rows);
-                }
-                Err(keys) => keys,
-            };
-            self.0.journal.roll_back(mark);
-            let mode = usize::from(self.simulation().is_silent);
-            let variables = &mut self.simulation().clusters[cluster].variables;
-            let variety = |&index: &usize| keys.iter().map(|key| key[index]).collect::<BTreeSet<_>>().len();
-            let widest =
-                (0..variables.len()).filter(|&index| variables[index].1[mode]).max_by_key(variety)?;
-            variables[widest].1[mode] = false;
-        }
-    }
-
-    /// Fails with the keys so far if there are too many.
-    fn visit_all(
-        &mut self,
-        start: &mut State,
-        closure: &mut State,
-        cluster: usize,
-        handlers: &[TaskId],
-    ) -> Result<Vec<Vec<Option<Scalar>>>, Vec<Key>> {
-        let variables = self.variables(cluster);
-        let terms: Vec<Value> = variables.iter().map(|(variable, _)| read(closure, *variable)).collect();
-        let (mut rows, mut queue) = (BTreeMap::<Key, Vec<Option<Scalar>>>::new(), Vec::new());
-        let mut arrivals = vec![start.clone()];
-        loop {
-            for mut state in arrivals.drain(..) {
-                let row: Vec<_> = variables
-                    .iter()
-                    .map(|(variable, _)| {
-                        let value = read(&mut state, *variable);
-                        set_of(&state, &value)
-                    })
-                    .collect();
-                for key in keys_of(&variables, &row) {
-                    let own: Vec<_> = key
-                        .iter()
-                        .zip(&row)
-                        .map(|(value, set)| value.map(constant).or(set.clone()))
-                        .collect();
-                    queue.extend((!rows.contains_key(&key)).then(|| key.clone()));
-                    rows.entry(key)
-                        .and_modify(|known| *known = joined_row(&state, known, &own))
-                        .or_insert(own);
-                }
-            }
-            let is_varied = |index: usize| {
-                rows.keys().map(|key| key[index]).collect::<BTreeSet<_>>().len() > 2 * MOST_VALUES
-            };
-            if rows.len() > MOST_STATES || (rows.len() % 32 == 0 && (0..variables.len()).any(is_varied)) {
-                return Err(rows.into_keys().collect());
-            }
-            let Some(key) = queue.pop().filter(|_| !self.simulation().has_failed) else {
-                return Ok(rows.into_values().collect());
-            };
-            let mut state = closure.fork();
-            let mut is_possible = true;
-            for ((term, value), (variable, _)) in terms.iter().zip(&key).zip(&variables) {
-                let Some(value) = value.map(constant) else { continue };
-                match set_of(&state, term) {
-                    Some(_) => is_possible = is_possible && state.env.restrict(term, &value),
-                    None => state.store_at(variable.block, variable.start, variable.ty, Value::Set(value)),
-                }
-            }
-            if is_possible {
-                arrivals.extend(handlers.iter().filter_map(|&id| self.run(state.fork(), id)));
-                let work = self.0.counters().work;
-                self.simulation().has_failed |= work > self.simulation().work_limit;
-            }
-        }
-    }
 }
 
 fn read(state: &mut State, Variable { block, start, ty }: Variable) -> Value {
@@ -454,30 +372,6 @@ fn joined_row(state: &State, left: &[Option<Scalar>], right: &[Option<Scalar>]) 
     left.iter().zip(right).map(|(a, b)| Some(a.as_ref()?.join(b.as_ref()?, &state.env.context))).collect()
 }
 
-fn constant((block, number): (Option<BlockId>, i128)) -> Scalar {
-    block.map_or(Scalar::Int(Int::constant(number)), |block| Scalar::Address(block, number as i64))
-}
-
-/// Keys that cover a row between them.
-fn keys_of(variables: &[(Variable, bool)], row: &[Option<Scalar>]) -> Vec<Key> {
-    let mut keys = vec![Key::new()];
-    for ((_, tells_apart), set) in variables.iter().zip(row) {
-        let values: Option<Vec<_>> = match set.as_ref().filter(|_| *tells_apart) {
-            Some(Scalar::Int(all)) => all
-                .values(MOST_VALUES)
-                .map(|all| all.into_iter().map(|number| Some((None, number))).collect()),
-            Some(Scalar::Address(block, offset)) => Some(vec![Some((Some(*block), (*offset).into()))]),
-            _ => None,
-        };
-        let values = values.filter(|values| values.len() * keys.len() <= MOST_STATES).unwrap_or(vec![None]);
-        keys = keys
-            .iter()
-            .flat_map(|key| values.iter().map(move |value| [&key[..], &[*value]].concat()))
-            .collect();
-    }
-    keys
-}
-
 fn may_overlap(state: &State, (left, length): (&Value, u64), (right, other): (&Value, u64)) -> bool {
     let PointerPair::Offsets(a, b) = state.pair(left, right) else {
         return state
@@ -489,7 +383,7 @@ fn may_overlap(state: &State, (left, length): (&Value, u64), (right, other): (&V
     let gaps = state.env.z().binary(IntOp::Sub, &state.env.int(&a), &state.env.int(&b));
     let near = state.env.z().meet(&gaps, &Int::range(1 - i128::from(length), i128::from(other) - 1));
     // Asking for each place in turn tells the facts about an index what its offset would have to be.
-    let Some(places) = state.env.int(&a).values(4 * MOST_VALUES).filter(|_| !near.is_empty()) else {
+    let Some(places) = state.env.int(&a).values(MOST_PLACES).filter(|_| !near.is_empty()) else {
         return !near.is_empty();
     };
     places.into_iter().any(|place| {
