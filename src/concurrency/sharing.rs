@@ -136,13 +136,20 @@ impl Engine<'_> {
 
     /// The blocks of a state that an object may be. One that has been exported is brought in.
     pub(super) fn blocks_of(&mut self, state: &mut State, object: BlockId) -> Vec<BlockId> {
-        if state.block(object).is_none() && !self.is_own_local(object) {
+        if self.lacks(state, object) && !self.is_own_local(object) {
             self.bring_in(state, object, &mut FxHashSet::default());
         }
         self.aliases(state, object)
             .into_iter()
             .filter(|&id| state.block(id).is_some_and(|block| block.id == id))
             .collect()
+    }
+
+    /// A task starts with its parent's private heap blocks too, but those copies say nothing of what is shared later.
+    fn lacks(&self, state: &State, object: BlockId) -> bool {
+        let is_inherited =
+            matches!(object.space(), Space::Heap | Space::Summary) && self.world().current != TaskId::MAIN;
+        state.block(object).is_none_or(|block| is_inherited && !block.is_shared)
     }
 
     fn is_own_local(&self, block: BlockId) -> bool {
@@ -238,7 +245,7 @@ impl Engine<'_> {
 
     fn import_once(&mut self, state: &mut State, value: &Value, seen: &mut FxHashSet<BlockId>) -> Value {
         for object in value.loose_set().into_iter().flat_map(Scalar::blocks) {
-            if !self.is_own_local(object) && (!object.is_single() || state.block(object).is_none()) {
+            if !self.is_own_local(object) && (!object.is_single() || self.lacks(state, object)) {
                 self.bring_in(state, object, seen);
             }
         }
