@@ -161,7 +161,8 @@ fn uninitialised_bits_may_be_copied_but_not_used() {
     assert_endings(
         "x86_64",
         &[
-            ("int x, y = x; return 0;", "0"),
+            ("int x[1], y = x[0]; return 0;", "0"),
+            ("int x, y = x; return 0;", "uninitialized"),
             ("int x, y = x; return y;", "uninitialized"),
             ("struct { unsigned a : 3, b : 3; } s; s.a = 5; return s.a;", "5"),
             ("struct { unsigned a : 3, b : 3; } s; s.a = 5; return s.b;", "uninitialized"),

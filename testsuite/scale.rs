@@ -179,13 +179,14 @@ fn a_resumed_main_loop_sees_what_the_handlers_have_added() {
 }
 
 #[test]
-fn cached_calls_do_not_compare_an_array_of_inputs_cell_by_cell() {
+fn calls_in_a_context_do_not_compare_an_array_of_inputs_cell_by_cell() {
     let [few, many] = [50, 450].map(|calls| {
         let source = format!(
             "volatile short in; short samples[512]; int total;
              void add(void) {{ total = 0; for (int i = 0; i < 256; i++) total += samples[i]; }}
+             void (*const call)(void) = add;
              int main(void) {{ for (int i = 0; i < 512; i++) samples[i] = in; {} }}",
-            "add();".repeat(calls)
+            "call();".repeat(calls)
         );
         work(&check(&source, "--effort quick --stats").exits(0))
     });

@@ -428,7 +428,7 @@ impl Memory {
         let spread = Spread { first: base + spread.first, last: base + spread.last, ..spread };
         let meets = |known: &Spread| {
             (known.size, known.stride) == (spread.size, spread.stride)
-                && known.first.abs_diff(spread.first) % spread.stride == 0
+                && known.first.abs_diff(spread.first).is_multiple_of(spread.stride)
                 && known.first <= spread.last
                 && spread.first <= known.last
         };

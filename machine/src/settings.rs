@@ -50,11 +50,14 @@ pub const DOMAINS: &[&str] = &["bitfield", "stride", "modular", "derived", "equa
 /// Deeper recursion than this overflows any stack that is worth bounding.
 const DEEPEST: u32 = 4096;
 
+/// Stretches of code, and where the sources show their calls through pointers to go.
+type ProvedTargets = (Vec<Range<u64>>, Option<Vec<Pc>>);
+
 /// The settings, with addresses for names.
 #[derive(Default)]
 pub(crate) struct Resolved {
     pub calls: Vec<Targets>,
-    pub proved: Vec<(Vec<Range<u64>>, Option<Vec<Pc>>)>,
+    pub proved: Vec<ProvedTargets>,
     pub recursion: Vec<(u64, u32)>,
     pub nesting: Vec<(u64, u32)>,
     pub frames: Vec<(Range<u64>, u32)>,

@@ -152,7 +152,7 @@ impl Finder<'_> {
             let function = self.function(id);
             if reset.is_some_and(|reset| table.entries[reset] == *entry) {
                 vectors.reset.get_or_insert(id);
-            } else if !(function.is_weak && function.body.is_none()) && !function.name.is_empty() {
+            } else if (!function.is_weak || function.body.is_some()) && !function.name.is_empty() {
                 let by_place = first_line.and_then(|first| Line::of_vector(index + 1 - first));
                 let line = match (by_place, self.line_named(&function.name)) {
                     (Some(by_place), Some(by_name)) if by_place != by_name => None,

@@ -14,8 +14,8 @@ const ANGLE_ERROR: f64 = 1.0 / (1u64 << 30) as f64;
 pub fn ulps(libc: Libc, name: &str, function: MathFunction) -> Option<i128> {
     function.error().map(|usual| match (libc, name) {
         // The error of the exponent is multiplied by its size.
-        (Libc::AvrLibc, "exp" | "pow" | "sinh" | "cosh") => 512,
-        (Libc::AvrLibc, _) => usual.max(16),
+        (Libc::Avr, "exp" | "pow" | "sinh" | "cosh") => 512,
+        (Libc::Avr, _) => usual.max(16),
         // It is computed as `exp(lgamma(x))`.
         (Libc::Newlib, "tgamma") => 8192,
         _ => usual,
@@ -37,7 +37,7 @@ pub fn call(libc: Libc, name: &str, function: MathFunction, arguments: &[Float])
             add((Float::empty(format), early));
             add(Float::binary(FloatOp::Add, &product, z));
         }
-        (Libc::AvrLibc, "sin" | "cos" | "tan", [angle]) => {
+        (Libc::Avr, "sin" | "cos" | "tan", [angle]) => {
             for (low, high) in angle.finite_part().by_sign().iter().filter_map(Float::bounds) {
                 let near = Float::between(
                     Format::Binary64,
@@ -48,7 +48,7 @@ pub fn call(libc: Libc, name: &str, function: MathFunction, arguments: &[Float])
             }
         }
         // It cannot tell that so large an exponent is an integer.
-        (Libc::AvrLibc, "pow", [base, exponent])
+        (Libc::Avr, "pow", [base, exponent])
             if base.bounds().is_some_and(|(low, _)| low < 0.0)
                 && exponent.abs().bounds().is_some_and(|(_, high)| high >= f64::from(1 << 24)) =>
         {

@@ -16,14 +16,14 @@ use crate::analysis::engine::{Argument, Mode};
 pub enum Libc {
     Glibc,
     Newlib,
-    AvrLibc,
+    Avr,
 }
 
 impl Libc {
     pub fn of(target: &Target) -> Libc {
         match (target.linux, target.macros.contains_key("__AVR__")) {
             (true, _) => Libc::Glibc,
-            (_, true) => Libc::AvrLibc,
+            (_, true) => Libc::Avr,
             _ => Libc::Newlib,
         }
     }
@@ -132,14 +132,14 @@ impl LibraryCall<'_, '_> {
                     .into_iter()
                     .collect()
             }
-            Libc::AvrLibc => self.avr_drivers(stream, flow),
+            Libc::Avr => self.avr_drivers(stream, flow),
         };
         if drivers.is_empty() {
             return;
         }
         let (state, libc) = (self.path.state.clone(), self.libc());
         let given = match libc {
-            Libc::AvrLibc => self.without_null(stream),
+            Libc::Avr => self.without_null(stream),
             _ => outside(),
         };
         self.path.state = self.engine.repeat(state, &drivers, |engine, state, &driver| {

@@ -109,7 +109,7 @@ fn count(call: &mut LibraryCall, length: &Value, may_fail: bool) -> Option<Value
     call.may_set_errno();
     if may_fail {
         // avr-libc counts the bytes that its stream has taken.
-        let lengths = if call.libc() == Libc::AvrLibc { between(0, span(&lengths).1) } else { lengths };
+        let lengths = if call.libc() == Libc::Avr { between(0, span(&lengths).1) } else { lengths };
         return call.fresh(z.join(&z.meet(&lengths, &int), &Int::constant(-1)));
     }
     call.also_return(Value::int(-1));

@@ -60,7 +60,7 @@ fn same_char(call: &mut LibraryCall) -> Option<Value> {
     let (z, given) = (call.path.state.env.z(), call.int(0));
     let results = z.join(&z.wrap(&given, CellType::BYTE.width()), &Int::constant(-1));
     call.may_set_errno();
-    call.fresh(if call.libc() == Libc::AvrLibc { z.join(&results, &given) } else { results })
+    call.fresh(if call.libc() == Libc::Avr { z.join(&results, &given) } else { results })
 }
 
 fn put_text(call: &mut LibraryCall, channel: Channel) -> Option<Value> {

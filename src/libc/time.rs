@@ -120,7 +120,7 @@ fn seconds(call: &LibraryCall, ty: Width) -> Int {
 fn time_type(call: &LibraryCall, index: usize) -> Width {
     let bytes = call.pointee_size(index).filter(|bytes| matches!(bytes, 4 | 8));
     let bits = 8 * bytes.unwrap_or(call.engine.subject.program.target.long.size.into()) as u8;
-    Width { bits, signed: call.libc() != Libc::AvrLibc }
+    Width { bits, signed: call.libc() != Libc::Avr }
 }
 
 fn now(call: &mut LibraryCall) -> Option<Value> {
@@ -217,7 +217,7 @@ fn fill_calendar(call: &mut LibraryCall, to: &Value, size: u64, years: Int) -> O
     call.fill_unknown(to, &Value::int(size.into()))?;
     for (index, bounds) in MEMBERS.into_iter().enumerate() {
         // avr-libc gives the seconds of summer time.
-        if index != SUMMER || call.libc() != Libc::AvrLibc {
+        if index != SUMMER || call.libc() != Libc::Avr {
             let (offset, ty) = member(call, size, index);
             call.set_member(
                 to,
@@ -236,7 +236,7 @@ fn years(call: &mut LibraryCall) -> Option<Int> {
     let place = call.access_cell(call.value(0), ty, Mode::Read)?;
     let time = call.load(&place, ty);
     let (low, high) = call.path.state.env.int(&time).bounds()?;
-    if call.libc() == Libc::AvrLibc {
+    if call.libc() == Libc::Avr {
         // It counts from the year 2000, and the offset of a zone may make the time wrap.
         let high = if call.name.starts_with("gmtime") { high } else { u32::MAX.into() };
         return Some(Int::range(100, 100 + high / SECONDS_IN_A_YEAR));
@@ -269,7 +269,7 @@ fn spell(call: &mut LibraryCall) -> Option<Value> {
     };
     read_zone(call);
     // avr-libc writes no newline.
-    let shortest = if !is_usual { 22 } else { 25 - u64::from(call.libc() == Libc::AvrLibc) };
+    let shortest = if !is_usual { 22 } else { 25 - u64::from(call.libc() == Libc::Avr) };
     if !is_usual {
         call.also_fail(Value::int(0));
     }
@@ -282,7 +282,7 @@ fn spell(call: &mut LibraryCall) -> Option<Value> {
             if call.name == "ctime" {
                 let (calendar, size) = (call.record(Record::Calendar), 16 * call.int_bytes());
                 match call.libc() {
-                    Libc::AvrLibc => call.may_overwrite(&calendar, &Value::int(size.into()))?,
+                    Libc::Avr => call.may_overwrite(&calendar, &Value::int(size.into()))?,
                     _ => fill_calendar(call, &calendar, size, call.any_int())?,
                 }
             }

@@ -9,6 +9,9 @@ bump(by) {
   return total;
 }
 
-main() { return bump(limit) + later(5); }
+main() {
+  auto first = bump(limit);
+  return first + later(5);
+}
 
 later(x) { return x * counter; }

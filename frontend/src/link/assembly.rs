@@ -19,6 +19,8 @@ pub(super) type Names = FxHashMap<String, (Address, bool)>;
 
 /// A listing and one of its pieces.
 type Place = (usize, usize);
+/// From one line to another, each as its piece and its position there.
+type Jump = ((Place, usize), (Place, usize));
 
 #[derive(Clone, Copy)]
 enum Meaning {
@@ -271,7 +273,7 @@ impl<'a> Resolver<'a> {
     }
 
     /// Whether the text from `start` to `end` is one stretch of one section, with no subroutine in it.
-    fn is_one_stretch(&self, start: Place, end: Place, jumps: &[((Place, usize), (Place, usize))]) -> bool {
+    fn is_one_stretch(&self, start: Place, end: Place, jumps: &[Jump]) -> bool {
         let is_inside = |place: Place| (start..=end).contains(&place);
         let is_one_section =
             start.0 == end.0 && (start.1..=end.1).all(|at| !self.piece((start.0, at)).label.is_empty());

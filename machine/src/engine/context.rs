@@ -79,8 +79,10 @@ pub struct Active {
     inputs: Rc<RefCell<Inputs>>,
     work_before: u64,
     /// For the summary of a recursion: its context, and the registers that it takes for constant.
-    summary: Option<(ContextId, MasksId, Vec<(Register, u64)>)>,
+    summary: Option<(ContextId, MasksId, Constants)>,
 }
+
+type Constants = Vec<(Register, u64)>;
 
 /// Where a function's inputs come from.
 #[derive(Clone, Copy)]

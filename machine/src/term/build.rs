@@ -195,10 +195,10 @@ impl Terms<'_> {
                 return self.extract(top, low - rest.bits, bits);
             }
             Node::SignExtend(narrow) if end <= narrow.bits => return self.extract(narrow, low, bits),
-            Node::Input(Input::Pair(first)) if bits == 8 && low % 8 == 0 => {
+            Node::Input(Input::Pair(first)) if bits == 8 && low.is_multiple_of(8) => {
                 return Term::input(Input::Register(first + low / 8), 8);
             }
-            Node::Input(Input::Stack { offset, size: 2 }) if bits == 8 && low % 8 == 0 => {
+            Node::Input(Input::Stack { offset, size: 2 }) if bits == 8 && low.is_multiple_of(8) => {
                 return Term::input(Input::Stack { offset: offset + i64::from(low / 8), size: 1 }, 8);
             }
             _ => {}

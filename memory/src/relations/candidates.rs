@@ -628,7 +628,7 @@ impl Candidates {
         let (a, b) = (a / gcd(a, b), b / gcd(a, b));
         let is_equation = changes[0].times(b)? == changes[1].times(a)?;
         let is_plausible = a.unsigned_abs().max(b.unsigned_abs()) <= GREATEST_RATIO
-            || matches!(first.ty, CellType::Float(_));
+            || [first, second].iter().any(|member| matches!(member.ty, CellType::Float(_)));
         let before = self.rows.len();
         if is_plausible && (is_equation || may_be_ordered) {
             self.sum(&[(first, b), (second, -a)], None, false);

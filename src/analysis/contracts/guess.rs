@@ -212,7 +212,7 @@ impl Walked {
 }
 
 /// The member that counts the elements of a pointer or of a flexible array, among the members of its struct.
-pub fn member_extent<'f>(fields: &'f [Field], index: usize) -> Option<&'f Field> {
+pub fn member_extent(fields: &[Field], index: usize) -> Option<&Field> {
     let is_integer = |field: &&Field| {
         field.bit_field.is_none() && matches!(*field.shape, Shape::Scalar(ScalarType::Int(_)))
     };

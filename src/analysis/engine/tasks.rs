@@ -1,5 +1,6 @@
 //! What running several tasks in one pass needs of the engine; see [`crate::concurrency`].
 
+use bitan_frontend::ir::FunctionId;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::calls::Calls;
@@ -23,7 +24,8 @@ impl Engine<'_> {
         self.put_calls_aside();
         if let Some(earlier) = self.other_calls.latest.remove(&stack_base) {
             self.other_calls.costs.add(&earlier.ledger);
-            self.calls = earlier.renewed(!self.other_calls.outgrown.remove(&stack_base));
+            let budget = |index| self.subject.budget_of(FunctionId(index as u32));
+            self.calls = earlier.renewed(!self.other_calls.outgrown.remove(&stack_base), budget);
         }
         self.loops.exhausted.clear();
         self.switch_to(stack_base);

@@ -23,6 +23,8 @@ pub enum Grade {
 pub struct Account {
     /// The work of its own statements.
     pub spent: u64,
+    /// The part of that from earlier runs of its task.
+    debt: u64,
     /// That of its dearest call, callees included.
     pub greatest_cost: u64,
     pub runs: u32,
@@ -65,6 +67,7 @@ impl Ledger {
     pub fn account(&self, index: usize) -> &Account {
         const EMPTY: &Account = &Account {
             spent: 0,
+            debt: 0,
             greatest_cost: 0,
             runs: 0,
             active: 0,
@@ -92,12 +95,15 @@ impl Ledger {
         work.saturating_sub(self.booked)
     }
 
-    /// With all that has been learned of the functions, but nothing spent.
-    pub fn renewed(&self, keeps_contexts: bool) -> Ledger {
+    /// With all that has been learned of the functions. Each gets its budget anew, unless it has spent all its
+    /// grades: it would only do so again.
+    pub fn renewed(&self, keeps_contexts: bool, budget: impl Fn(usize) -> u64) -> Ledger {
         let mut renewed = Ledger { booked: self.booked, ..Ledger::default() };
-        for (index, account) in self.accounts.iter().filter(|(_, account)| account.runs > 0) {
+        for (index, account) in self.accounts() {
             let contexts = if keeps_contexts { account.contexts } else { [0; 4] };
-            *renewed.account_mut(index) = Account { spent: 0, contexts, ..*account };
+            let debt =
+                if Grade::after(account.spent, budget(index)) == Grade::Spent { account.spent } else { 0 };
+            *renewed.account_mut(index) = Account { spent: debt, debt, contexts, ..*account };
         }
         renewed
     }
@@ -115,7 +121,7 @@ impl Costs {
     pub fn add(&mut self, ledger: &Ledger) {
         for (index, account) in ledger.accounts() {
             let sum = self.0.entry(index).or_default();
-            sum.spent += account.spent;
+            sum.spent += account.spent - account.debt;
             sum.contexts.iter_mut().zip(account.contexts).for_each(|(sum, count)| *sum = count.max(*sum));
         }
     }

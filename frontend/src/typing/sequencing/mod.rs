@@ -137,9 +137,8 @@ fn is_inert(expr: &mut Expr, others: Effects, variables: &[Variable]) -> bool {
     let is_private = |place: &Expr| match place.root().kind {
         Variable(id) => {
             let variable = &variables[id.0];
-            !variable.is_addressed
-                && !place.ty.is_volatile
-                && !(variable.name.is_some() && others.may_assign(id))
+            let is_assigned = variable.name.is_some() && others.may_assign(id);
+            !(variable.is_addressed || place.ty.is_volatile || is_assigned)
         }
         _ => false,
     };

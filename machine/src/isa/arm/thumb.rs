@@ -101,7 +101,7 @@ impl Lifter {
     }
 
     fn high_registers(&mut self, code: Field) -> Mnemonic {
-        let (d, operand) = (code.low_register(0) | 8 * u8::from(code.bit(7)), self.plain(code.register(3)));
+        let (d, operand) = (code.low_register(0) | (8 * u8::from(code.bit(7))), self.plain(code.register(3)));
         match code.bits(9, 8) {
             0 => self.alu(Alu::Add, d, d, operand, false),
             1 => self.alu(Alu::Cmp, d, d, operand, true),

@@ -27,10 +27,10 @@ pub(super) struct Calls {
 impl Calls {
     /// For the task's next run, with new budgets. While what the other tasks write only grows, a context would climb
     /// to its old inputs again, so with `keeps_inputs` it starts from them.
-    pub fn renewed(mut self, keeps_inputs: bool) -> Calls {
+    pub fn renewed(mut self, keeps_inputs: bool, budget: impl Fn(usize) -> u64) -> Calls {
         self.solver.invalidate(Summary::forget_result);
         let solver = if keeps_inputs { self.solver } else { Solver::default() };
-        Calls { ledger: self.ledger.renewed(keeps_inputs), solver, boundaries: Vec::new() }
+        Calls { ledger: self.ledger.renewed(keeps_inputs, budget), solver, boundaries: Vec::new() }
     }
 
     pub fn boundary(&self) -> Option<&Boundary> {

@@ -121,8 +121,16 @@ impl Engine<'_> {
             return self.run_body(path, function, arguments);
         }
         self.context.place.set(place);
-        if self.active_calls(function) == 0 && self.hides_update(id, &arguments) {
-            return self.run_body(path, function, arguments);
+        if self.hides_update(id, &arguments) {
+            if !is_frugal && self.active_calls(function) == 0 {
+                return self.run_body(path, function, arguments);
+            }
+            let name = &self.subject.function(function).name;
+            self.assume("update", function.0.into(), || {
+                format!(
+                    "no value goes through `{name}` from a read of shared memory to a write of the same place"
+                )
+            });
         }
         self.take_summary(id, path.state, &renaming, (function, level))
     }
