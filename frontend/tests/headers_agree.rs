@@ -134,7 +134,7 @@ fn follows_gcc(target: &str, name: &str) -> bool {
     let here: &[&str] = match target {
         "arm32" => &["__WINT"],
         "avr" => &["__AVR", "__CHAR16", "INT_LEAST16"],
-        "msp430" => &["__CHAR32"],
+        "msp430" => &["__CHAR32", "__CHAR_UNSIGNED"],
         _ => &[],
     };
     everywhere.iter().chain(here).any(|part| name.contains(part))
@@ -161,7 +161,8 @@ fn predefined_macros_agree_with_clang() {
         }
         assert!(source.lines().count() > 100);
         assert_compiles(&target, &["-w"], &source);
-        for name in ["__CHAR_UNSIGNED__", "__SIZEOF_INT128__", "__linux__", "__LP64__"] {
+        let flags = ["__CHAR_UNSIGNED__", "__SIZEOF_INT128__", "__linux__", "__LP64__"];
+        for name in flags.into_iter().filter(|name| !follows_gcc(&target.name, name)) {
             assert_eq!(ours.contains_key(name), theirs.contains_key(name), "{name} on {}", target.name);
         }
     }

@@ -23,7 +23,8 @@ pub const CHEAP_CALL: u64 = 200;
 
 /// One that has cost less than this runs on each path by itself: joining the paths would cost as much.
 pub const TRIVIAL_CALL: u64 = 40;
-/// A function of at most so many statements gets relations whenever its caller does.
+/// A function of at most so many statements gets relations whenever its caller does. A call that runs no more
+/// is cheap whatever they cost, as they would cost more on joined inputs.
 pub const SMALL_FUNCTION: u32 = 24;
 /// Work that unrolling a recursion may take even if it shows no progress.
 pub const SMALL_RECURSION: u64 = 1_000;

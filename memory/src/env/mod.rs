@@ -273,6 +273,8 @@ impl Env {
         });
         let mut joined =
             Env { lineage, relations, facts, merges: self.merges.shared_with(&other.merges), ..self.clone() };
+        // The set of a step that one side has taken says nothing of the other.
+        joined.latest_step = RefCell::default();
         if !Rc::ptr_eq(&self.remembered, &other.remembered) {
             let is_common = |term: &&Rc<Term>| other.remembered.iter().any(|known| Rc::ptr_eq(known, term));
             joined.remembered = Rc::new(self.remembered.iter().filter(is_common).cloned().collect());

@@ -27,11 +27,13 @@ pub struct Account {
     debt: u64,
     /// That of its dearest call, callees included.
     pub greatest_cost: u64,
+    /// Whether some call has cost more than a context would have saved.
+    pub has_been_dear: bool,
     pub runs: u32,
     /// How many calls of it are in progress.
     pub active: u32,
     pub is_recursive: bool,
-    /// Whether what it does depends on more than the memory that it touches.
+    /// Whether its latest run has depended on more than the memory that it touches.
     pub is_unrepeatable: bool,
     /// How many contexts it has at each level of detail.
     pub contexts: [u16; 4],
@@ -49,8 +51,10 @@ impl Grade {
 }
 
 impl Account {
-    pub fn end_call(&mut self, cost: u64) {
+    pub fn end_call(&mut self, cost: u64, was_cheap: bool, was_unrepeatable: bool) {
+        self.has_been_dear |= !was_cheap;
         self.active -= 1;
+        self.is_unrepeatable &= was_unrepeatable;
         self.runs = self.runs.saturating_add(1);
         self.greatest_cost = self.greatest_cost.max(cost);
     }
@@ -69,6 +73,7 @@ impl Ledger {
             spent: 0,
             debt: 0,
             greatest_cost: 0,
+            has_been_dear: false,
             runs: 0,
             active: 0,
             is_recursive: false,

@@ -10,7 +10,7 @@ use crate::analysis::engine::control::flow::Code;
 use crate::analysis::engine::observers::leaks::Moment;
 use crate::analysis::engine::{Activation, Engine, Mode, Path};
 use crate::analysis::graph::RETURN;
-use crate::analysis::tuning::CHEAP_CALL;
+use crate::analysis::tuning::{CHEAP_CALL, SMALL_FUNCTION};
 
 /// Variable arguments lie in a block of their own, each in a multiple of this many bytes.
 pub const VARIADIC_SLOT: u64 = 16;
@@ -42,7 +42,7 @@ impl Engine<'_> {
             .filter(|_| is_recursive)
             .map(|argument| argument.value.loose_set().cloned().unwrap_or(Scalar::EMPTY));
         self.book_work();
-        let started = self.work();
+        let (started, steps, unrepeatable) = (self.work(), self.counters.transfers, self.unrepeatable);
         self.activations.push(Activation {
             function,
             site: body.nodes[0].exit_site,
@@ -71,10 +71,15 @@ impl Engine<'_> {
         self.release_automatic(&mut returns, jumps);
         self.book_work();
         let cost = self.work() - started;
-        self.calls.ledger.account_mut(function.index()).end_call(cost);
+        let is_cheap = cost < CHEAP_CALL || self.counters.transfers - steps <= u64::from(SMALL_FUNCTION);
+        self.calls.ledger.account_mut(function.index()).end_call(
+            cost,
+            is_cheap,
+            self.unrepeatable != unrepeatable,
+        );
         self.activations.pop();
         // Nothing else would stop a caller that makes a cheap call over and over.
-        if let Some(caller) = self.activations.last().filter(|_| cost < CHEAP_CALL && self.grant() == 0) {
+        if let Some(caller) = self.activations.last().filter(|_| is_cheap && self.grant() == 0) {
             self.calls.ledger.account_mut(caller.function.index()).spent += cost;
         }
         returns

@@ -9,7 +9,7 @@ use super::call::Arguments;
 use crate::analysis::engine::{Argument, Engine, Path, Returns};
 use crate::analysis::solver::Grade;
 use crate::analysis::tuning::{
-    CHEAP_CALL, DEEPEST_UNDECIDED, DEEPEST_UNROLLING, SMALL_FUNCTION, SMALL_RECURSION, TRIVIAL_CALL,
+    DEEPEST_UNDECIDED, DEEPEST_UNROLLING, SMALL_FUNCTION, SMALL_RECURSION, TRIVIAL_CALL,
 };
 
 impl Engine<'_> {
@@ -63,7 +63,9 @@ impl Engine<'_> {
         {
             return false;
         }
-        account.greatest_cost < CHEAP_CALL.max(self.grant()) || self.own_grade_of(function) == Grade::Generous
+        !account.has_been_dear
+            || account.greatest_cost < self.grant()
+            || self.own_grade_of(function) == Grade::Generous
     }
 
     fn unrolls_recursion(&mut self, state: &State, function: FunctionId, arguments: &Arguments) -> bool {
