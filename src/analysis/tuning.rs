@@ -50,8 +50,8 @@ pub const CONTEXTS_PER_LEVEL: u32 = 8;
 pub const LEVELS: [Level; 4] = [
     // Constant arguments, and the variables that pointers lead to.
     Level { locals: 12, budgets: 2, free_contexts: 1 },
-    // The variables alone.
-    Level { locals: 12, budgets: 4, free_contexts: 3 },
+    // The variables alone. Joining different objects makes each access dearer, so this level is kept long.
+    Level { locals: 12, budgets: 4, free_contexts: 32 },
     // The sizes of the nearest locals.
     Level { locals: 4, budgets: 6, free_contexts: 3 },
     // Nothing, so it always serves.

@@ -38,12 +38,13 @@ impl Engine<'_> {
 
     /// Lets the tasks run from this state on.
     pub(super) fn start(&mut self, state: &mut State, tasks: &[TaskId]) {
-        self.unrepeatable += 1;
         if self.world().simulation.is_some() {
+            self.unrepeatable += 1;
             Interrupter(self).before_masking(state);
             tasks.iter().for_each(|&id| self.set_slot(state, Slot::Running(id), Value::int(1)));
             return Interrupter(self).check(state, None);
         }
+        self.depend_on_all_memory(state);
         self.share_statics(state);
         let lines = tasks.iter().filter_map(|&id| self.world().tasks[id].handler()?.line);
         lines.collect::<Vec<_>>().into_iter().for_each(|line| self.processor(state).publish_priority(line));

@@ -42,6 +42,16 @@ impl Engine<'_> {
             || (account.runs > 0 && account.greatest_cost < TRIVIAL_CALL)
     }
 
+    /// For a step that looks at the whole state. A context that covers all of that is coarse, so the calls in
+    /// progress run in place instead, while their functions can afford it.
+    pub fn depend_on_all_memory(&mut self, state: &State) {
+        if self.calls.boundaries.iter().any(|boundary| self.grade_of(boundary.function) >= Grade::Frugal) {
+            state.note_reads(state.variables().into_iter().chain(state.heap_blocks()).map(|block| block.id));
+        } else {
+            self.unrepeatable += 1;
+        }
+    }
+
     /// How many calls of a function are in progress.
     pub fn active_calls(&self, function: FunctionId) -> u32 {
         self.calls.ledger.account(function.index()).active
@@ -54,8 +64,8 @@ impl Engine<'_> {
         }
         let account = self.calls.ledger.account(function.index());
         // The alarms of a system header's function stand at its caller, so they differ from call to call.
-        if account.is_unrepeatable || self.subject.function(function).is_system || self.activations.is_empty()
-        {
+        let is_unrepeatable = account.is_unrepeatable && self.grade_of(function) < Grade::Frugal;
+        if is_unrepeatable || self.subject.function(function).is_system || self.activations.is_empty() {
             return true;
         }
         if self.subject.settings.has_coarsest_contexts
