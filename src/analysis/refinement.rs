@@ -128,6 +128,10 @@ impl Refinement<'_> {
         let wants_status = self.findings.exit_status.as_i128().is_none() && self.latest.inputs == 0;
         // Where the values are the result, every pass has something to gain.
         let wants_values = matches!(self.subject.settings.watch, Watch::Before(_) | Watch::Probes(_));
+        let allowance = factor * (TOTAL_BUDGET + TOTAL_BUDGET_PER_STATEMENT * self.subject.size());
+        if self.first.work > allowance {
+            return Ok(());
+        }
         if self.latest.cut_short > 0 && (self.has_something_to_gain() || wants_status || wants_values) {
             let is_small = self.subject.size() < SMALL_PROGRAM && factor == 1;
             let budget =
@@ -136,7 +140,6 @@ impl Refinement<'_> {
         }
         let budget =
             factor.min(16) * RELATIONAL_BUDGET + (2 * self.first.work).min(factor * UNROLLING_BUDGET);
-        let allowance = factor * (TOTAL_BUDGET + TOTAL_BUDGET_PER_STATEMENT * self.subject.size());
         for mut plan in Plan::relational(budget, self.first.work) {
             if self.total.work + self.first.work > allowance {
                 break;

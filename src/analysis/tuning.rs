@@ -92,7 +92,8 @@ pub const SMALL_PROGRAM: u64 = 2_000;
 pub const EXACT_RUN_FACTOR: u64 = 10;
 /// The grant of a relational pass, beyond a multiple of the first pass.
 pub const RELATIONAL_BUDGET: u64 = 1_000_000;
-/// No relational pass starts that would take the whole run past this, and so much for each statement.
+/// No pass follows a first one that has cost more than this, and so much for each statement. No relational pass
+/// starts that would take the whole run past it.
 pub const TOTAL_BUDGET: u64 = 20_000_000;
 pub const TOTAL_BUDGET_PER_STATEMENT: u64 = 500;
 /// A program whose first pass costs more is refined only where its alarms are.
